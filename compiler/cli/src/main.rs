@@ -1,0 +1,3 @@
+//! The `backfix` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Names, types, safety and strata: from syntax to core rules.

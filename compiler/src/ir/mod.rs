@@ -1,0 +1,28 @@
+//! Core rules: the plain, typed program that the checker produces and every later stage reads.
+//!
+//! Components, subtypes, disjunction, multiple heads, quantifiers, `_` and aggregate witnesses
+//! are gone by this point.
+
+mod binding;
+mod directive;
+mod operator;
+mod program;
+mod rule;
+mod strata;
+mod term;
+mod types;
+
+pub use binding::{bound_variables, outer_variables};
+pub use directive::{Channel, FileFormat, Output, Transfer};
+pub use operator::{Aggregator, Comparison, Operator};
+pub use program::{
+    Arity, Column, Functor, FunctorId, Program, Query, QueryId, Relation, RelationId, RustCode,
+    Specialized, SpecializedQuery,
+};
+pub use rule::{Aggregate, Atom, Generator, Literal, Rule, Subsumption, Variable};
+pub use strata::{Stratum, strata};
+pub use term::{Constant, Term, VarId};
+pub use types::{
+    Composite, CompositeId, CompositeKind, Constructor, FloatType, ForeignId, ForeignType, IntType,
+    Type, Variant, Word,
+};

@@ -1,0 +1,185 @@
+//! A whole program and its declarations.
+
+use super::{
+    Composite, CompositeId, Constructor, ForeignId, ForeignType, Output, Rule, Subsumption,
+    Transfer, Type, Variant, Word,
+};
+use crate::ids::{IdVec, define_id};
+use crate::source::Span;
+
+define_id! {
+    /// Names a relation.
+    RelationId
+}
+
+define_id! {
+    /// Names a user's Rust function.
+    FunctorId
+}
+
+define_id! {
+    /// Names a `.query`.
+    QueryId
+}
+
+/// A checked program: well typed, stratified, and safe wherever it is evaluated.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    /// The width of `number`, `unsigned` and `float`.
+    pub word: Word,
+    /// The record types and algebraic data types.
+    pub composites: IdVec<CompositeId, Composite>,
+    /// The Rust types used in columns.
+    pub foreign_types: IdVec<ForeignId, ForeignType>,
+    /// The Rust functions used in rules.
+    pub functors: IdVec<FunctorId, Functor>,
+    /// The relations.
+    pub relations: IdVec<RelationId, Relation>,
+    /// The rules and facts, in source order.
+    pub rules: Vec<Rule>,
+    /// The rules that drop dominated tuples.
+    pub subsumptions: Vec<Subsumption>,
+    /// The queries.
+    pub queries: IdVec<QueryId, Query>,
+}
+
+/// A set of tuples.
+#[derive(Clone, Debug)]
+pub struct Relation {
+    /// The qualified name.
+    pub name: String,
+    /// The doc comment, without its slashes.
+    pub doc: String,
+    /// The columns.
+    pub columns: Vec<Column>,
+    /// Its `.input` directives. A relation that has one may have rules as well.
+    pub inputs: Vec<Transfer>,
+    /// Its `.output` and `.printsize` directives.
+    pub outputs: Vec<Output>,
+    /// Whether it is closed under reflexivity, symmetry and transitivity (`eqrel`).
+    pub equivalence: bool,
+    /// Sets of columns on which no two of its tuples agree (`choice-domain`).
+    pub choice_domains: Vec<Vec<usize>>,
+    /// The size at which its recursion stops (`.limitsize`).
+    pub size_limit: Option<usize>,
+    /// The declaration.
+    pub span: Span,
+}
+
+/// A column of a relation, a field of a composite value, or a parameter of a functor.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Column {
+    /// The name.
+    pub name: String,
+    /// The type.
+    pub ty: Type,
+}
+
+/// A `.query`. Its body is the rules of a relation that nothing else uses.
+#[derive(Clone, Debug)]
+pub struct Query {
+    /// The name, which may also be that of a relation.
+    pub name: String,
+    /// The relation: the parameters first, then the results. It has the query's doc and span.
+    pub relation: RelationId,
+    /// How many of its columns the caller binds.
+    pub parameters: usize,
+}
+
+/// A user's Rust function.
+#[derive(Clone, Debug)]
+pub struct Functor {
+    /// The name that the rules use, after `@`.
+    pub name: String,
+    /// The parameters.
+    pub parameters: Vec<Column>,
+    /// The type of each result.
+    pub result: Type,
+    /// How many results a call has.
+    pub arity: Arity,
+    /// The path of the Rust function.
+    pub code: RustCode,
+}
+
+/// How many results a functor gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arity {
+    /// Exactly one.
+    One,
+    /// Any number: the function returns an `IntoIterator`.
+    Many,
+}
+
+/// A Rust path or type that the user wrote. It is known to parse.
+#[derive(Clone, Debug)]
+pub struct RustCode {
+    /// The code.
+    pub text: String,
+    /// Where it stands, so that rustc's errors can point there.
+    pub span: Span,
+}
+
+/// A program whose queries have been rewritten to compute only what their arguments demand.
+#[derive(Clone, Debug)]
+pub struct Specialized {
+    /// The rewritten rules, each safe with no variable given. Original relations keep their ids.
+    pub program: Program,
+    /// How each query of the program is asked.
+    pub queries: IdVec<QueryId, SpecializedQuery>,
+}
+
+/// The two ends of a rewritten query.
+///
+/// Relations that depend on `arguments` are computed for each call. All others are computed once
+/// and shared by all calls.
+#[derive(Clone, Copy, Debug)]
+pub struct SpecializedQuery {
+    /// Has no rules; holds exactly one tuple during a call, that of the parameters.
+    pub arguments: RelationId,
+    /// The result columns of the answers; no columns for a yes-or-no query.
+    pub answers: RelationId,
+}
+
+impl Relation {
+    /// A plain relation with no directives.
+    pub fn new(name: String, columns: Vec<Column>, span: Span) -> Self {
+        Self {
+            name,
+            doc: String::new(),
+            columns,
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            equivalence: false,
+            choice_domains: Vec::new(),
+            size_limit: None,
+            span,
+        }
+    }
+
+    /// Whether its tuples can come from outside the program.
+    pub fn is_input(&self) -> bool {
+        !self.inputs.is_empty()
+    }
+
+    /// Whether the program's user reads it.
+    pub fn is_output(&self) -> bool {
+        !self.outputs.is_empty()
+    }
+}
+
+impl Program {
+    /// The variant that `constructor` builds.
+    pub fn variant(&self, constructor: Constructor) -> &Variant {
+        &self.composites[constructor.composite].variants[constructor.variant]
+    }
+
+    /// Whether `relation` holds exactly its inputs and what its rules derive: it has no implied
+    /// tuples, drops none, and is not cut short.
+    pub fn is_plain(&self, relation: RelationId) -> bool {
+        let declared = &self.relations[relation];
+        !declared.equivalence
+            && declared.choice_domains.is_empty()
+            && declared.size_limit.is_none()
+            && self.subsumptions.iter().all(|rule| rule.dominated.relation != relation)
+    }
+}

@@ -1,0 +1,22 @@
+//! The Backfix compiler: Datalog rules in, specialized Rust out.
+
+#[doc(hidden)]
+pub mod check;
+#[doc(hidden)]
+pub mod diagnostic;
+#[doc(hidden)]
+pub mod ids;
+#[doc(hidden)]
+pub mod ir;
+#[doc(hidden)]
+pub mod logic;
+#[doc(hidden)]
+pub mod print;
+#[doc(hidden)]
+pub mod reference;
+#[doc(hidden)]
+pub mod source;
+#[doc(hidden)]
+pub mod specialize;
+#[doc(hidden)]
+pub mod syntax;

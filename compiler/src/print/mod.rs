@@ -1,0 +1,1 @@
+//! Core rules as source text.

@@ -1,0 +1,1 @@
+//! Rewriting queries by partial evaluation.

@@ -1,0 +1,1 @@
+//! The `datalog!` macro. Use it through the `backfix` crate.

@@ -1,0 +1,155 @@
+//! Dense numbers for rows of ids.
+
+use super::Id;
+
+/// Up to this many rows are searched one by one, without a hash table.
+const UNHASHED: usize = 4;
+
+/// Numbers distinct rows of one width 0, 1, 2, ... in order of arrival.
+#[derive(Clone, Debug, Default)]
+pub struct Numbering {
+    width: usize,
+    len: usize,
+    rows: Vec<Id>,
+    /// Open addressing over a power of two. An entry is zero, or a row's number plus one in its
+    /// low bits under the rest of the row's hash, which spares most comparisons.
+    entries: Vec<u32>,
+}
+
+impl Numbering {
+    /// An empty numbering of rows that have `width` ids.
+    pub fn new(width: usize) -> Self {
+        Self { width, ..Self::default() }
+    }
+
+    /// The number of ids in a row.
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are no rows.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The row that has `number`.
+    #[inline]
+    pub fn row(&self, number: usize) -> &[Id] {
+        &self.rows[number * self.width..][..self.width]
+    }
+
+    /// The number of `row`, if it has one.
+    #[inline]
+    pub fn find(&self, row: &[Id]) -> Option<usize> {
+        if self.entries.is_empty() {
+            return (0..self.len).find(|&number| self.holds(number, row));
+        }
+        self.probe(row, hash(row)).ok()
+    }
+
+    /// The number of `row`; a new row gets the next one.
+    #[inline]
+    pub fn number(&mut self, row: &[Id]) -> usize {
+        debug_assert_eq!(row.len(), self.width);
+        if self.entries.is_empty() {
+            if let Some(number) = self.find(row) {
+                return number;
+            }
+        } else {
+            let hash = hash(row);
+            match self.probe(row, hash) {
+                Ok(number) => return number,
+                Err(vacant) => self.entries[vacant] = self.entry(hash, self.len),
+            }
+        }
+        self.rows.extend(row.iter().copied());
+        self.len += 1;
+        if self.len > UNHASHED && self.len * 8 > self.entries.len() * 5 {
+            self.rehash(self.len * 2);
+        }
+        self.len - 1
+    }
+
+    /// Makes room for `additional` more rows.
+    pub fn reserve(&mut self, additional: usize) {
+        let wanted = self.len + additional;
+        self.rows.reserve(additional * self.width);
+        if wanted > UNHASHED && wanted * 8 > self.entries.len() * 5 {
+            self.rehash(wanted * 8 / 5 + 1);
+        }
+    }
+
+    /// Forgets every row, in time proportional to their number, and sets a new `width`.
+    pub fn reset(&mut self, width: usize) {
+        if self.len <= UNHASHED || self.len * 16 < self.entries.len() {
+            self.entries.clear();
+        }
+        self.entries.fill(0);
+        self.rows.clear();
+        self.len = 0;
+        self.width = width;
+    }
+
+    #[inline]
+    fn holds(&self, number: usize, row: &[Id]) -> bool {
+        // Slicing by the caller's length lets the loop unroll where that is a constant.
+        self.rows[number * row.len()..][..row.len()].iter().zip(row).all(|(a, b)| a == b)
+    }
+
+    #[inline]
+    fn entry(&self, hash: u64, number: usize) -> u32 {
+        let mask = (self.entries.len() - 1) as u32;
+        (hash >> 32) as u32 & !mask | (number as u32 + 1)
+    }
+
+    /// The row's number, or else the vacant entry where it belongs.
+    #[inline]
+    fn probe(&self, row: &[Id], hash: u64) -> Result<usize, usize> {
+        let mask = self.entries.len() - 1;
+        let mut at = hash as usize & mask;
+        loop {
+            let entry = self.entries[at];
+            if entry == 0 {
+                return Err(at);
+            }
+            let number = (entry as usize & mask).wrapping_sub(1);
+            if (entry ^ (hash >> 32) as u32) as usize <= mask && self.holds(number, row) {
+                return Ok(number);
+            }
+            at = (at + 1) & mask;
+        }
+    }
+
+    #[cold]
+    fn rehash(&mut self, at_least: usize) {
+        let size = at_least.next_power_of_two().max(32);
+        assert!(u32::try_from(size - 1).is_ok(), "an index holds at most 2^31 keys");
+        self.entries.clear();
+        self.entries.resize(size, 0);
+        for number in 0..self.len {
+            let hash = hash(self.row(number));
+            let mut at = hash as usize & (size - 1);
+            while self.entries[at] != 0 {
+                at = (at + 1) & (size - 1);
+            }
+            self.entries[at] = self.entry(hash, number);
+        }
+    }
+}
+
+#[inline]
+fn hash(row: &[Id]) -> u64 {
+    const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+    let mixed =
+        row.iter().fold(0, |sum: u64, &id| (sum ^ u64::from(id)).wrapping_mul(ODD).rotate_left(32));
+    let wide = u128::from(mixed) * u128::from(ODD);
+    wide as u64 ^ (wide >> 64) as u64
+}
