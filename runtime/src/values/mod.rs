@@ -1,1 +1,29 @@
-//! Values and their ids.
+//! Values, and the ids that stand for them in storage.
+//!
+//! The compiler groups columns into [`Domain`]s. Each has a dictionary that numbers its values
+//! 0, 1, 2, ... in order of first appearance. A [`Reader`] looks into the dictionaries, and
+//! [`Values`] also adds to them.
+
+mod composites;
+mod creating;
+mod dictionaries;
+mod domain;
+mod foreign;
+mod number;
+mod numbers;
+mod reader;
+mod spelling;
+mod symbols;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub use crate::foreign_dictionary;
+pub use creating::Values;
+pub use dictionaries::{Dictionaries, Extension};
+pub use domain::{CompositeType, Domain, Field, Scalar, VariantType};
+pub use foreign::{ForeignDictionary, ForeignValue, probe};
+pub use number::Number;
+pub use reader::Reader;
+
+pub(crate) use number::{Widened, with_number_type};
