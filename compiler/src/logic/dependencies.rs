@@ -1,0 +1,29 @@
+//! What reads what.
+
+use std::collections::BTreeSet;
+
+use crate::ids::IdVec;
+use crate::ir::{Program, RelationId, Rule};
+
+/// `roots` and every relation that they read, directly or not.
+pub fn cone(
+    program: &Program,
+    roots: impl IntoIterator<Item = RelationId>,
+) -> BTreeSet<RelationId> {
+    let reads = program.dependencies();
+    let mut pending: Vec<_> = roots.into_iter().collect();
+    let mut reached = BTreeSet::new();
+    while let Some(relation) = pending.pop() {
+        if reached.insert(relation) {
+            pending.extend(&reads[relation]);
+        }
+    }
+    reached
+}
+
+/// The rules of each relation.
+pub fn rules_by_head(program: &Program) -> IdVec<RelationId, Vec<&Rule>> {
+    let mut rules = program.relations.map(|_| Vec::new());
+    program.rules.iter().for_each(|rule| rules[rule.head.relation].push(rule));
+    rules
+}
