@@ -1,1 +1,17 @@
-//! Fact files.
+//! Fact files, output files, and values as text. `docs/files.md` describes the formats.
+
+mod call;
+mod dialect;
+mod error;
+mod notation;
+mod read;
+#[cfg(test)]
+mod tests;
+mod transfer;
+mod write;
+
+pub use call::{literal, parse_arguments, parse_call};
+pub use error::FileError;
+pub use read::read;
+pub use transfer::{Channel, Format, Transfer};
+pub use write::{Rows, Writer, write_row};

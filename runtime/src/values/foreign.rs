@@ -1,6 +1,6 @@
 //! Dense ids for values of a user's Rust type.
 
-use std::any::Any;
+use std::any::{Any, type_name};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
 use super::table::{Table, next_id};
@@ -65,6 +65,12 @@ pub(crate) trait AnyStore: Any + Send + Sync {
     fn value(&self, id: Id) -> &dyn Any;
     fn find(&self, value: &dyn Any) -> Option<Id>;
     fn id(&mut self, value: &dyn Any) -> Id;
+    /// The name of the type.
+    fn name(&self) -> &'static str;
+    fn is_parsable(&self) -> bool;
+    fn is_printable(&self) -> bool;
+    fn parse(&self, text: &str) -> Option<Box<dyn Any>>;
+    fn print(&self, value: &dyn Any) -> Option<String>;
 }
 
 #[derive(Clone)]
@@ -107,6 +113,26 @@ impl<T: ForeignValue> AnyStore for Store<T> {
             self.table.insert(free, id);
             id
         })
+    }
+
+    fn name(&self) -> &'static str {
+        type_name::<T>()
+    }
+
+    fn is_parsable(&self) -> bool {
+        self.parse.is_some()
+    }
+
+    fn is_printable(&self) -> bool {
+        self.print.is_some()
+    }
+
+    fn parse(&self, text: &str) -> Option<Box<dyn Any>> {
+        Some(Box::new(self.parse?(text)?))
+    }
+
+    fn print(&self, value: &dyn Any) -> Option<String> {
+        Some(self.print?(value.downcast_ref().expect(ONE_TYPE)))
     }
 }
 

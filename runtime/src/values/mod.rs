@@ -26,4 +26,9 @@ pub use foreign::{ForeignDictionary, ForeignValue, probe};
 pub use number::Number;
 pub use reader::Reader;
 
+pub(crate) use dictionaries::{Dictionary, Value};
 pub(crate) use number::{Widened, with_number_type};
+pub(crate) use numbers::Numbers;
+pub(crate) use spelling::NumberFault;
+pub(crate) use symbols::Symbols;
+pub(crate) use table::Key;

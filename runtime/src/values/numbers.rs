@@ -1,6 +1,6 @@
 //! Dense ids for numbers.
 
-use super::table::{Key, Table, next_id};
+use super::table::{Key, Table, next_id, prefetch};
 use crate::storage::Id;
 
 /// The window takes in a range when at least one in this many of its numbers occurs.
@@ -43,6 +43,16 @@ impl<K: Key> Numbers<K> {
     #[inline]
     pub fn id(&mut self, bits: u128) -> Id {
         self.find(bits).unwrap_or_else(|| self.push(K::truncate(bits)))
+    }
+
+    /// Starts to load what a search for the number that has `bits` will read.
+    #[inline]
+    pub fn prefetch(&self, bits: u128) {
+        let key = K::truncate(bits);
+        match self.place_in_window(key) {
+            Some(place) => prefetch(&self.window[place]),
+            None => self.table.prefetch(key),
+        }
     }
 
     fn push(&mut self, key: K) -> Id {

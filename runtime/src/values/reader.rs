@@ -4,7 +4,7 @@ use std::any::Any;
 use std::cmp::Ordering;
 
 use super::dictionaries::{Dictionary, Value, wrong_domain};
-use super::foreign::ONE_TYPE;
+use super::foreign::{AnyStore, ONE_TYPE};
 use super::{Dictionaries, Domain, Extension, ForeignValue, Number, with_number_type};
 use crate::ops;
 use crate::storage::Id;
@@ -118,6 +118,14 @@ impl<'a> Reader<'a> {
     pub(crate) fn any_foreign(self, domain: usize, id: Id) -> &'a dyn Any {
         match self.locate(domain, id) {
             (Dictionary::Foreign(foreign), id) => foreign.erased().value(id),
+            _ => wrong_domain(),
+        }
+    }
+
+    /// What can be done with the Rust type of a foreign domain.
+    pub(crate) fn foreign_type(self, domain: usize) -> &'a dyn AnyStore {
+        match self.base.get(domain) {
+            Dictionary::Foreign(foreign) => foreign.erased(),
             _ => wrong_domain(),
         }
     }

@@ -1,6 +1,6 @@
 //! Dense ids for strings.
 
-use super::table::{Table, mix, next_id};
+use super::table::{Table, mix, next_id, prefetch};
 use crate::storage::Id;
 
 /// Numbers distinct strings in order of arrival.
@@ -73,6 +73,16 @@ impl Symbols {
             self.table.insert(free, id);
             id
         })
+    }
+
+    /// Starts to load what searches for symbols with these `tags` will read.
+    #[inline]
+    pub fn prefetch<const N: usize>(&self, tags: [u32; N]) {
+        // Each step needs the memory that the step before it asked for.
+        tags.iter().for_each(|&tag| self.table.prefetch(tag));
+        let ids = tags.map(|tag| self.table.find(tag).unwrap_or(0) as usize);
+        ids.iter().for_each(|&id| prefetch(&self.bounds[id]));
+        ids.iter().filter_map(|&id| self.arena.as_bytes().get(self.bounds[id])).for_each(prefetch);
     }
 
     #[inline]

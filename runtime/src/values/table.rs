@@ -86,6 +86,17 @@ impl<K: Key> Table<K> {
         }
     }
 
+    /// Starts to load what a search for `key` will read.
+    #[inline]
+    pub fn prefetch(&self, key: K) {
+        if let Some(bucket) = self.buckets.get(self.home(key)) {
+            prefetch(&bucket.keys);
+            if size_of::<Bucket<K>>() > align_of::<Bucket<K>>() {
+                prefetch(&bucket.marks);
+            }
+        }
+    }
+
     /// Adds `key`, which must be new.
     #[inline]
     pub fn insert(&mut self, key: K, id: Id) {
@@ -138,6 +149,20 @@ impl Table<u32> {
             }
         }
     }
+}
+
+/// Starts to load `place` into the cache, so that many misses can be waited for at once.
+#[inline]
+#[allow(unsafe_code)]
+pub(super) fn prefetch<T>(place: &T) {
+    let address = std::ptr::from_ref(place);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it changes nothing but the cache.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    let _ = address;
 }
 
 /// Folds the full product of two words into one.

@@ -1,0 +1,71 @@
+//! Scanning any row, and finding what is wrong with it.
+
+use super::advice;
+use super::batch::Parsed;
+use super::layout::{Form, Layout};
+use crate::files::dialect::Cell;
+use crate::files::error::Fault;
+use crate::files::notation::parse_number;
+
+/// Adds the values of the row at `start`, and returns where the next row starts.
+pub(super) fn scan_row(
+    text: &str,
+    start: usize,
+    layout: &Layout<'_>,
+    cells: &mut Vec<Cell>,
+    parsed: &mut Parsed,
+) -> Result<usize, Fault> {
+    let next = layout.dialect.split(text.as_bytes(), start, cells)?;
+    if is_blank(text, cells, layout) {
+        parsed.blank.get_or_insert(start);
+        return Ok(next);
+    }
+    for cell in cells.iter().filter(|cell| !cell.quoted) {
+        if let Some(at) = text[cell.span.clone()].bytes().position(|byte| matches!(byte, 0 | b'\r'))
+        {
+            let at = cell.span.start + at;
+            return Err(advice::stray_control(text.as_bytes()[at]).at(at));
+        }
+    }
+    // Spreadsheets leave empty fields at the end of a row.
+    let mut surplus = cells.iter().skip(layout.dialect.width.unwrap_or(usize::MAX));
+    if cells.len() < layout.fields_needed() || !surplus.all(|cell| is_empty(text, cell)) {
+        return Err(advice::wrong_field_count(text, cells, layout));
+    }
+    for (index, column) in layout.columns.iter().enumerate() {
+        let cell = &cells[column.position];
+        let field = &text[cell.span.clone()];
+        match column.form {
+            Form::Integer { scalar, .. } | Form::OtherNumber(scalar) => {
+                let bits = parse_number(scalar, field).map_err(|fault| {
+                    advice::bad_value(fault, field, column, layout).at(cell.span.start)
+                })?;
+                parsed.push_number(column, bits as u64);
+            }
+            Form::Symbol | Form::Unparsed => {
+                let mut span = cell.span.clone();
+                if cell.quoted && field.contains('"') {
+                    span.start = text.len() + parsed.unescaped.len();
+                    // Every other piece is the second quote of a pair.
+                    parsed.unescaped.extend(field.split_inclusive('"').step_by(2));
+                    span.end = text.len() + parsed.unescaped.len();
+                }
+                parsed.push_text((index, column), text, span, cell.span.start);
+            }
+        }
+    }
+    Ok(next)
+}
+
+/// Whether the row with these `cells` holds no tuple.
+pub(super) fn is_blank(text: &str, cells: &[Cell], layout: &Layout<'_>) -> bool {
+    let may_be_symbols = layout.has_only_symbols() && cells.len() >= layout.fields_needed();
+    match cells {
+        [only] if may_be_symbols => only.span.is_empty() && !only.quoted,
+        _ => !may_be_symbols && cells.iter().all(|cell| is_empty(text, cell)),
+    }
+}
+
+fn is_empty(text: &str, cell: &Cell) -> bool {
+    text[cell.span.clone()].trim_ascii().is_empty()
+}

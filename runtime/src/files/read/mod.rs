@@ -1,0 +1,83 @@
+//! Loading a relation from a file.
+//!
+//! Delimited text is cut into [blocks](blocks). Each becomes a [batch](batch) without a look at
+//! the dictionaries: usual rows by the [quick] scanner, others by the [careful] one. Then the
+//! batch's values are [looked up](lookup), and the [pipeline] runs those steps side by side.
+
+mod advice;
+mod batch;
+mod blocks;
+mod careful;
+mod header;
+#[cfg(feature = "json")]
+mod json;
+mod layout;
+mod lookup;
+mod pipeline;
+mod quick;
+mod source;
+
+use std::path::Path;
+
+use super::dialect::Dialect;
+use super::error::{Fault, shown};
+use super::{Channel, FileError, Format, Transfer};
+use crate::storage::Id;
+use crate::values::{Dictionaries, Field};
+use layout::Layout;
+use source::Source;
+
+/// Reads the tuples of `relation`, and returns their ids row after row, duplicates included.
+///
+/// A relation without columns has a single 0 for each tuple. A relative path starts at `folder`.
+/// What is suspect but may be meant is reported on standard error.
+///
+/// # Errors
+///
+/// If the file cannot be read, or is not what `transfer` and `columns` say. The dictionaries may
+/// then have gained values.
+pub fn read(
+    relation: &str,
+    columns: &[Field],
+    transfer: &Transfer,
+    folder: &Path,
+    dictionaries: &mut Dictionaries,
+) -> Result<Vec<Id>, FileError> {
+    let source = match transfer.channel {
+        Channel::File(name) => Source::file(relation, folder.join(name))?,
+        Channel::Standard => Source::standard_input(relation)?,
+    };
+    match transfer.format {
+        Format::Delimited { headers, .. } if columns.is_empty() => {
+            read_nullary(relation, source, headers)
+        }
+        Format::Delimited { delimiter, headers, rfc4180, columns: positions } => {
+            let width = positions.is_none().then_some(columns.len());
+            let layout = Dialect::new(delimiter, rfc4180, width)
+                .and_then(|dialect| {
+                    Layout::new(relation, columns, dictionaries.domains(), dialect, positions)
+                })
+                .map_err(|fault| fault.in_file(&source.path))?;
+            pipeline::load(source, &layout, headers, dictionaries)
+        }
+        #[cfg(feature = "json")]
+        Format::Json { .. } => json::load(relation, columns, source, dictionaries),
+        #[cfg(not(feature = "json"))]
+        Format::Json { .. } => Err(source.failure(&super::error::missing_feature("json"))),
+    }
+}
+
+/// As in Soufflé, every line is a tuple, even an empty one.
+fn read_nullary(relation: &str, mut source: Source, headers: bool) -> Result<Vec<Id>, FileError> {
+    let text = source.text()?;
+    let mut tuples = Vec::new();
+    for (index, line) in text.lines().enumerate().skip(headers.into()) {
+        if !matches!(line.trim(), "" | "()" | "\"()\"") {
+            let message =
+                format!("expected `()`, since `{relation}` has no columns, found {}", shown(line));
+            return Err(Fault::new(message).in_text(&source.path, line, index));
+        }
+        tuples.push(0);
+    }
+    Ok(tuples)
+}

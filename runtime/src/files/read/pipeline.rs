@@ -1,0 +1,148 @@
+//! Loading a delimited file, a wave of blocks at a time.
+//!
+//! New values must be numbered in order, so that is one thread's work. The others meanwhile read
+//! and parse the next wave; then all of them look for its values in the dictionaries.
+
+use std::io;
+use std::path::Path;
+
+use super::batch::Batch;
+use super::blocks::Blocks;
+use super::header::Top;
+use super::layout::Layout;
+use super::source::Source;
+use crate::files::FileError;
+use crate::files::error::{Fault, count_lines};
+use crate::storage::Id;
+use crate::threads;
+use crate::values::Dictionaries;
+
+/// With several threads, how many blocks a wave has for each.
+const BLOCKS_PER_THREAD: usize = 4;
+/// The most blocks in a wave, which bounds the memory that loading takes.
+const LARGEST_WAVE: usize = 32;
+
+pub(super) fn load(
+    mut source: Source,
+    layout: &Layout<'_>,
+    has_header: bool,
+    dictionaries: &mut Dictionaries,
+) -> Result<Vec<Id>, FileError> {
+    let mut blocks = Blocks::new(&mut *source.bytes, layout.dialect);
+    let mut loaded =
+        Loaded { path: &source.path, layout, ids: Vec::new(), lines: 0, saw_blank: false };
+    let outcome = load_top(&mut blocks, has_header, &mut loaded, dictionaries)
+        .and_then(|()| load_rest(&mut blocks, &mut loaded, dictionaries));
+    match outcome {
+        Ok(()) => Ok(loaded.ids),
+        Err(Stop::Unreadable(error)) => Err(source.failure(&error)),
+        Err(Stop::Faulty(error)) => Err(error),
+    }
+}
+
+enum Stop {
+    Unreadable(io::Error),
+    Faulty(FileError),
+}
+
+/// Loads the blocks up to the one with the first tuple.
+fn load_top(
+    blocks: &mut Blocks<'_>,
+    has_header: bool,
+    loaded: &mut Loaded<'_>,
+    dictionaries: &mut Dictionaries,
+) -> Result<(), Stop> {
+    let mut top = Top::new(has_header);
+    let mut batch = Batch::default();
+    while !top.is_past && !blocks.is_drained() {
+        blocks.next(batch.buffer()).map_err(Stop::Unreadable)?;
+        batch.decode();
+        if batch.fault.is_none() {
+            batch.fault = top.check(&batch.text, &mut batch.rows, loaded.layout).err();
+        }
+        top.doubts.drain(..).for_each(|doubt| loaded.locate(doubt, &batch).warn());
+        batch.parse(loaded.layout);
+        batch.lines += count_lines(&batch.text.as_bytes()[..batch.rows.start]);
+        loaded.append(&mut batch, dictionaries)?;
+    }
+    Ok(())
+}
+
+fn load_rest(
+    blocks: &mut Blocks<'_>,
+    loaded: &mut Loaded<'_>,
+    dictionaries: &mut Dictionaries,
+) -> Result<(), Stop> {
+    let layout = loaded.layout;
+    let wave_size = match threads::available() {
+        1 => 1,
+        count => LARGEST_WAVE.min(count * BLOCKS_PER_THREAD),
+    };
+    let (mut wave, mut next_wave) = (Vec::new(), Vec::new());
+    while !wave.is_empty() || !blocks.is_drained() {
+        let (appended, parsed) = threads::join(
+            || wave.iter_mut().try_for_each(|batch| loaded.append(batch, dictionaries)),
+            || parse_wave(blocks, layout, &mut next_wave, wave_size),
+        );
+        appended?;
+        parsed.map_err(Stop::Unreadable)?;
+        std::mem::swap(&mut wave, &mut next_wave);
+        if wave.len() > 1 {
+            threads::for_each(&mut wave, |batch| batch.find_known(layout, dictionaries));
+        }
+    }
+    Ok(())
+}
+
+/// Sets `wave` to the batches of up to `size` more blocks.
+fn parse_wave(
+    blocks: &mut Blocks<'_>,
+    layout: &Layout<'_>,
+    wave: &mut Vec<Batch>,
+    size: usize,
+) -> io::Result<()> {
+    wave.resize_with(size, Batch::default);
+    let mut count = 0;
+    while count < size && !blocks.is_drained() {
+        blocks.next(wave[count].buffer())?;
+        count += 1;
+    }
+    wave.truncate(count);
+    threads::for_each(wave, |batch| {
+        batch.decode();
+        batch.parse(layout);
+    });
+    Ok(())
+}
+
+/// The part of a file that has all its ids.
+struct Loaded<'a> {
+    path: &'a Path,
+    layout: &'a Layout<'a>,
+    ids: Vec<Id>,
+    lines: usize,
+    saw_blank: bool,
+}
+
+impl Loaded<'_> {
+    fn append(&mut self, batch: &mut Batch, dictionaries: &mut Dictionaries) -> Result<(), Stop> {
+        let completed = batch.complete(self.layout, dictionaries);
+        completed.map_err(|fault| Stop::Faulty(self.locate(fault, batch)))?;
+        if let Some(at) = batch.parsed.blank
+            && !std::mem::replace(&mut self.saw_blank, true)
+            && self.layout.fields_needed() == 1
+            && self.layout.has_only_symbols()
+        {
+            let doubt = Fault::new("empty lines are skipped, not read as the empty symbol")
+                .with_help("the empty symbol is `\"\"`, with `rfc4180=true`");
+            self.locate(doubt.at(at), batch).warn();
+        }
+        self.ids.extend_from_slice(&batch.parsed.ids);
+        self.lines += batch.lines;
+        Ok(())
+    }
+
+    fn locate(&self, fault: Fault, batch: &Batch) -> FileError {
+        fault.in_text(self.path, &batch.text, self.lines)
+    }
+}

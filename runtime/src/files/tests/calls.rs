@@ -1,0 +1,38 @@
+use super::{DOMAINS, FLOAT, LIST, NUMBER, Relation, SYMBOL, TABS, TREE};
+use crate::files::{literal, parse_arguments, parse_call, write_row};
+use crate::values::{Dictionaries, Reader, Values};
+
+#[test]
+fn a_call_splits_into_its_name_and_arguments() {
+    assert_eq!(parse_call(r#" a.b ("x)", 1). "#).unwrap(), ("a.b", r#""x)", 1"#));
+    assert_eq!(parse_call("all").unwrap(), ("all", ""));
+    assert!(["", "(1)", "f(1", "f 1"].iter().all(|text| parse_call(text).is_err()));
+}
+
+#[test]
+fn literals_read_back() {
+    let literals = [r#""a\t\"\\""#, "-1", "2.5", r#"["x", nil]"#, r#"$Node($Empty, 3, "")"#];
+    let mut relation = Relation::new(&[SYMBOL, NUMBER, FLOAT, LIST, TREE], TABS);
+    let ids = relation.ids(&literals.join(" , "));
+    let reader = Reader::new(&relation.dictionaries, None);
+    for ((column, &id), expected) in relation.columns.iter().zip(&ids).zip(literals) {
+        assert_eq!(literal(reader, column.domain, id), expected);
+    }
+    let mut line = Vec::new();
+    write_row(&mut line, &relation.columns[1..], reader, &ids[1..]).unwrap();
+    assert_eq!(line, b"-1\t2.5\t[x, nil]\t$Node($Empty, 3, )\n");
+}
+
+#[test]
+fn a_bad_argument_is_named() {
+    let mut dictionaries = Dictionaries::new(DOMAINS);
+    let mut values = Values::exclusive(&mut dictionaries);
+    let mut error =
+        |text| parse_arguments(text, &[SYMBOL, NUMBER], &mut values).unwrap_err().to_string();
+    assert_eq!(error("x, 1"), "argument `name`: expected a symbol in double quotes, found `x, 1`");
+    assert!(
+        error(r#""x""#).starts_with("argument `count`: expected a number (i32), found nothing")
+    );
+    assert_eq!(error(r#""x", 1, 2"#), "expected no more arguments, found `, 2`");
+    assert_eq!(error(r#""\q", 1"#), "argument `name`: unknown escape `\\q`");
+}

@@ -1,0 +1,85 @@
+use super::{
+    ADDRESS, BYTE, COMMAS, CSV, FLOAT, HEADED, LIST, NUMBER, OPAQUE, Relation, SYMBOL, TABS, TREE,
+};
+use crate::files::Format;
+use crate::values::Field;
+
+/// Checks that `bytes` are refused at `place`, with a message that has `cause`.
+#[track_caller]
+fn refused(columns: &[Field], format: Format, bytes: impl AsRef<[u8]>, place: &str, cause: &str) {
+    let message = Relation::new(columns, format).load(bytes).unwrap_err().to_string();
+    assert!(
+        message.contains(&format!("r.facts:{place}: ")) && message.contains(cause),
+        "{message}"
+    );
+}
+
+#[test]
+fn a_bad_value_is_placed_and_named() {
+    let message = "column `count` of `r`: expected a number (i32), found `AA`";
+    refused(&[SYMBOL, NUMBER], TABS, "a\t1\n\né\tAA\n", "3:3", message);
+    refused(&[ADDRESS], TABS, "1.1.1.1\n1.1\n", "2:1", "Ipv4Addr`, found `1.1`");
+    refused(&[OPAQUE], TABS, "1", "1:1", "implement `FromStr`");
+}
+
+#[test]
+fn numbers_are_never_misread() {
+    refused(&[NUMBER], TABS, "1\n2147483648", "2:1", "declare the column `i64`");
+    refused(&[BYTE], TABS, "1\n-1", "2:1", "0 to 255");
+    refused(&[FLOAT], TABS, "1e39", "1:1", "declare the column `f64`");
+    refused(&[FLOAT], TABS, "1,5", "1:1", "a point before any decimals");
+    refused(&[NUMBER], TABS, "1.0", "1:1", "declare the column `float`");
+    refused(&[NUMBER], TABS, "1\n\"2\"", "2:1", "rfc4180=true");
+}
+
+#[test]
+fn an_undeclared_header_or_title_is_recognized() {
+    refused(&[NUMBER], TABS, "total\n1\n", "1:1", "headers=true");
+    refused(&[SYMBOL], TABS, "Name\nx\n", "1:1", "headers=true");
+    refused(&[SYMBOL, SYMBOL], TABS, "Report\nx\ty\n", "1:7", "headers=true");
+    refused(&[SYMBOL, NUMBER], HEADED, "Report\nname\tcount\n", "2:1", "remove any title");
+    refused(&[NUMBER, BYTE], HEADED, "byte\tcount\n1\t2\n", "1:1", "columns=\"1:0\"");
+}
+
+#[test]
+fn a_wrong_number_of_fields_names_its_likely_cause() {
+    refused(&[NUMBER, NUMBER], TABS, "1;2\n", "1:4", "delimiter=\";\"");
+    refused(&[NUMBER, NUMBER], TABS, "1\t2\n3\n", "2:2", "expected 2 fields");
+    refused(&[NUMBER, NUMBER], TABS, "1\t2\t3\n", "1:5", "columns=\"0:1\"");
+    refused(&[SYMBOL, SYMBOL], COMMAS, "a,\"b,c\"\n", "1:6", "rfc4180=true");
+}
+
+#[test]
+fn other_encodings_and_line_endings_are_named() {
+    refused(&[SYMBOL], TABS, b"a\ncaf\xe9\n", "2:4", "legacy code page");
+    refused(&[SYMBOL], TABS, "a\rb\r", "1:2", "carriage return");
+    refused(&[SYMBOL], HEADED, "a\rb\r", "1:2", "carriage return");
+}
+
+#[test]
+fn broken_quotes_and_records_are_placed() {
+    refused(&[SYMBOL], CSV, "a\n\"b\nc\n", "2:1", "never closed");
+    refused(&[SYMBOL], CSV, "\"a\"b\n", "1:4", "expected the delimiter");
+    refused(&[LIST], TABS, "nil\n[a, nil\n", "2:8", "expected `]`");
+    refused(&[TREE], TABS, "$Leaf", "1:1", "`$Empty`, `$Node`");
+}
+
+#[test]
+fn no_file_makes_the_reader_panic() {
+    let pieces: Vec<_> =
+        "\t|\n|\r|,|\"|\\|[|]|(|)|{|:|$Node|nil|1|-| |é|\0|\u{feff}".split('|').collect();
+    let mut random = fastrand::Rng::with_seed(3);
+    for columns in [[SYMBOL, NUMBER], [LIST, TREE], [FLOAT, SYMBOL]] {
+        for format in [TABS, HEADED, COMMAS, CSV, Format::Json { objects: false }] {
+            let mut relation = Relation::new(&columns, format);
+            for length in (0..12).cycle().take(120) {
+                let text: String =
+                    (0..length).map(|_| pieces[random.usize(..pieces.len())]).collect();
+                match relation.load(&text) {
+                    Ok(ids) => assert_eq!(ids.len() % 2, 0, "{text:?}"),
+                    Err(error) => assert!(error.path().is_some(), "{text:?}"),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Tests of files, and what they share: a set of domains, and a folder to work in.
+
+mod calls;
+mod faults;
+mod reading;
+mod writing;
+
+use std::fs;
+use std::net::Ipv4Addr;
+
+use tempfile::TempDir;
+
+use super::{Channel, FileError, Format, Transfer, Writer, literal, parse_arguments, read};
+use crate::storage::Id;
+use crate::values::{
+    CompositeType, Dictionaries, Domain, Field, Reader, Scalar, Values, VariantType,
+    foreign_dictionary,
+};
+
+const NUMBER: Field = Field { name: "count", domain: 0 };
+const KEY: Field = Field { name: "key", domain: 1 };
+const SYMBOL: Field = Field { name: "name", domain: 2 };
+const FLOAT: Field = Field { name: "weight", domain: 3 };
+const LIST: Field = Field { name: "list", domain: 4 };
+const TREE: Field = Field { name: "tree", domain: 5 };
+const ADDRESS: Field = Field { name: "address", domain: 6 };
+const OPAQUE: Field = Field { name: "opaque", domain: 7 };
+const BYTE: Field = Field { name: "byte", domain: 8 };
+const HUGE: Field = Field { name: "huge", domain: 9 };
+const DOUBLE: Field = Field { name: "double", domain: 10 };
+const FLAG: Field = Field { name: "flag", domain: 11 };
+
+static DOMAINS: &[Domain] = &[
+    Domain::Inline(Scalar::I32),
+    Domain::Numbered(Scalar::I64, &[]),
+    Domain::Symbols(&[]),
+    Domain::Inline(Scalar::F32),
+    Domain::Composite(&CompositeType {
+        name: "List",
+        is_record: true,
+        variants: &[
+            VariantType { name: "", fields: &[] },
+            VariantType { name: "", fields: &[SYMBOL, LIST] },
+        ],
+        constants: &[],
+    }),
+    Domain::Composite(&CompositeType {
+        name: "Tree",
+        is_record: false,
+        variants: &[
+            VariantType { name: "Empty", fields: &[] },
+            VariantType { name: "Node", fields: &[TREE, NUMBER, SYMBOL] },
+        ],
+        constants: &[],
+    }),
+    Domain::Foreign(|| foreign_dictionary!(Ipv4Addr)),
+    Domain::Foreign(|| foreign_dictionary!((u8, u8))),
+    Domain::Numbered(Scalar::U8, &[]),
+    Domain::Numbered(Scalar::I128, &[]),
+    Domain::Numbered(Scalar::F64, &[]),
+    Domain::Inline(Scalar::Bool),
+];
+
+const TABS: Format = Format::TABS;
+const COMMAS: Format = delimited(",", false, false);
+const CSV: Format = delimited(",", false, true);
+const HEADED: Format = delimited("\t", true, false);
+
+const fn delimited(delimiter: &'static str, headers: bool, rfc4180: bool) -> Format {
+    Format::Delimited { delimiter, headers, rfc4180, columns: None }
+}
+
+/// A relation `r` with its file `r.facts`.
+struct Relation {
+    columns: Vec<Field>,
+    transfer: Transfer,
+    folder: TempDir,
+    dictionaries: Dictionaries,
+}
+
+impl Relation {
+    fn new(columns: &[Field], format: Format) -> Self {
+        Self {
+            columns: columns.to_vec(),
+            transfer: Transfer { channel: Channel::File("r.facts"), format, compress: false },
+            folder: TempDir::new().unwrap(),
+            dictionaries: Dictionaries::new(DOMAINS),
+        }
+    }
+
+    fn path(&self) -> std::path::PathBuf {
+        self.folder.path().join("r.facts")
+    }
+
+    fn load(&mut self, bytes: impl AsRef<[u8]>) -> Result<Vec<Id>, FileError> {
+        fs::write(self.path(), bytes).unwrap();
+        read("r", &self.columns, &self.transfer, self.folder.path(), &mut self.dictionaries)
+    }
+
+    /// The tuples in `bytes`, as literals with `; ` between rows.
+    fn tuples(&mut self, bytes: impl AsRef<[u8]>) -> String {
+        let ids = self.load(bytes).unwrap_or_else(|error| panic!("{error}"));
+        let reader = Reader::new(&self.dictionaries, None);
+        let rows = ids.chunks(self.columns.len()).map(|row| {
+            let values = self.columns.iter().zip(row);
+            values
+                .map(|(column, &id)| literal(reader, column.domain, id))
+                .collect::<Vec<_>>()
+                .join(", ")
+        });
+        rows.collect::<Vec<_>>().join("; ")
+    }
+
+    /// The ids of a tuple that is written as in rules.
+    fn ids(&mut self, tuple: &str) -> Vec<Id> {
+        parse_arguments(tuple, &self.columns, &mut Values::exclusive(&mut self.dictionaries))
+            .unwrap()
+    }
+
+    fn stage(&self, ids: &[Id]) -> Result<Writer, FileError> {
+        let mut writer = Writer::to_folder(self.folder.path());
+        let reader = Reader::new(&self.dictionaries, None);
+        let rows = ids.chunks(self.columns.len().max(1));
+        writer.write("r", &self.columns, &self.transfer, reader, &mut |put| {
+            rows.clone().for_each(put)
+        })?;
+        Ok(writer)
+    }
+
+    fn save(&self, ids: &[Id]) -> Result<Vec<u8>, FileError> {
+        self.stage(ids)?.commit()?;
+        Ok(fs::read(self.path()).unwrap())
+    }
+}
