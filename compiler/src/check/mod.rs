@@ -1,1 +1,136 @@
-//! Names, types, safety and strata: from syntax to core rules.
+//! Checks a syntax tree and lowers it to core rules.
+//!
+//! Components are instantiated and declarations collected first. Each rule then passes through
+//! `resolve`, `disjunction`, `scoping`, `typing` and `subtypes` (see `lower`). Last come the
+//! checks that need all rules: `inline`, `safety` and `recursion`.
+
+mod components;
+mod constants;
+mod declarations;
+mod directives;
+mod disjunction;
+mod draft;
+mod factor;
+mod inline;
+mod lower;
+mod names;
+mod pragmas;
+mod queries;
+mod recursion;
+mod resolve;
+mod safety;
+mod scoping;
+mod subtypes;
+mod transfers;
+mod types;
+mod typing;
+mod unify;
+mod warnings;
+
+use std::collections::HashSet;
+
+use crate::diagnostic::{Diagnostic, render};
+use crate::source::{SourceFile, Sources};
+use crate::syntax::ast::{self, Item};
+use crate::{ir, syntax};
+use declarations::Declarations;
+use lower::Lowering;
+pub(crate) use names::Suffixes;
+pub(crate) use types::built_in_types;
+
+/// A program that passed every check.
+#[derive(Clone, Debug)]
+pub struct Checked {
+    /// Its core rules.
+    pub program: ir::Program,
+    /// What looks like a mistake.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Checks names, types, safety and stratification, and lowers `program` to core rules.
+///
+/// # Errors
+///
+/// Every error found, in source order.
+pub fn check(program: &ast::Program) -> Result<Checked, Vec<Diagnostic>> {
+    let mut report = Report::default();
+    let items = components::instantiate(program, &mut report);
+    if report.errors > 0 {
+        // Whatever the broken components declare would be reported as missing.
+        return Err(report.into_sorted());
+    }
+    let mut declared =
+        Declarations::collect(&items, pragmas::read(program, &mut report), &mut report);
+    directives::apply(&items, &mut declared, &mut report);
+    let mut lowering = Lowering { declared: &mut declared, report: &mut report, rules: Vec::new() };
+    for placed in &items {
+        match placed.item {
+            Item::Rule(rule) => lowering.rule(rule, placed),
+            Item::Subsumption(rule) if !placed.overrides(&rule.dominated) => {
+                lowering.subsumption(rule, &placed.scope)
+            }
+            Item::Query(query) => lowering.query(query, &placed.scope),
+            _ => {}
+        }
+    }
+    let rules = lowering.rules;
+    warnings::empty_relations(&rules, &declared, &mut report);
+    let rules = inline::unfold_unsafe(rules, &declared, &mut report);
+    let mut program = declared.program;
+    rules.iter().for_each(|rule| rule.add_to(&mut program));
+    safety::check(&rules, &program, &mut report);
+    recursion::check(&rules, &program, &mut report);
+    match report.errors {
+        0 => Ok(Checked { program, warnings: report.into_sorted() }),
+        _ => Err(report.into_sorted()),
+    }
+}
+
+/// Parses and checks `text`, which messages call `name`. Warnings are dropped.
+///
+/// # Errors
+///
+/// The rendered diagnostics.
+pub fn from_text(name: &str, text: &str) -> Result<ir::Program, String> {
+    let mut sources = Sources::default();
+    let file = sources.files.push(SourceFile { path: name.into(), text: text.to_owned() });
+    let checked = syntax::parse(file, &mut sources).and_then(|program| check(&program));
+    checked.map(|it| it.program).map_err(|errors| render(&errors, &sources, false))
+}
+
+/// The diagnostics found so far.
+#[derive(Default)]
+struct Report {
+    diagnostics: Vec<Diagnostic>,
+    errors: usize,
+}
+
+impl Report {
+    fn add(&mut self, diagnostic: Diagnostic) {
+        self.errors += usize::from(diagnostic.is_error());
+        self.diagnostics.push(diagnostic);
+    }
+
+    /// The value of `result`; its error is recorded.
+    fn accept<T>(&mut self, result: Result<T, Diagnostic>) -> Option<T> {
+        result.map_err(|error| self.add(error)).ok()
+    }
+
+    /// The errors, or the warnings if there are none. A rule that is instantiated or expanded
+    /// several times is reported once.
+    fn into_sorted(mut self) -> Vec<Diagnostic> {
+        let mut seen = HashSet::new();
+        self.diagnostics.retain(|diagnostic| {
+            diagnostic.is_error() == (self.errors > 0)
+                && seen.insert((diagnostic.span(), diagnostic.message.clone()))
+        });
+        self.diagnostics.sort_by_key(Diagnostic::span);
+        self.diagnostics
+    }
+}
+
+/// Whether `operator` has arguments for which it gives no value.
+pub(crate) fn can_be_undefined(operator: ir::Operator) -> bool {
+    use ir::Operator::{Convert, Divide, Matches, Power, Remainder, Substring};
+    matches!(operator, Convert | Divide | Matches | Power | Remainder | Substring)
+}

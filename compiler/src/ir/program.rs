@@ -1,5 +1,7 @@
 //! A whole program and its declarations.
 
+use std::path::PathBuf;
+
 use super::{
     Composite, CompositeId, Constructor, ForeignId, ForeignType, Output, Rule, Subsumption,
     Transfer, Type, Variant, Word,
@@ -33,6 +35,8 @@ pub struct Program {
     pub foreign_types: IdVec<ForeignId, ForeignType>,
     /// The Rust functions used in rules.
     pub functors: IdVec<FunctorId, Functor>,
+    /// The files of `.pragma "rust"`, whose items the command line compiles in.
+    pub rust_files: Vec<PathBuf>,
     /// The relations.
     pub relations: IdVec<RelationId, Relation>,
     /// The rules and facts, in source order.

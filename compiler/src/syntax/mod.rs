@@ -1,1 +1,20 @@
-//! From text to a syntax tree.
+//! Reads program text into a syntax tree with spans.
+
+pub mod ast;
+mod declarations;
+mod expected;
+mod formulas;
+mod grammar;
+mod literals;
+mod load;
+mod notation;
+mod preprocess;
+mod reader;
+mod rules;
+mod scan;
+mod terms;
+
+pub(crate) use grammar::is_directive;
+pub use load::load;
+pub(crate) use notation::{AGGREGATORS, COMPARISONS, Fixity, is_reserved, spelling};
+pub use reader::parse;

@@ -1,0 +1,339 @@
+//! Turns syntax into goals: resolves names, pushes negation inwards, and gives aggregates and
+//! generators a variable of their own.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::Report;
+use super::declarations::Declarations;
+use super::draft::{Aggregate, Atom, Expr, ExprKind, Goal, Variable};
+use super::names::{Scope, check_distinct};
+use crate::diagnostic::{Diagnostic, counted};
+use crate::ids::IdVec;
+use crate::ir::{
+    Aggregator, Arity, Comparison, Constant, Constructor, FunctorId, Operator, Type, VarId,
+};
+use crate::source::Span;
+use crate::syntax::ast::{self, Conversion, Formula, Name, Term, TermKind};
+
+/// Resolves the parts of one rule, which share their variables.
+pub(super) struct Resolver<'a> {
+    declared: &'a Declarations,
+    scope: &'a Scope,
+    report: &'a mut Report,
+    errors_before: usize,
+    variables: IdVec<VarId, Variable>,
+    /// The variable that each name means at this point.
+    visible: HashMap<String, VarId>,
+    uses: BTreeMap<VarId, usize>,
+}
+
+impl<'a> Resolver<'a> {
+    pub(super) fn new(
+        declared: &'a Declarations,
+        scope: &'a Scope,
+        report: &'a mut Report,
+    ) -> Self {
+        let (variables, visible, uses) = Default::default();
+        Self { declared, scope, errors_before: report.errors, report, variables, visible, uses }
+    }
+
+    /// The rule's variables, unless it had an error.
+    pub(super) fn finish(self) -> Option<IdVec<VarId, Variable>> {
+        for (&var, _) in self.uses.iter().filter(|&(_, &uses)| uses == 1) {
+            let Variable { name, span, .. } = &self.variables[var];
+            if !name.trim_start_matches('?').starts_with('_') {
+                let warning =
+                    Diagnostic::warning(format!("the variable `{name}` is used only once"));
+                self.report
+                    .add(warning.at(*span).help("if that is meant, start its name with `_`"));
+            }
+        }
+        (self.report.errors == self.errors_before).then_some(self.variables)
+    }
+
+    /// Adds to `body` the goals that say `formula`, or its negation if `holds` is false.
+    pub(super) fn formula(&mut self, formula: &Formula, holds: bool, body: &mut Vec<Goal>) {
+        match (formula, holds) {
+            (Formula::Not(inner), _) => self.formula(inner, !holds, body),
+            (Formula::And(parts), true) | (Formula::Or(parts), false) => {
+                parts.iter().for_each(|part| self.formula(part, holds, body));
+            }
+            (Formula::And(parts), false) | (Formula::Or(parts), true) => {
+                body.push(Goal::Or(parts.iter().map(|part| self.body(part, holds)).collect()));
+            }
+            (Formula::Exists(names, inner), true) => self.quantified(names, inner, body),
+            (Formula::Exists(..), false) => body.push(Goal::Not(self.body(formula, true))),
+            (Formula::Atom(atom), _) => {
+                let Some(mut atom) = self.atom(atom, body) else { return };
+                if holds {
+                    return body.push(Goal::Atom(atom));
+                }
+                atom.args.iter_mut().for_each(|arg| self.hoist_partial(arg, body));
+                body.push(Goal::Not(vec![Goal::Atom(atom)]));
+            }
+            (Formula::Compare(comparison, left, right), _) => {
+                let comparison = if holds { *comparison } else { comparison.negated() };
+                self.comparison(comparison, left, right, body);
+            }
+            (Formula::Test(Term { kind: TermKind::Bool(value), .. }), _) => {
+                body.extend((*value != holds).then_some(Goal::Not(Vec::new())));
+            }
+            (Formula::Test(test), _) => {
+                let wanted =
+                    Expr::new(ExprKind::Const(Constant::Bool(holds)), Vec::new(), test.span);
+                let test = self.term(test, body);
+                body.push(Goal::compare(Comparison::Equal, test, wanted));
+            }
+        }
+    }
+
+    pub(super) fn body(&mut self, formula: &Formula, holds: bool) -> Vec<Goal> {
+        let mut body = Vec::new();
+        self.formula(formula, holds, &mut body);
+        body
+    }
+
+    fn quantified(&mut self, names: &[Name], inner: &Formula, body: &mut Vec<Goal>) {
+        check_distinct("variable", names, self.report);
+        let mut shadowed = Vec::new();
+        for name in names {
+            let var = self.fresh(&name.text, name.span, false);
+            body.push(Goal::Declare(var));
+            self.uses.insert(var, 1);
+            shadowed.push(self.visible.insert(name.text.clone(), var));
+        }
+        self.formula(inner, true, body);
+        for (name, outer) in names.iter().zip(shadowed) {
+            self.visible.remove(&name.text);
+            self.visible.extend(outer.map(|var| (name.text.clone(), var)));
+        }
+    }
+
+    fn comparison(
+        &mut self,
+        comparison: Comparison,
+        left: &Term,
+        right: &Term,
+        body: &mut Vec<Goal>,
+    ) {
+        if let Some(side) =
+            [left, right].into_iter().find(|it| matches!(it.kind, TermKind::Wildcard))
+        {
+            return self.report.add(Diagnostic::error("`_` cannot be compared").at(side.span));
+        }
+        let before = body.len();
+        let mut sides = [self.term(left, body), self.term(right, body)];
+        if comparison == Comparison::NotEqual && sides.iter().any(|it| self.wildcard(it).is_some())
+        {
+            sides.iter_mut().for_each(|side| self.hoist_partial(side, body));
+            return body.push(Goal::Not(vec![Goal::Compare(Comparison::Equal, Box::new(sides))]));
+        }
+        if comparison != Comparison::Equal {
+            return body.push(Goal::Compare(comparison, Box::new(sides)));
+        }
+        if !body[before..].last_mut().is_some_and(|last| assign_directly(last, &sides)) {
+            equate(sides, body);
+        }
+    }
+
+    /// Resolves `atom`; the aggregates and generators in it go to `body`.
+    pub(super) fn atom(&mut self, atom: &ast::Atom, body: &mut Vec<Goal>) -> Option<Atom> {
+        let args = self.terms(&atom.args, body);
+        let relation =
+            self.report.accept(self.declared.relations.find(self.scope, &atom.relation))?;
+        let declared = &self.declared.program.relations[relation];
+        let arity = Shape { count: declared.columns.len(), part: "column", span: declared.span };
+        self.report.accept(arity.check(&atom.relation, args.len(), atom.span))?;
+        Some(Atom { relation, args, span: atom.span })
+    }
+
+    /// Resolves the head of a rule, which cannot hold `_`.
+    pub(super) fn head(&mut self, atom: &ast::Atom, body: &mut Vec<Goal>) -> Option<Atom> {
+        let atom = self.atom(atom, body)?;
+        if let Some(span) = atom.args.iter().find_map(|arg| self.wildcard(arg)) {
+            let error = Diagnostic::error("`_` cannot stand in a head");
+            self.report.add(error.label(span, "this needs a value"));
+        }
+        Some(atom)
+    }
+
+    pub(super) fn variable(&mut self, name: &str, span: Span) -> Expr {
+        let var = self.visible.get(name).copied().unwrap_or_else(|| {
+            let var = self.fresh(name, span, true);
+            self.visible.insert(name.to_owned(), var);
+            var
+        });
+        *self.uses.entry(var).or_default() += 1;
+        Expr::var(var, span)
+    }
+
+    fn fresh(&mut self, name: &str, span: Span, free: bool) -> VarId {
+        self.variables.push(Variable { name: name.to_owned(), span, free, ty: Type::Bool })
+    }
+
+    fn temporary(&mut self, name: &str, span: Span) -> Expr {
+        Expr::var(self.fresh(name, span, false), span)
+    }
+
+    fn wildcard(&self, expr: &Expr) -> Option<Span> {
+        let is_wildcard =
+            |it: &Expr| it.as_var().is_some_and(|var| self.variables[var].name == "_");
+        expr.find(&is_wildcard).map(|it| it.span)
+    }
+
+    /// Moves what can be undefined out of a negation: it must fail the rule, not satisfy it.
+    fn hoist_partial(&mut self, expr: &mut Expr, body: &mut Vec<Goal>) {
+        let is_partial = match expr.kind {
+            ExprKind::Apply(operator) => super::can_be_undefined(operator),
+            ExprKind::Convert(conversion) => conversion != Conversion::Symbol,
+            _ => false,
+        };
+        if is_partial && self.wildcard(expr).is_none() {
+            let value = self.temporary("value", expr.span);
+            body.push(Goal::compare(
+                Comparison::Equal,
+                value.clone(),
+                std::mem::replace(expr, value),
+            ));
+        }
+        expr.args.iter_mut().for_each(|arg| self.hoist_partial(arg, body));
+    }
+
+    fn terms(&mut self, terms: &[Term], body: &mut Vec<Goal>) -> Vec<Expr> {
+        terms.iter().map(|term| self.term(term, body)).collect()
+    }
+
+    fn term(&mut self, term: &Term, body: &mut Vec<Goal>) -> Expr {
+        let span = term.span;
+        let args = self.terms(term.operands(), body);
+        let kind = match &term.kind {
+            TermKind::Variable(name) => return self.variable(name, span),
+            TermKind::Wildcard => return self.temporary("_", span),
+            TermKind::Number(number) => Ok(ExprKind::Number(Box::new(number.clone()))),
+            TermKind::Symbol(text) => Ok(ExprKind::Const(Constant::Symbol(text.clone()))),
+            TermKind::Bool(value) => Ok(ExprKind::Const(Constant::Bool(*value))),
+            TermKind::Nil => Ok(ExprKind::Record(Constructor::NIL)),
+            TermKind::Record(_) => Ok(ExprKind::Record(Constructor::FIELDS)),
+            TermKind::Branch(name, _) => self.branch(name, args.len(), span),
+            TermKind::Cast(_, ty) => self.declared.types.find(self.scope, ty).map(ExprKind::Cast),
+            TermKind::Apply(operator @ (Operator::Min | Operator::Max), _) => {
+                let pair =
+                    |left, right| Expr::new(ExprKind::Apply(*operator), vec![left, right], span);
+                return args.into_iter().reduce(pair).expect("the parser counted the arguments");
+            }
+            TermKind::Apply(operator, _) => Ok(ExprKind::Apply(*operator)),
+            TermKind::Convert(conversion, _) => Ok(ExprKind::Convert(*conversion)),
+            TermKind::Range(_) => return self.generated(None, args, span, body),
+            TermKind::Call(name, _) => match self.functor(name, args.len(), span) {
+                Ok(id) if self.declared.program.functors[id].arity == Arity::Many => {
+                    return self.generated(Some(id), args, span, body);
+                }
+                found => found.map(ExprKind::Call),
+            },
+            TermKind::Aggregate(aggregator, value, inner) => {
+                return self.aggregated(*aggregator, value.as_deref(), inner, span, body);
+            }
+        };
+        // After an error the rule is dropped, so any term will do.
+        Expr::new(
+            self.report.accept(kind).unwrap_or(ExprKind::Record(Constructor::NIL)),
+            args,
+            span,
+        )
+    }
+
+    fn aggregated(
+        &mut self,
+        aggregator: Aggregator,
+        value: Option<&Term>,
+        inner: &Formula,
+        span: Span,
+        body: &mut Vec<Goal>,
+    ) -> Expr {
+        let mut inner = self.body(inner, true);
+        let value = value.map(|value| self.term(value, &mut inner));
+        let result = self.temporary("result", span);
+        let aggregate = Aggregate { result: result.clone(), aggregator, value, body: inner, span };
+        body.push(Goal::Aggregate(Box::new(aggregate)));
+        result
+    }
+
+    fn generated(
+        &mut self,
+        functor: Option<FunctorId>,
+        mut args: Vec<Expr>,
+        span: Span,
+        body: &mut Vec<Goal>,
+    ) -> Expr {
+        let result = self.temporary("item", span);
+        args.insert(0, result.clone());
+        body.push(Goal::Generate(functor, args));
+        result
+    }
+
+    fn branch(&self, name: &Name, count: usize, span: Span) -> Result<ExprKind, Diagnostic> {
+        let constructor = self.declared.branches.find(self.scope, name)?;
+        let declaration = self.declared.program.composites[constructor.composite].span;
+        let fields = self.declared.fields(constructor).len();
+        Shape { count: fields, part: "field", span: declaration }.check(name, count, span)?;
+        Ok(ExprKind::Construct(constructor))
+    }
+
+    fn functor(&self, name: &Name, count: usize, span: Span) -> Result<FunctorId, Diagnostic> {
+        let id = self.declared.functors.find(self.scope, name)?;
+        let signature = &self.declared.signatures[id];
+        let shape = Shape {
+            count: signature.parameters.len(),
+            part: "parameter",
+            span: signature.result.span,
+        };
+        shape.check(name, count, span).map(|()| id)
+    }
+}
+
+/// How many parts a declaration has.
+struct Shape {
+    count: usize,
+    part: &'static str,
+    span: Span,
+}
+
+impl Shape {
+    fn check(&self, name: &Name, given: usize, span: Span) -> Result<(), Diagnostic> {
+        if given == self.count {
+            return Ok(());
+        }
+        Err(Diagnostic::error(format!("`{}` has {}", name.text, counted(self.count, self.part)))
+            .label(span, format!("given {}", counted(given, "argument")))
+            .label(self.span, "declared here"))
+    }
+}
+
+/// In `x = count : ...`, makes `x` itself the result of the `hoisted` goal, if it can be.
+fn assign_directly(hoisted: &mut Goal, sides: &[Expr; 2]) -> bool {
+    let used = hoisted.variables();
+    let result = match hoisted {
+        Goal::Aggregate(aggregate) => &mut aggregate.result,
+        Goal::Generate(_, exprs) => &mut exprs[0],
+        _ => return false,
+    };
+    let Some(side) = sides.iter().position(|side| side.as_var() == result.as_var()) else {
+        return false;
+    };
+    let target = &sides[1 - side];
+    let is_possible = target.as_var().is_some_and(|var| !used.contains(&var));
+    if is_possible {
+        *result = target.clone();
+    }
+    is_possible
+}
+
+/// Equates two records field by field, so that each side may bind variables of the other.
+fn equate([left, right]: [Expr; 2], body: &mut Vec<Goal>) {
+    let has_fields = |it: &Expr| matches!(it.kind, ExprKind::Record(Constructor::FIELDS));
+    if has_fields(&left) && has_fields(&right) && left.args.len() == right.args.len() {
+        left.args.into_iter().zip(right.args).for_each(|pair| equate(pair.into(), body));
+    } else {
+        body.push(Goal::compare(Comparison::Equal, left, right));
+    }
+}

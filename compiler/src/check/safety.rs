@@ -1,0 +1,105 @@
+//! Checks that every variable gets a value wherever its rule is evaluated.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::Report;
+use super::lower::Lowered;
+use crate::diagnostic::Diagnostic;
+use crate::ids::IdVec;
+use crate::ir::{
+    Comparison, Literal, Program, RelationId, Rule, Term, VarId, bound_variables, outer_variables,
+};
+
+type Variables = BTreeSet<VarId>;
+
+pub(super) fn check(rules: &[Lowered], program: &Program, report: &mut Report) {
+    let reads = program.dependencies();
+    let outputs = program.relations.iter().filter(|(_, it)| it.is_output()).map(|(id, _)| id);
+    let in_full = reachable(&reads, outputs.collect());
+    let on_demand = reachable(&reads, program.queries.values().map(|it| it.relation).collect());
+    let parameters: HashMap<_, _> =
+        program.queries.values().map(|it| (it.relation, it.parameters)).collect();
+    // A query that had an error may be the one that reaches a relation.
+    let incomplete = report.errors > 0;
+    for lowered in rules {
+        let head = &lowered.rule.head;
+        let given = match parameters.get(&head.relation) {
+            Some(&count) => &head.args[..count],
+            None if !in_full[head.relation] && (on_demand[head.relation] || incomplete) => {
+                &head.args
+            }
+            None => &[],
+        };
+        let unbound = unbound(&lowered.rule, &given.iter().flat_map(Term::variables).collect());
+        explain(lowered, &unbound).into_iter().for_each(|error| report.add(error));
+    }
+}
+
+fn reachable(
+    reads: &IdVec<RelationId, Vec<RelationId>>,
+    mut pending: Vec<RelationId>,
+) -> IdVec<RelationId, bool> {
+    let mut reached = reads.map(|_| false);
+    while let Some(relation) = pending.pop() {
+        if !std::mem::replace(&mut reached[relation], true) {
+            pending.extend(&reads[relation]);
+        }
+    }
+    reached
+}
+
+/// The variables of `rule` that get no value when the caller binds `given`.
+pub(super) fn unbound(rule: &Rule, given: &Variables) -> Variables {
+    unbound_in(&rule.body, rule.head.variables(), given)
+}
+
+fn unbound_in(body: &[Literal], mut needed: Variables, given: &Variables) -> Variables {
+    needed.extend(outer_variables(body));
+    let mut unbound = &needed - &bound_variables(body, given);
+    needed.extend(given);
+    for literal in body.iter().filter(|it| matches!(it, Literal::Not(_) | Literal::Aggregate(_))) {
+        let value = literal.terms().into_iter().flat_map(Term::variables).collect();
+        unbound.extend(unbound_in(literal.nested(), value, &(&literal.variables() & &needed)));
+    }
+    unbound
+}
+
+/// An error for each unbound variable, but none for those that only wait for another.
+fn explain(lowered: &Lowered, unbound: &Variables) -> Vec<Diagnostic> {
+    if unbound.is_empty() {
+        return Vec::new();
+    }
+    let (mut computed, mut aggregated) = (Variables::new(), Variables::new());
+    let mut visit = |literal: &Literal| {
+        computed.extend(literal.result());
+        match literal {
+            Literal::Aggregate(_) => aggregated.extend(literal.variables()),
+            Literal::Compare(Comparison::Equal, left, right)
+                if left.as_var().is_some() != right.as_var().is_some() =>
+            {
+                computed.extend(left.as_var().or(right.as_var()));
+            }
+            _ => {}
+        }
+    };
+    lowered.rule.body.iter().for_each(|literal| literal.walk(&mut visit));
+    let causes = unbound - &computed;
+    let error = |&var: &VarId| {
+        let name = &lowered.rule.variables[var].name;
+        let error = Diagnostic::error(format!("the variable `{name}` is not bound"));
+        if causes.is_empty() {
+            return error.label(lowered.places[var], "its value depends on itself");
+        }
+        let error =
+            error.label(lowered.places[var], "no positive atom or equation gives this a value");
+        if aggregated.contains(&var) {
+            return error.note("only `min` and `max` can pass a variable to the rule around them");
+        }
+        error
+    };
+    if causes.is_empty() {
+        unbound.iter().take(1).map(error).collect()
+    } else {
+        causes.iter().map(error).collect()
+    }
+}

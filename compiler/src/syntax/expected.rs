@@ -1,0 +1,110 @@
+//! Says in plain words why an item does not parse.
+
+use pest::error::{Error, ErrorVariant, InputLocation};
+
+use super::grammar::{Rule, punctuation};
+use super::preprocess::Text;
+use crate::diagnostic::{Diagnostic, alternatives};
+
+const DIRECTIVES: [&str; 14] = [
+    ".decl",
+    ".type",
+    ".functor",
+    ".input",
+    ".output",
+    ".printsize",
+    ".limitsize",
+    ".query",
+    ".pragma",
+    ".comp",
+    ".init",
+    ".override",
+    ".include",
+    ".once",
+];
+
+/// The offset at which the item that starts at `start` went wrong, and the message.
+pub(super) fn explain(error: &Error<Rule>, text: &Text, start: usize) -> (usize, Diagnostic) {
+    let (InputLocation::Pos(within) | InputLocation::Span((within, _))) = error.location;
+    let offset = start + within;
+    let found = token(&text.code[offset..]);
+    let span = text.span(offset..offset + found.len());
+    let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
+        return (offset, Diagnostic::error("this is nested too deeply").at(span));
+    };
+    if within == 0 && found.len() > 1 && found.starts_with('.') {
+        let error = match found {
+            ".plan" => Diagnostic::error("`.plan` must follow a rule"),
+            _ if DIRECTIVES.contains(&found) => {
+                Diagnostic::error(format!("expected a name after `{found}`"))
+            }
+            _ => {
+                Diagnostic::error(format!("unknown directive `{found}`")).suggest(found, DIRECTIVES)
+            }
+        };
+        return (offset, error.at(span));
+    }
+    // After an operator the parser lists every form of value; one phrase covers them all.
+    let after_operator = [Rule::prefix];
+    let rules = if positives.contains(&Rule::prefix) { &after_operator[..] } else { positives };
+    let mut choices: Vec<_> = rules.iter().filter_map(|&rule| describe(rule)).collect();
+    choices.sort_unstable();
+    choices.dedup();
+    let expected = match choices.as_slice() {
+        _ if within == 0 => "a rule, a fact or a directive".to_owned(),
+        [] => "something else".to_owned(),
+        choices => alternatives(choices),
+    };
+    let before = text.code[..offset].trim_end().len();
+    let last = text.code[..before].char_indices().next_back().map_or(0, |(index, _)| index);
+    let previous = text.span(last..before);
+    if found.is_empty() {
+        let message = format!("expected {expected}, found the end of the file");
+        return (offset, Diagnostic::error(message).at(previous));
+    }
+    let mut error = Diagnostic::error(format!("expected {expected}, found `{found}`")).at(span);
+    let starts_item = text.code[before..offset].contains('\n') || DIRECTIVES.contains(&found);
+    if within > 0 && positives.contains(&Rule::end) && starts_item {
+        error = error.label(previous, "is a `.` or a `,` missing after this?");
+    }
+    (offset, error)
+}
+
+/// The word, directive or sign at the start of `rest`.
+fn token(rest: &str) -> &str {
+    let is_letter = |c: char| c.is_alphanumeric() || c == '_' || c == '?';
+    let Some(first) = rest.chars().next() else { return rest };
+    let length = match first {
+        ':' if rest.starts_with(":-") => 2,
+        '"' => rest[1..].find(['"', '\n']).map_or(1, |end| end + 2),
+        _ if first == '.' || is_letter(first) => {
+            let tail = &rest[first.len_utf8()..];
+            rest.len() - tail.trim_start_matches(is_letter).len()
+        }
+        _ => first.len_utf8(),
+    };
+    rest[..length].trim_end()
+}
+
+fn describe(rule: Rule) -> Option<&'static str> {
+    punctuation(rule).or(match rule {
+        Rule::name
+        | Rule::path
+        | Rule::attribute
+        | Rule::parameter
+        | Rule::option
+        | Rule::union
+        | Rule::component_type
+        | Rule::query_column => Some("a name"),
+        Rule::choice_domain => Some("a column"),
+        Rule::arguments | Rule::query_columns => Some("`(`"),
+        Rule::record_type => Some("`[`"),
+        Rule::string => Some("a string"),
+        Rule::number | Rule::join_order => Some("a number"),
+        Rule::atom => Some("an atom"),
+        Rule::formula | Rule::conjunction | Rule::literal => Some("an atom or a comparison"),
+        Rule::term | Rule::aggregated | Rule::prefix => Some("a value"),
+        Rule::infix | Rule::comparator => Some("an operator"),
+        _ => None,
+    })
+}

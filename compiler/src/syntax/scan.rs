@@ -1,0 +1,90 @@
+//! Quick passes over text that need no grammar.
+
+use super::preprocess::Text;
+use crate::diagnostic::Diagnostic;
+
+/// How deeply brackets may nest. The parser recurses on them, so it is checked beforehand.
+const MAX_BRACKET_DEPTH: usize = 100;
+
+/// The bytes outside comments and strings, with their offsets. A comment or string that never
+/// ends is given as its first byte, and ends the scan.
+fn significant(code: &str) -> impl Iterator<Item = (usize, u8)> {
+    let mut offset = 0;
+    std::iter::from_fn(move || {
+        loop {
+            let (start, rest) = (offset, code.as_bytes().get(offset..)?);
+            let length = match rest {
+                [b'/', b'/', ..] => code[start..].find('\n').or(Some(rest.len())),
+                [b'/', b'*', ..] => code[start + 2..].find("*/").map(|end| end + 4),
+                [b'"', ..] => string_length(rest),
+                _ => {
+                    offset += 1;
+                    return Some((start, *rest.first()?));
+                }
+            };
+            offset += length.unwrap_or(rest.len());
+            if length.is_none() {
+                return Some((start, rest[0]));
+            }
+        }
+    })
+}
+
+fn string_length(rest: &[u8]) -> Option<usize> {
+    let mut length = 1;
+    while *rest.get(length)? != b'"' {
+        length += if rest[length] == b'\\' { 2 } else { 1 };
+    }
+    Some(length + 1)
+}
+
+/// Refuses text that the parser must not see.
+pub(super) fn screen(text: &Text) -> Result<(), Diagnostic> {
+    let mut depth = 0_usize;
+    for (offset, byte) in significant(&text.code) {
+        let message = match byte {
+            b'(' | b'[' | b'{' if depth == MAX_BRACKET_DEPTH => {
+                format!("brackets are nested more than {MAX_BRACKET_DEPTH} deep")
+            }
+            b'(' | b'[' | b'{' => {
+                depth += 1;
+                continue;
+            }
+            b')' | b']' | b'}' => {
+                depth = depth.saturating_sub(1);
+                continue;
+            }
+            b'"' => "this string has no closing `\"`".to_owned(),
+            b'/' if text.code[offset..].starts_with("/*") => {
+                "this comment has no closing `*/`".to_owned()
+            }
+            _ => continue,
+        };
+        return Err(Diagnostic::error(message).at(text.span(offset..offset + 1)));
+    }
+    Ok(())
+}
+
+/// The offset of the first `#` that starts a line.
+pub(super) fn preprocessor_line(code: &str) -> Option<usize> {
+    let mut hashes = significant(code).filter(|&(_, byte)| byte == b'#');
+    hashes.find(|&(offset, _)| starts_line(code, offset)).map(|(offset, _)| offset)
+}
+
+/// Where to go on after the item at `start` went wrong at `fault`: at the next directive, or
+/// after the next dot that ends a rule.
+pub(super) fn next_item(code: &str, start: usize, fault: usize) -> usize {
+    let dots = significant(&code[start..]).filter(|&(_, byte)| byte == b'.');
+    for offset in dots.map(|(offset, _)| start + offset).filter(|&offset| offset >= fault) {
+        match code.as_bytes().get(offset + 1) {
+            Some(next) if next.is_ascii_whitespace() => return offset + 1,
+            Some(_) if offset > start && starts_line(code, offset) => return offset,
+            _ => {}
+        }
+    }
+    code.len()
+}
+
+fn starts_line(code: &str, offset: usize) -> bool {
+    code[..offset].trim_end_matches([' ', '\t']).bytes().next_back().is_none_or(|it| it == b'\n')
+}
