@@ -98,7 +98,9 @@ impl Dictionary {
             (Self::Numbers32(numbers), Value::Number(bits)) => numbers.find(bits),
             (Self::Numbers64(numbers), Value::Number(bits)) => numbers.find(bits),
             (Self::Numbers128(numbers), Value::Number(bits)) => numbers.find(bits),
-            (Self::Symbols(symbols), Value::Symbol(text)) => symbols.find(text, Symbols::tag(text)),
+            (Self::Symbols(symbols), Value::Symbol(text)) => {
+                symbols.find(text.as_bytes(), Symbols::tag(text.as_bytes()))
+            }
             (Self::Composites(all), Value::Composite(variant, fields)) => all.find(variant, fields),
             (Self::Foreign(foreign), Value::Foreign(value)) => foreign.erased().find(value),
             _ => wrong_domain(),
@@ -113,7 +115,9 @@ impl Dictionary {
             (Self::Numbers32(numbers), Value::Number(bits)) => numbers.id(bits),
             (Self::Numbers64(numbers), Value::Number(bits)) => numbers.id(bits),
             (Self::Numbers128(numbers), Value::Number(bits)) => numbers.id(bits),
-            (Self::Symbols(symbols), Value::Symbol(text)) => symbols.id(text, Symbols::tag(text)),
+            (Self::Symbols(symbols), Value::Symbol(text)) => {
+                symbols.id(text, Symbols::tag(text.as_bytes()))
+            }
             (Self::Composites(all), Value::Composite(variant, fields)) => all.id(variant, fields),
             (Self::Foreign(foreign), Value::Foreign(value)) => foreign.id(value),
             _ => wrong_domain(),

@@ -9,6 +9,7 @@ mod creating;
 mod dictionaries;
 mod domain;
 mod foreign;
+mod memory;
 mod number;
 mod numbers;
 mod reader;

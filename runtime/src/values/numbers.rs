@@ -1,6 +1,7 @@
 //! Dense ids for numbers.
 
-use super::table::{Key, Table, next_id, prefetch};
+use super::memory::prefetch;
+use super::table::{Key, Table, next_id};
 use crate::storage::Id;
 
 /// The window takes in a range when at least one in this many of its numbers occurs.
@@ -30,7 +31,7 @@ impl<K: Key> Numbers<K> {
     }
 
     /// The id of the number that has `bits`.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, bits: u128) -> Option<Id> {
         let key = K::truncate(bits);
         match self.place_in_window(key) {
@@ -40,18 +41,28 @@ impl<K: Key> Numbers<K> {
     }
 
     /// The id of the number that has `bits`; a new number gets the next one.
-    #[inline]
+    #[inline(always)]
     pub fn id(&mut self, bits: u128) -> Id {
         self.find(bits).unwrap_or_else(|| self.push(K::truncate(bits)))
     }
 
-    /// Starts to load what a search for the number that has `bits` will read.
-    #[inline]
-    pub fn prefetch(&self, bits: u128) {
+    /// Like [`find`](Self::find), but in one read of memory, so that it misses a few numbers.
+    #[inline(always)]
+    pub fn glance(&self, bits: u128) -> Option<Id> {
+        let key = K::truncate(bits);
+        match self.place_in_window(key) {
+            Some(place) => self.window[place].checked_sub(1),
+            None => self.table.find_at_home(key),
+        }
+    }
+
+    /// Starts to load what the first `reads` of a search for the number with `bits` will need.
+    #[inline(always)]
+    pub fn prefetch(&self, bits: u128, reads: usize) {
         let key = K::truncate(bits);
         match self.place_in_window(key) {
             Some(place) => prefetch(&self.window[place]),
-            None => self.table.prefetch(key),
+            None => self.table.prefetch(key, reads),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Dense ids for strings.
 
-use super::table::{Table, mix, next_id, prefetch};
+use super::memory::prefetch;
+use super::table::{Table, mix, next_id};
 use crate::storage::Id;
 
 /// Numbers distinct strings in order of arrival.
@@ -21,29 +22,26 @@ impl Default for Symbols {
 
 impl Symbols {
     /// The hash under which `text` is filed.
-    #[inline]
-    pub fn tag(text: &str) -> u32 {
+    #[inline(always)]
+    pub fn tag(text: &[u8]) -> u32 {
         const SEEDS: [u64; 3] =
             [0xa076_1d64_78bd_64ff, 0xe703_7ed1_a0b4_28ff, 0x8ebc_6af0_9c88_c6ff];
-        let bytes = text.as_bytes();
-        let len = bytes.len();
-        let word = |at| u64::from_le_bytes(bytes[at..at + 8].try_into().expect("eight bytes"));
-        let half = |at| u32::from_le_bytes(bytes[at..at + 4].try_into().expect("four bytes"));
-        let mut state = SEEDS[0].wrapping_mul(len as u64 + 1);
-        let (first, last) = match len {
-            0 => (0, 0),
-            1..4 => (u64::from(bytes[0]) << 8 | u64::from(bytes[len / 2]), bytes[len - 1].into()),
-            4..8 => (half(0).into(), half(len - 4).into()),
-            8..=16 => (word(0), word(len - 8)),
-            _ => {
-                for at in (0..len - 16).step_by(16) {
-                    state = mix(word(at) ^ SEEDS[1], word(at + 8) ^ state);
-                }
-                (word(len - 16), word(len - 8))
-            }
-        };
+        let mut state = SEEDS[0].wrapping_mul(text.len() as u64 + 1);
+        let mut rest = text;
+        while rest.len() > 16 {
+            let (first, second) = ends(&rest[..16]);
+            state = mix(first ^ SEEDS[1], second ^ state);
+            rest = &rest[16..];
+        }
+        let (first, last) = ends(&text[text.len().saturating_sub(16)..]);
         let hash = mix(first ^ SEEDS[2], last ^ state);
         (hash >> 32) as u32 ^ hash as u32
+    }
+
+    /// Whether two texts are equal. Short ones are compared without a call.
+    #[inline(always)]
+    pub fn same(a: &[u8], b: &[u8]) -> bool {
+        a.len() == b.len() && ends(a) == ends(b) && (a.len() <= 16 || a == b)
     }
 
     /// How many symbols there are.
@@ -58,15 +56,15 @@ impl Symbols {
     }
 
     /// The id of `text`, which has `tag`.
-    #[inline]
-    pub fn find(&self, text: &str, tag: u32) -> Option<Id> {
+    #[inline(always)]
+    pub fn find(&self, text: &[u8], tag: u32) -> Option<Id> {
         self.search(text, tag).ok()
     }
 
     /// The id of `text`, which has `tag`; a new symbol gets the next one.
     #[inline]
     pub fn id(&mut self, text: &str, tag: u32) -> Id {
-        self.search(text, tag).unwrap_or_else(|free| {
+        self.search(text.as_bytes(), tag).unwrap_or_else(|free| {
             let id = next_id(self.len());
             self.arena.push_str(text);
             self.bounds.push(self.arena.len());
@@ -75,23 +73,50 @@ impl Symbols {
         })
     }
 
-    /// Starts to load what searches for symbols with these `tags` will read.
-    #[inline]
-    pub fn prefetch<const N: usize>(&self, tags: [u32; N]) {
+    /// Starts to load what searches for symbols with these `tags` will read, and spoils the tags.
+    pub fn prefetch(&self, tags: &mut [u32]) {
+        if self.len() == 0 {
+            return;
+        }
         // Each step needs the memory that the step before it asked for.
-        tags.iter().for_each(|&tag| self.table.prefetch(tag));
-        let ids = tags.map(|tag| self.table.find(tag).unwrap_or(0) as usize);
-        ids.iter().for_each(|&id| prefetch(&self.bounds[id]));
-        ids.iter().filter_map(|&id| self.arena.as_bytes().get(self.bounds[id])).for_each(prefetch);
+        tags.iter().for_each(|&tag| self.table.prefetch(tag, 1));
+        for tag in &mut *tags {
+            *tag = self.table.find_at_home(*tag).unwrap_or(0);
+            prefetch(&self.bounds[*tag as usize]);
+        }
+        for &id in &*tags {
+            if let [first, .., last] = &self.arena.as_bytes()[self.span(id)] {
+                prefetch(first);
+                prefetch(last);
+            }
+        }
     }
 
-    #[inline]
-    fn search(&self, text: &str, tag: u32) -> Result<Id, u32> {
-        self.table.find_tagged(tag, |id| self.arena.as_bytes()[self.span(id)] == *text.as_bytes())
+    #[inline(always)]
+    fn search(&self, text: &[u8], tag: u32) -> Result<Id, u32> {
+        self.table.find_tagged(
+            tag,
+            #[inline(always)]
+            |id| Self::same(&self.arena.as_bytes()[self.span(id)], text),
+        )
     }
 
     #[inline]
     fn span(&self, id: Id) -> std::ops::Range<usize> {
         self.bounds[id as usize]..self.bounds[id as usize + 1]
+    }
+}
+
+/// The first and the last bytes of `text`, which are all of them if it has at most sixteen.
+#[inline(always)]
+fn ends(text: &[u8]) -> (u64, u64) {
+    if let (Some(&first), Some(&last)) = (text.first_chunk(), text.last_chunk()) {
+        (u64::from_le_bytes(first), u64::from_le_bytes(last))
+    } else if let (Some(&first), Some(&last)) = (text.first_chunk(), text.last_chunk()) {
+        (u32::from_le_bytes(first).into(), u32::from_le_bytes(last).into())
+    } else if let (Some(&first), Some(&last)) = (text.first(), text.last()) {
+        (u16::from_le_bytes([first, text[text.len() / 2]]).into(), last.into())
+    } else {
+        (0, 0)
     }
 }

@@ -1,5 +1,6 @@
 //! The hash table behind the dictionaries, made for lookups that miss the cache.
 
+use super::memory::{on_huge_pages, prefetch};
 use crate::storage::Id;
 
 const SLOTS: usize = 8;
@@ -43,6 +44,22 @@ struct Bucket<K> {
     marks: [Id; SLOTS],
 }
 
+impl<K: Key> Bucket<K> {
+    /// The mark of `key`, or zero.
+    #[inline(always)]
+    fn mark(&self, key: K) -> Id {
+        // Without a branch for each slot, this becomes a few vector instructions.
+        (0..SLOTS).fold(0, |mark, slot| {
+            mark | self.marks[slot] & Id::from(self.keys[slot] == key).wrapping_neg()
+        })
+    }
+
+    #[inline]
+    fn is_full(&self) -> bool {
+        self.marks[SLOTS - 1] != 0
+    }
+}
+
 /// A map from keys to ids.
 #[derive(Clone, Default)]
 pub(crate) struct Table<K> {
@@ -55,7 +72,7 @@ impl<K: Key> Table<K> {
     /// An empty table with room for `capacity` keys.
     pub fn with_capacity(capacity: usize) -> Self {
         let count = capacity.div_ceil(MEAN_FILL).next_power_of_two();
-        Self { buckets: vec![Bucket::default(); count], len: 0 }
+        Self { buckets: on_huge_pages(count), len: 0 }
     }
 
     /// The number of keys.
@@ -70,26 +87,31 @@ impl<K: Key> Table<K> {
     }
 
     /// The id of `key`.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, key: K) -> Option<Id> {
         let mut at = self.home(key);
         loop {
-            let Bucket { keys, marks } = self.buckets.get(at)?;
-            // Without a branch for each slot, this becomes a few vector instructions.
-            let mark = (0..SLOTS).fold(0, |mark, slot| {
-                mark | marks[slot] & Id::from(keys[slot] == key).wrapping_neg()
-            });
-            if mark != 0 || marks[SLOTS - 1] == 0 {
+            let bucket = self.buckets.get(at)?;
+            let mark = bucket.mark(key);
+            if mark != 0 || !bucket.is_full() {
                 return mark.checked_sub(1);
             }
             at = (at + 1) & (self.buckets.len() - 1);
         }
     }
 
-    /// Starts to load what a search for `key` will read.
-    #[inline]
-    pub fn prefetch(&self, key: K) {
-        if let Some(bucket) = self.buckets.get(self.home(key)) {
+    /// The id of `key` if it is in the bucket where a search starts, as nearly all keys are.
+    #[inline(always)]
+    pub fn find_at_home(&self, key: K) -> Option<Id> {
+        self.buckets.get(self.home(key))?.mark(key).checked_sub(1)
+    }
+
+    /// Starts to load the first `count` buckets that a search for `key` may read.
+    #[inline(always)]
+    pub fn prefetch(&self, key: K, count: usize) {
+        let home = self.home(key);
+        for step in 0..count {
+            let Some(bucket) = self.buckets.get(home + step) else { break };
             prefetch(&bucket.keys);
             if size_of::<Bucket<K>>() > align_of::<Bucket<K>>() {
                 prefetch(&bucket.marks);
@@ -104,7 +126,7 @@ impl<K: Key> Table<K> {
             self.grow();
         }
         let mut at = self.home(key);
-        while self.buckets[at].marks[SLOTS - 1] != 0 {
+        while self.buckets[at].is_full() {
             at = (at + 1) & (self.buckets.len() - 1);
         }
         let Bucket { keys, marks } = &mut self.buckets[at];
@@ -139,7 +161,7 @@ impl<K: Key> Table<K> {
 /// taken has the next free one.
 impl Table<u32> {
     /// The id under `tag` that `is_wanted` accepts, or else the free tag for such a value.
-    #[inline]
+    #[inline(always)]
     pub fn find_tagged(&self, mut tag: u32, is_wanted: impl Fn(Id) -> bool) -> Result<Id, u32> {
         loop {
             match self.find(tag) {
@@ -149,20 +171,6 @@ impl Table<u32> {
             }
         }
     }
-}
-
-/// Starts to load `place` into the cache, so that many misses can be waited for at once.
-#[inline]
-#[allow(unsafe_code)]
-pub(super) fn prefetch<T>(place: &T) {
-    let address = std::ptr::from_ref(place);
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has the instruction, and it changes nothing but the cache.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(address.cast());
-    }
-    let _ = address;
 }
 
 /// Folds the full product of two words into one.

@@ -8,7 +8,8 @@ use crate::files::error::{Fault, counted, shown};
 const DELIMITERS: [(&str, &str); 5] =
     [("\t", "tabs"), (";", "semicolons"), (",", "commas"), ("|", "bars"), (" ", "spaces")];
 
-const QUOTES: &str = "if fields are quoted, add `rfc4180=true` to the `.input`";
+/// The advice for a file that seems to have quotes around its fields.
+pub(super) const QUOTES: &str = "if fields are quoted, add `rfc4180=true` to the `.input`";
 
 /// The fault of a carriage return or a zero byte within a field.
 pub(super) fn stray_control(byte: u8) -> Fault {
@@ -21,6 +22,20 @@ pub(super) fn stray_control(byte: u8) -> Fault {
         Fault::new("found a zero byte")
             .with_help("the file may be in UTF-16 without a byte-order mark; save it as UTF-8")
     }
+}
+
+/// The doubt about a row of only empty `cells`, where it could be blank or a tuple of symbols.
+pub(super) fn empty_symbols(cells: &[Cell], layout: &Layout<'_>) -> Option<Fault> {
+    let is_empty = |cell: &Cell| cell.span.is_empty() && !cell.quoted;
+    let is_ambiguous = cells.iter().all(is_empty)
+        && cells.len() >= layout.fields_needed()
+        && layout.has_only_symbols();
+    is_ambiguous.then(|| match cells {
+        [_] => Fault::new("empty lines are skipped, not read as the empty symbol")
+            .with_help("the empty symbol is `\"\"`, with `rfc4180=true`"),
+        _ => Fault::new("this row is read as a tuple of empty symbols")
+            .with_help("if it is a blank row, remove it or its delimiters"),
+    })
 }
 
 /// The fault of a row that has too few or too many `cells`.

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::layout::{Column, Form, Layout};
+use super::layout::{Form, Layout};
+use super::parsed::Parsed;
 use super::source::not_utf8;
 use super::{careful, quick};
 use crate::files::error::{Fault, count_lines};
@@ -23,52 +24,12 @@ pub(super) struct Batch {
     pub parsed: Parsed,
     /// What stopped the parsing.
     pub fault: Option<Fault>,
-}
-
-/// The values of some rows.
-#[derive(Default)]
-pub(super) struct Parsed {
-    /// A slot for each value, row after row.
+    /// The id for each slot. Until a symbol has one, its tag is here.
     pub ids: Vec<Id>,
-    /// For each lane, the values whose slots are still to be filled.
-    pub lanes: Vec<Vec<Wanted>>,
-    /// The slots that have the same value as in the row before.
+    /// For each lane, the slots that still need an id, in order.
+    pub waiting: Vec<Vec<u32>>,
+    /// The slots that have the same symbol as in the row before.
     pub repeats: Vec<u32>,
-    /// For each column, the last symbol that was not a repeat.
-    latest: Vec<Option<Wanted>>,
-    /// The text of fields whose quotes were doubled. Its places follow those of the block.
-    pub unescaped: String,
-    /// Where the first blank line is.
-    pub blank: Option<usize>,
-}
-
-/// A value that needs an id.
-#[derive(Clone, Copy)]
-pub(super) struct Wanted {
-    pub slot: u32,
-    /// A symbol's tag, or where an unparsed field starts in the block.
-    pub tag: u32,
-    /// A number's bits, or the start and the end of a text.
-    pub key: u64,
-}
-
-/// The texts that [`Wanted`] values point into.
-#[derive(Clone, Copy)]
-pub(super) struct Texts<'a> {
-    pub block: &'a str,
-    pub unescaped: &'a str,
-}
-
-impl<'a> Texts<'a> {
-    /// The text of `wanted`.
-    #[inline]
-    pub fn of(self, wanted: Wanted) -> &'a str {
-        let (start, end) = ((wanted.key >> 32) as usize, wanted.key as u32 as usize);
-        match start.checked_sub(self.block.len()) {
-            None => &self.block[start..end],
-            Some(start) => &self.unescaped[start..end - self.block.len()],
-        }
-    }
 }
 
 impl Batch {
@@ -93,14 +54,14 @@ impl Batch {
 
     /// Parses the rows of the text.
     pub fn parse(&mut self, layout: &Layout<'_>) {
-        self.parsed.reset(layout);
+        self.parsed.clear();
         self.lines = 0;
         let mut cells = Vec::new();
         let mut at = self.rows.start;
         while self.fault.is_none() {
-            let before = self.parsed.ids.len();
-            at = quick::scan_rows(&self.text, at..self.rows.end, layout, &mut self.parsed);
-            self.lines += (self.parsed.ids.len() - before) / layout.columns.len();
+            let before = self.parsed.keys.len();
+            at = quick::scan_rows(&self.text, at..self.rows.end, layout, &mut self.parsed.keys);
+            self.lines += (self.parsed.keys.len() - before) / layout.columns.len();
             if at == self.rows.end {
                 break;
             }
@@ -112,61 +73,53 @@ impl Batch {
                 Err(fault) => self.fault = Some(fault),
             }
         }
+        self.fill_lanes(layout);
     }
-}
 
-impl Parsed {
-    pub fn reset(&mut self, layout: &Layout<'_>) {
-        self.lanes.resize_with(layout.lanes.len(), Vec::new);
-        self.latest.resize(layout.columns.len(), None);
-        self.lanes.iter_mut().for_each(Vec::clear);
+    /// Puts each value that is not its own id into its lane.
+    fn fill_lanes(&mut self, layout: &Layout<'_>) {
+        let width = layout.columns.len();
+        // A row with a fault is not whole.
+        let rows = self.parsed.keys.len() / width;
+        self.ids.clear();
+        self.ids.extend(self.parsed.keys[..rows * width].iter().map(|&key| key as Id));
         self.repeats.clear();
-        self.unescaped.clear();
-        self.blank = None;
-        self.truncate(0);
-    }
-
-    /// Keeps only so many values.
-    pub fn truncate(&mut self, len: usize) {
-        self.ids.truncate(len);
-        for lane in &mut self.lanes {
-            while lane.pop_if(|wanted| wanted.slot as usize >= len).is_some() {}
-        }
-        while self.repeats.pop_if(|slot| *slot as usize >= len).is_some() {}
-        self.latest.fill(None);
-    }
-
-    /// Adds the number that has `bits`.
-    #[inline]
-    pub fn push_number(&mut self, column: &Column, bits: u64) {
-        if let Some(lane) = column.lane {
-            self.lanes[lane].push(Wanted { slot: self.ids.len() as u32, tag: 0, key: bits });
-        }
-        self.ids.push(bits as Id);
-    }
-
-    /// Adds the text at `span`, for the column at `index`, from a field at `origin` in `block`.
-    #[inline]
-    pub fn push_text(
-        &mut self,
-        (index, column): (usize, &Column),
-        block: &str,
-        span: Range<usize>,
-        origin: usize,
-    ) {
-        let key = (span.start as u64) << 32 | span.end as u64;
-        let mut wanted = Wanted { slot: self.ids.len() as u32, tag: origin as u32, key };
-        self.ids.push(0);
-        if let Form::Symbol = column.form {
-            let texts = Texts { block, unescaped: &self.unescaped };
-            let text = texts.of(wanted);
-            wanted.tag = Symbols::tag(text);
-            let latest = &mut self.latest[index];
-            if latest.is_some_and(|latest| latest.tag == wanted.tag && texts.of(latest) == text) {
-                return self.repeats.push(wanted.slot);
+        self.waiting.resize_with(layout.lanes.len(), Vec::new);
+        for lane in 0..layout.lanes.len() {
+            let members: Vec<_> =
+                (0..width).filter(|&at| layout.columns[at].lane == Some(lane)).collect();
+            let waiting = &mut self.waiting[lane];
+            waiting.resize(rows * members.len(), 0);
+            if members.len() == width {
+                waiting.iter_mut().zip(0..).for_each(|(place, slot)| *place = slot);
+            } else {
+                for (member, &column) in members.iter().enumerate() {
+                    for (row, slots) in waiting.chunks_exact_mut(members.len()).enumerate() {
+                        slots[member] = (row * width + column) as u32;
+                    }
+                }
             }
-            *latest = Some(wanted);
+            if let Form::Symbol = layout.columns[members[0]].form {
+                self.tag_symbols(lane, width);
+            }
         }
-        self.lanes[column.lane.expect("text has a lane")].push(wanted);
+    }
+
+    /// Takes the repeats out of a `lane` of symbols, and gives the others their tags.
+    fn tag_symbols(&mut self, lane: usize, width: usize) {
+        let (ids, waiting) = (&mut self.ids[..], &mut self.waiting[lane]);
+        let mut kept = 0;
+        for index in 0..waiting.len() {
+            let slot = waiting[index] as usize;
+            let symbol = self.parsed.bytes(&self.text, slot);
+            if slot >= width && Symbols::same(symbol, self.parsed.bytes(&self.text, slot - width)) {
+                self.repeats.push(slot as u32);
+            } else {
+                ids[slot] = Symbols::tag(symbol);
+                waiting[kept] = slot as u32;
+                kept += 1;
+            }
+        }
+        waiting.truncate(kept);
     }
 }

@@ -1,8 +1,8 @@
 //! Scanning any row, and finding what is wrong with it.
 
 use super::advice;
-use super::batch::Parsed;
 use super::layout::{Form, Layout};
+use super::parsed::{Parsed, text_key};
 use crate::files::dialect::Cell;
 use crate::files::error::Fault;
 use crate::files::notation::parse_number;
@@ -16,8 +16,10 @@ pub(super) fn scan_row(
     parsed: &mut Parsed,
 ) -> Result<usize, Fault> {
     let next = layout.dialect.split(text.as_bytes(), start, cells)?;
+    if parsed.doubt.is_none() {
+        parsed.doubt = advice::empty_symbols(cells, layout).map(|doubt| doubt.at(start));
+    }
     if is_blank(text, cells, layout) {
-        parsed.blank.get_or_insert(start);
         return Ok(next);
     }
     for cell in cells.iter().filter(|cell| !cell.quoted) {
@@ -32,7 +34,7 @@ pub(super) fn scan_row(
     if cells.len() < layout.fields_needed() || !surplus.all(|cell| is_empty(text, cell)) {
         return Err(advice::wrong_field_count(text, cells, layout));
     }
-    for (index, column) in layout.columns.iter().enumerate() {
+    for column in &layout.columns {
         let cell = &cells[column.position];
         let field = &text[cell.span.clone()];
         match column.form {
@@ -40,18 +42,12 @@ pub(super) fn scan_row(
                 let bits = parse_number(scalar, field).map_err(|fault| {
                     advice::bad_value(fault, field, column, layout).at(cell.span.start)
                 })?;
-                parsed.push_number(column, bits as u64);
+                parsed.keys.push(bits as u64);
             }
-            Form::Symbol | Form::Unparsed => {
-                let mut span = cell.span.clone();
-                if cell.quoted && field.contains('"') {
-                    span.start = text.len() + parsed.unescaped.len();
-                    // Every other piece is the second quote of a pair.
-                    parsed.unescaped.extend(field.split_inclusive('"').step_by(2));
-                    span.end = text.len() + parsed.unescaped.len();
-                }
-                parsed.push_text((index, column), text, span, cell.span.start);
+            _ if cell.quoted && field.contains('"') => {
+                parsed.push_unescaped(text, cell.span.clone())
             }
+            Form::Symbol | Form::Unparsed => parsed.keys.push(text_key(cell.span.clone())),
         }
     }
     Ok(next)

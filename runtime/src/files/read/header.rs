@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::batch::Parsed;
-use super::careful;
 use super::layout::{Form, Layout};
+use super::parsed::Parsed;
+use super::{advice, careful};
 use crate::files::dialect::Cell;
 use crate::files::error::{Fault, shown};
 
@@ -61,7 +61,7 @@ impl Top {
     fn check_header(&mut self, row: &Row<'_>, layout: &Layout<'_>) -> Result<(), Fault> {
         // With bare carriage returns, the whole file would pass for its header.
         if let Some(at) = row.cells.iter().find_map(|cell| row.stray_return(cell)) {
-            return Err(super::advice::stray_control(b'\r').at(at));
+            return Err(advice::stray_control(b'\r').at(at));
         }
         let positions: Option<Vec<usize>> =
             layout.columns.iter().map(|column| row.position_of(column.field.name)).collect();
@@ -87,7 +87,7 @@ impl Top {
 
     fn check_first_tuple(&mut self, row: &Row<'_>, layout: &Layout<'_>) -> Result<(), Fault> {
         let mend = if self.has_header {
-            "`headers=true` skips one line, so remove any title above the header"
+            "if this line is not a tuple, note that `headers=true` skips only one line"
         } else {
             "if this line is a header or a title, add `headers=true` to the `.input` to skip it"
         };
@@ -101,19 +101,25 @@ impl Top {
         }
         row.scan(layout).map_err(|fault| match &fault.help {
             None => fault.with_help(mend),
-            Some(help) if row.cells.len() < layout.fields_needed() => {
+            Some(help) if row.filled_cells() < layout.fields_needed() => {
                 let help = format!("{help}; {mend}");
                 fault.with_help(help)
             }
             Some(_) => fault,
-        })
+        })?;
+        // Tools that write facts put quotes within symbols, but they use tabs and no header.
+        if row.keeps_quotes() && (self.has_header || layout.dialect.delimiter != "\t") {
+            self.doubts.push(
+                row.fault("quotes are read as part of the symbols").with_help(advice::QUOTES),
+            );
+        }
+        Ok(())
     }
 }
 
 impl Row<'_> {
     fn scan(&self, layout: &Layout<'_>) -> Result<(), Fault> {
         let mut parsed = Parsed::default();
-        parsed.reset(layout);
         careful::scan_row(self.text, self.span.start, layout, &mut Vec::new(), &mut parsed)
             .map(drop)
     }
@@ -121,6 +127,16 @@ impl Row<'_> {
     fn names_columns(&self, layout: &Layout<'_>) -> bool {
         layout.columns.iter().all(|column| {
             self.cells.get(column.position).is_some_and(|cell| self.spells(cell, column.field.name))
+        })
+    }
+
+    fn filled_cells(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.span.is_empty()).count()
+    }
+
+    fn keeps_quotes(&self) -> bool {
+        self.cells.iter().any(|cell| {
+            !cell.quoted && matches!(self.text[cell.span.clone()].as_bytes(), [b'"', .., b'"'])
         })
     }
 

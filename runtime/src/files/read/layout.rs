@@ -11,6 +11,8 @@ pub(super) struct Layout<'a> {
     pub columns: Vec<Column>,
     /// The ways to an id that the columns take. The values in one lane keep their order.
     pub lanes: Vec<Lane>,
+    /// The reach of each column, if all are integers.
+    pub integers: Option<Vec<Reach>>,
 }
 
 /// One column of the relation.
@@ -27,14 +29,21 @@ pub(super) struct Column {
 /// What a batch makes of a field's text.
 #[derive(Clone, Copy)]
 pub(super) enum Form {
-    /// The bits of an integer, which reaches so far below zero and above it.
-    Integer { scalar: Scalar, below: u64, above: u64 },
+    /// The bits of an integer.
+    Integer { scalar: Scalar, reach: Reach },
     /// The bits of a float or a `bool`.
     OtherNumber(Scalar),
     /// The text, with its tag.
     Symbol,
     /// The text, to be parsed in [`Lane::Unparsed`].
     Unparsed,
+}
+
+/// How far the values of an integer type reach below zero and above it.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    pub below: u64,
+    pub above: u64,
 }
 
 /// A way from what a batch holds to an id.
@@ -61,7 +70,8 @@ impl<'a> Layout<'a> {
         // Records hold values of other domains, so only one lane for all keeps those in order.
         let nests =
             fields.iter().any(|field| matches!(domains[field.domain], Domain::Composite(_)));
-        let mut layout = Self { relation, dialect, columns: Vec::new(), lanes: Vec::new() };
+        let mut layout =
+            Self { relation, dialect, columns: Vec::new(), lanes: Vec::new(), integers: None };
         for (index, &field) in fields.iter().enumerate() {
             let domain = domains[field.domain];
             let form = if nests { Form::Unparsed } else { Form::of(domain) };
@@ -74,6 +84,11 @@ impl<'a> Layout<'a> {
             let is_symbol = matches!(domain, Domain::Symbols(_));
             layout.columns.push(Column { field, position, form, lane, is_symbol });
         }
+        let reaches = layout.columns.iter().map(|column| match column.form {
+            Form::Integer { reach, .. } => Some(reach),
+            _ => None,
+        });
+        layout.integers = reaches.collect();
         Ok(layout)
     }
 
@@ -103,7 +118,10 @@ impl Form {
                 Scalar::F32 | Scalar::F64 | Scalar::Bool => Self::OtherNumber(scalar),
                 _ => {
                     let (below, above) = scalar.reach();
-                    Self::Integer { scalar, below: below as u64, above: above as u64 }
+                    Self::Integer {
+                        scalar,
+                        reach: Reach { below: below as u64, above: above as u64 },
+                    }
                 }
             },
             Domain::Symbols(_) => Self::Symbol,

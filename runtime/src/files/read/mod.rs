@@ -13,9 +13,13 @@ mod header;
 mod json;
 mod layout;
 mod lookup;
+mod parsed;
 mod pipeline;
 mod quick;
 mod source;
+#[cfg(target_arch = "x86_64")]
+mod vectors;
+mod words;
 
 use std::path::Path;
 

@@ -30,7 +30,7 @@ pub(super) fn load(
 ) -> Result<Vec<Id>, FileError> {
     let mut blocks = Blocks::new(&mut *source.bytes, layout.dialect);
     let mut loaded =
-        Loaded { path: &source.path, layout, ids: Vec::new(), lines: 0, saw_blank: false };
+        Loaded { path: &source.path, layout, ids: Vec::new(), lines: 0, has_warned: false };
     let outcome = load_top(&mut blocks, has_header, &mut loaded, dictionaries)
         .and_then(|()| load_rest(&mut blocks, &mut loaded, dictionaries));
     match outcome {
@@ -87,9 +87,7 @@ fn load_rest(
         appended?;
         parsed.map_err(Stop::Unreadable)?;
         std::mem::swap(&mut wave, &mut next_wave);
-        if wave.len() > 1 {
-            threads::for_each(&mut wave, |batch| batch.find_known(layout, dictionaries));
-        }
+        threads::for_each(&mut wave, |batch| batch.find_known(layout, dictionaries));
     }
     Ok(())
 }
@@ -121,23 +119,19 @@ struct Loaded<'a> {
     layout: &'a Layout<'a>,
     ids: Vec<Id>,
     lines: usize,
-    saw_blank: bool,
+    has_warned: bool,
 }
 
 impl Loaded<'_> {
     fn append(&mut self, batch: &mut Batch, dictionaries: &mut Dictionaries) -> Result<(), Stop> {
         let completed = batch.complete(self.layout, dictionaries);
         completed.map_err(|fault| Stop::Faulty(self.locate(fault, batch)))?;
-        if let Some(at) = batch.parsed.blank
-            && !std::mem::replace(&mut self.saw_blank, true)
-            && self.layout.fields_needed() == 1
-            && self.layout.has_only_symbols()
+        if let Some(doubt) = batch.parsed.doubt.take()
+            && !std::mem::replace(&mut self.has_warned, true)
         {
-            let doubt = Fault::new("empty lines are skipped, not read as the empty symbol")
-                .with_help("the empty symbol is `\"\"`, with `rfc4180=true`");
-            self.locate(doubt.at(at), batch).warn();
+            self.locate(doubt, batch).warn();
         }
-        self.ids.extend_from_slice(&batch.parsed.ids);
+        self.ids.extend_from_slice(&batch.ids);
         self.lines += batch.lines;
         Ok(())
     }

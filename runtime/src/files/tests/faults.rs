@@ -37,7 +37,7 @@ fn an_undeclared_header_or_title_is_recognized() {
     refused(&[NUMBER], TABS, "total\n1\n", "1:1", "headers=true");
     refused(&[SYMBOL], TABS, "Name\nx\n", "1:1", "headers=true");
     refused(&[SYMBOL, SYMBOL], TABS, "Report\nx\ty\n", "1:7", "headers=true");
-    refused(&[SYMBOL, NUMBER], HEADED, "Report\nname\tcount\n", "2:1", "remove any title");
+    refused(&[SYMBOL, NUMBER], HEADED, "Report\nname\tcount\n", "2:1", "skips only one line");
     refused(&[NUMBER, BYTE], HEADED, "byte\tcount\n1\t2\n", "1:1", "columns=\"1:0\"");
 }
 
