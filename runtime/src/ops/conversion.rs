@@ -36,8 +36,19 @@ fn text_of(scalar: Scalar, number: Widened) -> String {
     }
 }
 
-/// The number that `text` spells, if `T` has it. Integers may start with `0x` or `0b`.
+/// The number that `text` spells, with any spaces around it.
+///
+/// An integer may start with `0x` or `0b`, and must fit in `T`. A float is rounded.
 #[inline]
 pub fn parse<T: Number>(text: &str) -> Option<T> {
-    T::SCALAR.parse(text).ok().map(T::from_bits)
+    bits_of(T::SCALAR, text.trim_ascii()).map(T::from_bits)
+}
+
+fn bits_of(scalar: Scalar, text: &str) -> Option<u128> {
+    match scalar {
+        // Unlike in a fact file, what is too large rounds to infinity.
+        Scalar::F32 => text.parse::<f32>().ok().map(Number::to_bits),
+        Scalar::F64 => text.parse::<f64>().ok().map(Number::to_bits),
+        _ => scalar.parse(text).ok(),
+    }
 }

@@ -57,7 +57,7 @@ fn only_values_of_the_type_parse() {
     let parsed = ["-128", "+7", "-0x10", "0b11"].map(ops::parse::<i8>);
     assert_eq!(parsed, [-128, 7, -16, 3].map(Some));
     assert_eq!(["128", "", "1x", "--1", "0x-1", "1.0"].map(ops::parse::<i8>), [None; 6]);
-    assert_eq!(["1e39", "-inf"].map(ops::parse::<f32>), [None, Some(f32::NEG_INFINITY)]);
+    assert_eq!(["1,5", " -1e39"].map(ops::parse::<f32>), [None, Some(f32::NEG_INFINITY)]);
     assert_eq!(ops::parse(&i128::MIN.to_string()), Some(i128::MIN));
     assert_eq!(ops::parse::<u32>("-1"), None);
 }
@@ -69,6 +69,7 @@ fn ranges_end() {
     assert!(ops::range(100_i8, 127, Some(20)).eq([100, 120]));
     assert!(ops::range(1, 5, Some(0)).eq([1]));
     assert!(ops::range(1, 5, Some(-1)).eq([0; 0]));
+    assert!(ops::range(f32::NAN, f32::NAN, Some(0.0)).eq([0.0; 0]));
     assert!(ops::range(1e9_f32, 2e9, Some(1.0)).eq([1e9]));
 }
 

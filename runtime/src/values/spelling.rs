@@ -35,8 +35,8 @@ impl Scalar {
     fn parse_integer(self, text: &str) -> Result<u128, NumberFault> {
         let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
         let (radix, digits) = match unsigned.as_bytes() {
-            [b'0', b'x' | b'X', ..] => (16, &unsigned[2..]),
-            [b'0', b'b' | b'B', ..] => (2, &unsigned[2..]),
+            [b'0', b'x', ..] => (16, &unsigned[2..]),
+            [b'0', b'b', ..] => (2, &unsigned[2..]),
             _ => (10, unsigned),
         };
         if !digits.chars().all(|digit| digit.is_digit(radix)) {

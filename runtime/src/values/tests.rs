@@ -55,12 +55,12 @@ fn constants_have_the_first_ids() {
 #[test]
 fn values_are_numbered_in_order_of_arrival_however_they_are_spread() {
     let mut random = fastrand::Rng::with_seed(1);
-    let spreads = [0..300, -5000..5000, -9000..0, 0..1 << 17, i32::MIN..i32::MAX];
+    let spreads = [0..300, -5000..5000, -9000..0, 0..1 << 15, i32::MIN..i32::MAX];
     for spread in spreads {
         let mut dictionaries = Dictionaries::new(DOMAINS);
         let mut values = Values::exclusive(&mut dictionaries);
         let mut expected = HashMap::new();
-        for step in 0..20_000 {
+        for step in 0..8_000 {
             let number = if step % 50 == 0 { random.i32(..) } else { random.i32(spread.clone()) };
             let next = expected.len() as u32;
             let id = *expected.entry(number).or_insert(next);

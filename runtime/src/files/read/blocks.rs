@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use crate::files::dialect::{BadQuote, Dialect};
 
 /// The usual size of a block: small enough that its batch stays in the cache.
-const BLOCK: usize = 1 << 16;
+const BLOCK: usize = 1 << 15;
 /// Places in a block, and in the text made from it, must fit in 32 bits.
 const LARGEST: usize = 1 << 30;
 

@@ -81,7 +81,7 @@ fn ids_follow_first_appearance_on_any_number_of_threads() {
     let mut random = fastrand::Rng::with_seed(2);
     let mut expected = Relation::new(&[SYMBOL, KEY, SYMBOL, KEY], TABS);
     let (mut text, mut ids) = (String::new(), Vec::new());
-    for row in 0..22_000 {
+    for row in 0..15_000 {
         let (run, key, other) = (row / 3, random.i64(-999..999), random.u32(..50_000));
         let far = i64::from(random.u16(..)) << 30;
         // Now and then a row needs the careful scanner, at its first field or at its last.

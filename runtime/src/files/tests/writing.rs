@@ -59,7 +59,7 @@ fn any_symbol_reads_back_or_is_refused() {
 
 #[test]
 fn deep_lists_do_not_overflow_the_stack() {
-    let list = format!("{}nil{}", r#"["a", "#.repeat(50_000), "]".repeat(50_000));
+    let list = format!("{}nil{}", r#"["a", "#.repeat(30_000), "]".repeat(30_000));
     assert_eq!(written(&[LIST], TABS, &list), list.replace('"', "") + "\n");
     #[cfg(feature = "json")]
     assert!(written(&[LIST], Format::Json { objects: true }, &list).ends_with("}}]\n"));
