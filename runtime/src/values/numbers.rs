@@ -24,6 +24,11 @@ impl<K: Key> Numbers<K> {
         self.keys.len()
     }
 
+    /// Whether most numbers are in the hash table.
+    pub fn is_scattered(&self) -> bool {
+        self.table.len() * 2 > self.keys.len()
+    }
+
     /// The bits of the number that has `id`.
     #[inline]
     pub fn bits(&self, id: Id) -> Option<u128> {

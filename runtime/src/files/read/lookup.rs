@@ -7,6 +7,7 @@ use super::parsed::Parsed;
 use crate::files::error::Fault;
 use crate::files::notation::parse_field;
 use crate::storage::Id;
+use crate::threads;
 use crate::values::{Dictionaries, Dictionary, Key, Numbers, Symbols, Values};
 
 /// How many values are fetched from memory together.
@@ -15,7 +16,7 @@ const GROUP: usize = 32;
 const CACHED_SYMBOLS: usize = 1 << 14;
 
 impl Batch {
-    /// Fills in nearly all the ids that `dictionaries` already have. Many batches can do this at once.
+    /// Fills in ids that `dictionaries` already have. Many batches can do this at once.
     pub fn find_known(&mut self, layout: &Layout<'_>, dictionaries: &Dictionaries) {
         let slots = &mut Slots { block: &self.text, parsed: &self.parsed, ids: &mut self.ids };
         for (lane, waiting) in layout.lanes.iter().zip(&mut self.waiting) {
@@ -69,6 +70,11 @@ trait Lookup {
     /// The id of the value in `slot`. It may miss a few values that have one.
     fn known_id(&self, slots: &Slots<'_>, slot: usize) -> Option<Id>;
     fn any_id(&mut self, slots: &Slots<'_>, slot: usize) -> Id;
+
+    /// Whether a first pass with `known_id` saves time even on one thread.
+    fn gains_by_two_passes(&self) -> bool {
+        false
+    }
 }
 
 impl<K: Key> Lookup for Numbers<K> {
@@ -87,6 +93,10 @@ impl<K: Key> Lookup for Numbers<K> {
     #[inline(always)]
     fn any_id(&mut self, slots: &Slots<'_>, slot: usize) -> Id {
         self.id(slots.parsed.keys[slot].into())
+    }
+
+    fn gains_by_two_passes(&self) -> bool {
+        self.is_scattered()
     }
 }
 
@@ -116,6 +126,9 @@ impl Lookup for Symbols {
 /// Leaves `waiting` only the values that were not found in `dictionary`.
 #[inline(never)]
 fn find_known(dictionary: &impl Lookup, waiting: &mut Vec<u32>, slots: &mut Slots<'_>) {
+    if threads::available() == 1 && !dictionary.gains_by_two_passes() {
+        return;
+    }
     let mut missing = 0;
     for index in 0..waiting.len() {
         dictionary.prepare(slots, waiting, index, 1);
