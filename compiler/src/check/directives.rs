@@ -18,18 +18,17 @@ pub(super) fn apply(items: &[Placed], declared: &mut Declarations, report: &mut 
             }
             Options(settings).unknown().for_each(|warning| report.add(warning));
         };
-        match item {
-            Item::Directive(it) => apply(&it.keyword, &it.relations, &it.options),
-            Item::Relation(decl) => {
-                let is_directive =
-                    |word: &&Name| matches!(&*word.text, "input" | "output" | "printsize");
-                decl.qualifiers
-                    .iter()
-                    .filter(is_directive)
-                    .for_each(|it| apply(it, &decl.names, &[]));
+        let (names, qualifiers) = match item {
+            Item::Directive(it) => {
+                apply(&it.keyword, &it.relations, &it.options);
+                continue;
             }
-            _ => {}
-        }
+            Item::Relation(decl) => (&decl.names[..], &decl.qualifiers),
+            Item::Delta(decl) => (std::slice::from_ref(&decl.name), &decl.qualifiers),
+            _ => continue,
+        };
+        let is_directive = |word: &&Name| matches!(&*word.text, "input" | "output" | "printsize");
+        qualifiers.iter().filter(is_directive).for_each(|word| apply(word, names, &[]));
     }
 }
 

@@ -28,7 +28,7 @@ pub(super) struct Variable {
     pub(super) name: String,
     /// Where it first stands.
     pub(super) span: Span,
-    /// Whether it has neither a quantifier nor a single place where it is introduced, as `_` has.
+    /// Whether the user named it without a quantifier.
     pub(super) free: bool,
     pub(super) ty: Type,
 }
@@ -98,10 +98,27 @@ impl Draft {
         Self { head, body, variables, given: BTreeSet::new(), span }
     }
 
-    /// A copy with another body.
-    pub(super) fn with_body(&self, body: Vec<Goal>) -> Self {
-        let draft = Self::new(self.head.clone(), body, self.variables.clone(), self.span);
-        Self { given: self.given.clone(), ..draft }
+    /// A copy with another body, and with only the variables that it then uses.
+    pub(super) fn with_body(&self, mut body: Vec<Goal>) -> Self {
+        let mut head = self.head.clone();
+        let mut used: BTreeSet<_> = head.iter().flat_map(Expr::variables).collect();
+        for goal in &body {
+            used.extend(goal.variables());
+            goal.walk(&mut |goal| {
+                if let Goal::Declare(var) = goal {
+                    used.insert(*var);
+                }
+            });
+        }
+        let mut variables = IdVec::default();
+        let renaming: HashMap<_, _> = used
+            .into_iter()
+            .map(|var| (var, variables.push(self.variables[var].clone())))
+            .collect();
+        head.iter_mut().for_each(|arg| arg.rename(&renaming));
+        body.iter_mut().for_each(|goal| goal.rename(&renaming));
+        let given = self.given.iter().map(|var| renaming[var]).collect();
+        Self { head, body, variables, given, span: self.span }
     }
 }
 
@@ -269,6 +286,11 @@ impl Goal {
 }
 
 impl Aggregate {
+    /// Whether its result is one of its values, so that it can have witnesses.
+    pub(super) fn selects(&self) -> bool {
+        matches!(self.aggregator, Aggregator::Min | Aggregator::Max)
+    }
+
     /// The variables used in its value and its body.
     pub(super) fn inner_variables(&self) -> BTreeSet<VarId> {
         let in_value = self.value.iter().flat_map(Expr::variables);

@@ -28,9 +28,12 @@ struct Chain {
 }
 
 /// Scopes and types `draft` with its disjunctions in place, if [`chain`] can then lower it.
+///
+/// Only as a `last_resort` are the head's variables taken as given, which is legal under a query.
 pub(super) fn prepare(
     mut draft: Draft,
     columns: &[Slot],
+    last_resort: bool,
     declared: &mut Declarations,
 ) -> Result<Draft, Vec<Diagnostic>> {
     for goal in &mut draft.body {
@@ -42,7 +45,7 @@ pub(super) fn prepare(
     if report.accept(scoping::settle(&mut draft)).is_some() {
         typing::infer(std::slice::from_mut(&mut draft), columns, declared, &mut report);
     }
-    if report.errors == 0 && arrange(&draft).is_none() {
+    if report.errors == 0 && arrange(&draft, last_resort).is_none() {
         let error = Diagnostic::error("this rule has too many disjunctions to multiply out");
         let help = "let all alternatives of a disjunction bind the same variables";
         report.add(error.at(draft.span).help(help));
@@ -52,7 +55,7 @@ pub(super) fn prepare(
 
 /// The rules of the helpers for a prepared `draft`, and last the `whole` rule's replacement.
 pub(super) fn chain(draft: &Draft, whole: &Lowered, declared: &mut Declarations) -> Vec<Lowered> {
-    let Chain { links, rest } = arrange(draft).expect("the draft was prepared");
+    let Chain { links, rest } = arrange(draft, true).expect("the draft was prepared");
     let Rule { head, variables, span, .. } = &whole.rule;
     let template =
         Lowered { rule: Rule { body: Vec::new(), ..whole.rule.clone() }, ..whole.clone() };
@@ -80,13 +83,12 @@ pub(super) fn chain(draft: &Draft, whole: &Lowered, declared: &mut Declarations)
     rules
 }
 
-/// Orders the disjunctions so that each can run after those before it. Only if that fails are the
-/// head's variables taken as given, which is legal under a query.
-fn arrange(draft: &Draft) -> Option<Chain> {
+/// Orders the disjunctions so that each can run after those before it, given as little as possible.
+fn arrange(draft: &Draft, last_resort: bool) -> Option<Chain> {
     let head: Variables = draft.head.iter().flat_map(Expr::variables).collect();
-    [&Variables::new(), &draft.given, &head]
-        .into_iter()
-        .find_map(|given| arrange_given(draft, &head, given))
+    let none = Variables::new();
+    let mut options = [&none, &draft.given].into_iter().chain(last_resort.then_some(&head));
+    options.find_map(|given| arrange_given(draft, &head, given))
 }
 
 fn arrange_given(draft: &Draft, head: &Variables, given: &Variables) -> Option<Chain> {

@@ -109,17 +109,14 @@ impl Lowering<'_> {
         };
         let relation = dominated.relation;
         let declared = &self.declared.program.relations[relation];
-        let fault = match () {
-            () if dominating.relation != relation => "both sides of `<=` must be the same relation",
-            () if declared.columns.is_empty() => {
-                "a relation without columns has nothing to subsume"
-            }
-            () if declared.equivalence => "an equivalence relation cannot drop tuples",
-            () if !Cost::of(&body).is_bearable() => "this subsumption has too many disjunctions",
-            () => "",
-        };
-        if !fault.is_empty() {
-            return self.report.add(Diagnostic::error(fault).at(rule.span));
+        let faults = [
+            (dominating.relation != relation, "both sides of `<=` must be the same relation"),
+            (declared.columns.is_empty(), "a relation without columns has nothing to subsume"),
+            (declared.equivalence, "an equivalence relation cannot drop tuples"),
+            (!Cost::of(&body).is_bearable(), "this subsumption has too many disjunctions"),
+        ];
+        if let Some((_, message)) = faults.into_iter().find(|&(applies, _)| applies) {
+            return self.report.add(Diagnostic::error(message).at(rule.span));
         }
         body.splice(..0, [Goal::Atom(dominated), Goal::Atom(dominating)]);
         let draft = Draft::new(Vec::new(), disjunction::clear_nested(body), variables, rule.span);
@@ -139,7 +136,7 @@ impl Lowering<'_> {
         draft.body = disjunction::clear_nested(draft.body);
         let cost = Cost::of(&draft.body);
         if !cost.is_small() {
-            match factor::prepare(draft.clone(), columns, self.declared) {
+            match factor::prepare(draft.clone(), columns, !cost.is_bearable(), self.declared) {
                 Ok(draft) => return vec![draft],
                 Err(_) if cost.is_bearable() => {}
                 Err(errors) => {

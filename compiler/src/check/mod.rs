@@ -7,6 +7,7 @@
 mod components;
 mod constants;
 mod declarations;
+mod delta;
 mod directives;
 mod disjunction;
 mod draft;
@@ -61,8 +62,19 @@ pub fn check(program: &ast::Program) -> Result<Checked, Vec<Diagnostic>> {
     }
     let mut declared =
         Declarations::collect(&items, pragmas::read(program, &mut report), &mut report);
+    let mut rules = Vec::new();
+    for placed in &items {
+        if let Item::Delta(decl) = placed.item {
+            rules.extend(
+                report
+                    .accept(delta::declare(decl, &placed.scope, &mut declared))
+                    .into_iter()
+                    .flatten(),
+            );
+        }
+    }
     directives::apply(&items, &mut declared, &mut report);
-    let mut lowering = Lowering { declared: &mut declared, report: &mut report, rules: Vec::new() };
+    let mut lowering = Lowering { declared: &mut declared, report: &mut report, rules };
     for placed in &items {
         match placed.item {
             Item::Rule(rule) => lowering.rule(rule, placed),
@@ -78,7 +90,8 @@ pub fn check(program: &ast::Program) -> Result<Checked, Vec<Diagnostic>> {
     let rules = inline::unfold_unsafe(rules, &declared, &mut report);
     let mut program = declared.program;
     rules.iter().for_each(|rule| rule.add_to(&mut program));
-    safety::check(&rules, &program, &mut report);
+    let has_queries = items.iter().any(|placed| matches!(placed.item, Item::Query(_)));
+    safety::check(&rules, &program, has_queries, &mut report);
     recursion::check(&rules, &program, &mut report);
     match report.errors {
         0 => Ok(Checked { program, warnings: report.into_sorted() }),
@@ -127,10 +140,4 @@ impl Report {
         self.diagnostics.sort_by_key(Diagnostic::span);
         self.diagnostics
     }
-}
-
-/// Whether `operator` has arguments for which it gives no value.
-pub(crate) fn can_be_undefined(operator: ir::Operator) -> bool {
-    use ir::Operator::{Convert, Divide, Matches, Power, Remainder, Substring};
-    matches!(operator, Convert | Divide | Matches | Power | Remainder | Substring)
 }

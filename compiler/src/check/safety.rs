@@ -12,15 +12,15 @@ use crate::ir::{
 
 type Variables = BTreeSet<VarId>;
 
-pub(super) fn check(rules: &[Lowered], program: &Program, report: &mut Report) {
+pub(super) fn check(rules: &[Lowered], program: &Program, has_queries: bool, report: &mut Report) {
     let reads = program.dependencies();
     let outputs = program.relations.iter().filter(|(_, it)| it.is_output()).map(|(id, _)| id);
     let in_full = reachable(&reads, outputs.collect());
     let on_demand = reachable(&reads, program.queries.values().map(|it| it.relation).collect());
     let parameters: HashMap<_, _> =
         program.queries.values().map(|it| (it.relation, it.parameters)).collect();
-    // A query that had an error may be the one that reaches a relation.
-    let incomplete = report.errors > 0;
+    // A query may reach a relation through a rule that was dropped for its errors.
+    let incomplete = has_queries && report.errors > 0;
     for lowered in rules {
         let head = &lowered.rule.head;
         let given = match parameters.get(&head.relation) {

@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::draft::{Aggregate, Draft, Expr, Goal, Variable, literals};
 use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;
-use crate::ir::{Aggregator, Comparison, VarId, bound_variables};
+use crate::ir::{Comparison, Type, VarId, bound_variables};
 use crate::source::Span;
 
 /// How many variables one rule may come to have. Each witness copies its aggregate's.
@@ -49,6 +49,7 @@ impl Scoping<'_> {
         }
         let mut visible = outer | head;
         self.add_owned(body, false, &mut visible);
+        self.lift_witnessing(body, &mut visible, outer);
         self.aggregates(body, &visible, outer)?;
         for goal in body.iter_mut() {
             self.nested(goal, &visible)?;
@@ -91,37 +92,69 @@ impl Scoping<'_> {
         }
     }
 
+    /// Moves out of an aggregate each `min` or `max` that has a witness for `body`, which it can
+    /// have only if it uses none of that aggregate's variables.
+    fn lift_witnessing(
+        &mut self,
+        body: &mut Vec<Goal>,
+        visible: &mut Variables,
+        outer: &Variables,
+    ) {
+        let bound = bound_variables(&literals(body), &supplied(body, outer, None));
+        let mut lifted = Vec::new();
+        for goal in body.iter_mut() {
+            let Goal::Aggregate(around) = goal else { continue };
+            let mut own = around.value.iter().flat_map(Expr::variables).collect();
+            add_standing(&around.body, &mut own);
+            for inner in &mut around.body {
+                let Goal::Aggregate(aggregate) = inner else { continue };
+                let used = &aggregate.inner_variables() - &bound;
+                let in_value = aggregate.value.iter().flat_map(Expr::variables).collect();
+                let used = &used - &in_value;
+                let ranging = bound_variables(&literals(&aggregate.body), &bound);
+                if aggregate.selects()
+                    && used.is_disjoint(&own)
+                    && !(&used & &ranging).is_disjoint(visible)
+                {
+                    let name = "result".to_owned();
+                    let var = self.variables.push(Variable {
+                        name,
+                        span: aggregate.span,
+                        free: false,
+                        ty: Type::Bool,
+                    });
+                    visible.insert(var);
+                    let outside = Expr::var(var, aggregate.span);
+                    let inside = std::mem::replace(&mut aggregate.result, outside.clone());
+                    lifted.push(std::mem::replace(
+                        inner,
+                        Goal::compare(Comparison::Equal, inside, outside),
+                    ));
+                }
+            }
+        }
+        body.extend(lifted);
+    }
+
     fn aggregates(
         &mut self,
         body: &mut Vec<Goal>,
         visible: &Variables,
         outer: &Variables,
     ) -> Result<(), Diagnostic> {
-        let (mut plain, mut results, mut given) = (Vec::new(), Vec::new(), outer.clone());
-        for goal in body.iter() {
-            match goal {
-                Goal::Aggregate(aggregate) => results.extend(aggregate.result.as_var()),
-                Goal::Or(bodies) => bodies.iter().for_each(|it| add_standing(it, &mut given)),
-                Goal::Not(_) => {}
-                _ => plain.extend(goal.literal()),
-            }
-        }
-        if results.is_empty() {
-            return Ok(());
-        }
-        let bound_without = |left_out: Option<usize>| {
-            let others = results.iter().enumerate().filter(|&(index, _)| Some(index) != left_out);
-            bound_variables(&plain, &others.map(|(_, var)| var).chain(&given).copied().collect())
-        };
+        let is_plain = |goal: &&Goal| goal.bodies().is_empty();
+        let plain: Vec<_> = body.iter().filter(is_plain).filter_map(Goal::literal).collect();
+        let bound_without = |left_out| bound_variables(&plain, &supplied(body, outer, left_out));
         let bound_after = &bound_without(None);
+        let positions = (0..body.len()).filter(|&index| matches!(body[index], Goal::Aggregate(_)));
+        let bound_before: Vec<_> = positions.map(|index| bound_without(Some(index))).collect();
         let aggregates = body.iter_mut().filter_map(|goal| match goal {
             Goal::Aggregate(aggregate) => Some(aggregate),
             _ => None,
         });
         let mut witnessing = Vec::new();
-        for (index, aggregate) in aggregates.enumerate() {
-            let around =
-                Surroundings { visible, bound_before: bound_without(Some(index)), bound_after };
+        for (aggregate, bound_before) in aggregates.zip(bound_before) {
+            let around = Surroundings { visible, bound_before, bound_after };
             witnessing.extend(self.aggregate(aggregate, &around)?);
         }
         body.extend(witnessing);
@@ -138,7 +171,7 @@ impl Scoping<'_> {
         let in_value: Variables = aggregate.value.iter().flat_map(Expr::variables).collect();
         let injected = &(&inside & &around.bound_before) - &in_value;
         let bound_inside = bound_variables(&literals(&aggregate.body), &injected);
-        let selects = matches!(aggregate.aggregator, Aggregator::Min | Aggregator::Max);
+
         let whole_value = aggregate.value.as_ref().and_then(Expr::as_var);
         let (mut shared, mut witnesses) = (Variables::new(), Vec::new());
         for &var in inside.intersection(around.visible) {
@@ -146,7 +179,7 @@ impl Scoping<'_> {
             if around.bound_after.contains(&var) {
                 let shadows = ranges_inside && in_value.contains(&var);
                 shared.extend((around.bound_before.contains(&var) && !shadows).then_some(var));
-            } else if ranges_inside && selects && whole_value != Some(var) {
+            } else if ranges_inside && aggregate.selects() && whole_value != Some(var) {
                 witnesses.push(var);
             } else if !(ranges_inside && in_value.contains(&var)) {
                 // Only a caller can bind it; the safety check sees to that.
@@ -181,6 +214,18 @@ impl Scoping<'_> {
         }
         Ok(of.map(|&var| (var, self.variables.push(self.variables[var].clone()))).collect())
     }
+}
+
+/// `outer`, and the variables that the disjunctions and aggregates of `body` supply, but for the
+/// goal at `left_out`.
+fn supplied(body: &[Goal], outer: &Variables, left_out: Option<usize>) -> Variables {
+    let mut supplied = outer.clone();
+    for (index, goal) in body.iter().enumerate() {
+        if matches!(goal, Goal::Aggregate(_) | Goal::Or(_)) && Some(index) != left_out {
+            add_standing(std::slice::from_ref(goal), &mut supplied);
+        }
+    }
+    supplied
 }
 
 /// Adds the variables that stand in `body` outside negations and aggregates.

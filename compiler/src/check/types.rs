@@ -157,12 +157,17 @@ impl Types {
         self.entries[id].representation
     }
 
-    /// The name of the widest type that is represented as `ty`.
-    pub(super) fn describe(&self, ty: Type) -> &str {
+    /// The widest type that is represented as `ty`; none for a record type that was not declared.
+    pub(super) fn widest(&self, ty: Type) -> Option<TypeId> {
         let is_root = |(id, entry): &(TypeId, &Entry)| {
             entry.representation == Some(ty) && entry.parent.is_none() && entry.members.contains(id)
         };
-        self.entries.iter().find(is_root).map_or("record", |(_, entry)| &entry.name)
+        self.entries.iter().find(is_root).map(|(id, _)| id)
+    }
+
+    /// How messages name `ty`.
+    pub(super) fn describe(&self, ty: Type) -> &str {
+        self.widest(ty).map_or("record", |id| self.name(id))
     }
 
     pub(super) fn members(&self, id: TypeId) -> &Members {

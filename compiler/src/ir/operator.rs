@@ -59,7 +59,7 @@ pub enum Operator {
     Ordinal,
     /// `autoinc()`: a `number` that no earlier use gave.
     Counter,
-    /// `recursive_iteration_cnt()`: the round of the rule's recursion, an `unsigned`.
+    /// `recursive_iteration_cnt()`: the round of the rule's recursion, from 1; an `unsigned`.
     Iteration,
     /// `match(pattern, s)`: a `bool`; undefined if `pattern` is not a regular expression.
     Matches,
@@ -71,6 +71,12 @@ impl Operator {
     /// Whether the result depends on the order of evaluation, and not only on the arguments.
     pub fn depends_on_order(self) -> bool {
         matches!(self, Self::Ordinal | Self::Counter | Self::Iteration)
+    }
+
+    /// Whether it has arguments, of some type, for which it is undefined.
+    pub fn is_partial(self) -> bool {
+        use Operator::{Convert, Divide, Matches, Power, Remainder, Substring};
+        matches!(self, Convert | Divide | Matches | Power | Remainder | Substring)
     }
 }
 

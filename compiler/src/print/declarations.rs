@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::names::{distinct, word};
+use super::names::{distinct, path, word};
 use super::rules::is_keyword;
 use super::terms::quoted;
 use super::{Printer, RulePrinter};
@@ -142,7 +142,7 @@ impl Printer<'_> {
         format!(
             "{}.query {}({}){results} :- {body}.",
             doc(&relation.doc),
-            word(&query.name),
+            path(&query.name),
             parameters.join(", ")
         )
     }

@@ -68,7 +68,7 @@ pub(super) fn word(name: &str) -> String {
 }
 
 /// `name` as identifiers joined by dots.
-fn path(name: &str) -> String {
+pub(super) fn path(name: &str) -> String {
     let steps: Vec<_> = name.split('.').map(word).collect();
     let is_ambiguous = is_reserved(&steps[0]) || steps.last().is_some_and(|it| is_directive(it));
     steps.join(if is_ambiguous { "_" } else { "." })

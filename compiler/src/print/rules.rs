@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Printer;
 use super::names::{distinct, word};
-use crate::check::can_be_undefined;
+
 use crate::ids::IdVec;
 use crate::ir::{
     Aggregate, Atom, Comparison, Constant, Generator, Literal, Operator, Term, VarId, Variable,
@@ -178,7 +178,7 @@ fn joined(literals: Vec<String>) -> String {
 }
 
 fn is_partial(term: &Term) -> bool {
-    matches!(term, Term::Apply { operator, .. } if can_be_undefined(*operator))
+    matches!(term, Term::Apply { operator, .. } if operator.is_partial())
         || term.children().iter().any(is_partial)
 }
 

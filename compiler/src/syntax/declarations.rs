@@ -1,8 +1,8 @@
 //! Builds declarations and directives.
 
 use super::ast::{
-    Attribute, Branch, Component, ComponentType, Directive, FunctorDecl, Item, Name, RelationDecl,
-    Setting, TypeDecl, TypeDefinition,
+    Attribute, Branch, Component, ComponentType, DeltaDecl, Directive, FunctorDecl, Item, Name,
+    RelationDecl, Setting, TypeDecl, TypeDefinition,
 };
 use super::grammar::{Node, Parsed, Rule};
 use super::literals;
@@ -12,21 +12,20 @@ use crate::ir::RustCode;
 /// How many punctuation marks a Rust type or path may have. Rust's parser recurses on them.
 const MAX_RUST_PUNCTUATION: usize = 64;
 
-pub(super) fn relation(node: &Node, doc: String) -> Parsed<RelationDecl> {
+pub(super) fn relation(node: &Node, doc: String) -> RelationDecl {
     let mut parts = node.children();
     let names = parts.names(Rule::path);
-    if let Some(delta) = parts.optional(Rule::debug_delta) {
-        return Err(delta.unsupported("`debug_delta` relations"));
-    }
     let columns = attributes(&parts.required());
-    let (mut qualifiers, mut choice_domains) = (Vec::new(), Vec::new());
-    for part in parts {
-        match part.rule() {
-            Rule::qualifier => qualifiers.push(part.name()),
-            _ => choice_domains.extend(part.children().map(|it| it.children().names(Rule::name))),
-        }
-    }
-    Ok(RelationDecl { names, doc, columns, qualifiers, choice_domains })
+    let qualifiers = parts.names(Rule::qualifier);
+    let domains = parts.flat_map(|domains| domains.children());
+    let choice_domains = domains.map(|domain| domain.children().names(Rule::name)).collect();
+    RelationDecl { names, doc, columns, qualifiers, choice_domains }
+}
+
+pub(super) fn delta(node: &Node) -> DeltaDecl {
+    let mut parts = node.children();
+    let (name, watched) = (parts.required().name(), parts.required().name());
+    DeltaDecl { name, watched, qualifiers: parts.names(Rule::qualifier) }
 }
 
 fn attributes(node: &Node) -> Vec<Attribute> {

@@ -26,14 +26,20 @@ const DIRECTIVES: [&str; 14] = [
 /// The offset at which the item that starts at `start` went wrong, and the message.
 pub(super) fn explain(error: &Error<Rule>, text: &Text, start: usize) -> (usize, Diagnostic) {
     let (InputLocation::Pos(within) | InputLocation::Span((within, _))) = error.location;
+    // A directive that starts no item fails just after its dot.
+    let within = if within == 1 && text.code[start..].starts_with('.') { 0 } else { within };
     let offset = start + within;
     let found = token(&text.code[offset..]);
     let span = text.span(offset..offset + found.len());
     let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
         return (offset, Diagnostic::error("this is nested too deeply").at(span));
     };
+    if found == "@" && text.code[..offset].ends_with('@') {
+        return (offset, Diagnostic::error("user-defined aggregates are not supported").at(span));
+    }
     if within == 0 && found.len() > 1 && found.starts_with('.') {
         let error = match found {
+            ".lattice" => Diagnostic::error("lattices are not supported"),
             ".plan" => Diagnostic::error("`.plan` must follow a rule"),
             _ if DIRECTIVES.contains(&found) => {
                 Diagnostic::error(format!("expected a name after `{found}`"))
@@ -63,11 +69,28 @@ pub(super) fn explain(error: &Error<Rule>, text: &Text, start: usize) -> (usize,
         return (offset, Diagnostic::error(message).at(previous));
     }
     let mut error = Diagnostic::error(format!("expected {expected}, found `{found}`")).at(span);
+    if within == 0 && found == "." {
+        error = error.help("only rules, facts and queries end with a dot");
+    }
     let starts_item = text.code[before..offset].contains('\n') || DIRECTIVES.contains(&found);
     if within > 0 && positives.contains(&Rule::end) && starts_item {
         error = error.label(previous, "is a `.` or a `,` missing after this?");
     }
+    error.help.extend(advice(&text.code[..before], &text.code[offset..]).map(String::from));
     (offset, error)
+}
+
+/// What to write instead, if the fault between these two texts is a habit from another language.
+fn advice(before: &str, after: &str) -> Option<&'static str> {
+    let last_word = before.rsplit([' ', '\n', '\t', ',']).next();
+    Some(match (last_word, token(after)) {
+        (Some("not"), _) => "negation is written `!`",
+        (_, "<") if after.starts_with("<-") => "a rule is written `head :- body.`",
+        (_, "=") if before.ends_with('=') => "equality is written `=`",
+        (_, "'") => "a symbol stands in double quotes",
+        (_, "%" | "#") => "a comment starts with `//`",
+        _ => return None,
+    })
 }
 
 /// The word, directive or sign at the start of `rest`.

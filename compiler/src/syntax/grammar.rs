@@ -6,7 +6,7 @@ use pest::iterators::{Pair, Pairs};
 use super::ast::Name;
 use super::preprocess::Text;
 use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::source::{Location, Span};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "syntax/grammar.pest"]
@@ -57,6 +57,12 @@ impl<'a> Node<'a> {
         self.text.span(self.offset + self.pair.as_span().start()..self.end())
     }
 
+    /// The file and line, in text that no preprocessor has changed.
+    pub(super) fn location(&self) -> Location {
+        let line = 1 + self.text.code[..self.end()].matches('\n').count();
+        Location { path: self.text.path.clone(), line }
+    }
+
     pub(super) fn name(&self) -> Name {
         Name { text: self.text().split_whitespace().collect(), span: self.span() }
     }
@@ -69,11 +75,6 @@ impl<'a> Node<'a> {
     pub(super) fn only_child(&self) -> Option<Self> {
         let mut children = self.children();
         children.next().filter(|_| children.next().is_none())
-    }
-
-    /// The refusal of a feature of Soufflé that Backfix lacks.
-    pub(super) fn unsupported(&self, features: &str) -> Diagnostic {
-        Diagnostic::error(format!("{features} are not supported")).at(self.span())
     }
 }
 

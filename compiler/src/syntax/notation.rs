@@ -88,7 +88,8 @@ pub(crate) fn spelling(operator: Operator) -> Option<(&'static str, &'static Fix
     OPERATORS.iter().find(|entry| entry.1 == operator).map(|(word, _, fixity)| (*word, fixity))
 }
 
-/// Whether an atom in a body cannot start with `word`, since it means something else there.
+/// Whether `word` means something else where a variable or an atom could stand.
 pub(crate) fn is_reserved(word: &str) -> bool {
-    matches!(word, "_" | "as" | "bnot" | "lnot" | "match" | "contains" | "true" | "false" | "nil")
+    matches!(word, "as" | "bnot" | "lnot" | "match" | "contains" | "true" | "false" | "nil")
+        || matches!(word, "_" | "__FILE__" | "__LINE__")
 }

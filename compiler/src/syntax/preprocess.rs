@@ -20,6 +20,7 @@ const PREPROCESSORS: [&str; 3] = [
 /// What the parser reads of one file.
 pub(super) struct Text {
     pub(super) code: String,
+    pub(super) path: PathBuf,
     file: FileId,
     /// For each byte of preprocessed `code`, what the user wrote there; otherwise empty.
     origins: Vec<Span>,
@@ -30,7 +31,7 @@ impl Text {
     pub(super) fn of(file: FileId, sources: &mut Sources) -> Result<Self, Vec<Diagnostic>> {
         let source = sources.files[file].clone();
         let Some(start) = scan::preprocessor_line(&source.text) else {
-            return Ok(Self { code: source.text, file, origins: Vec::new() });
+            return Ok(Self { code: source.text, path: source.path, file, origins: Vec::new() });
         };
         let folder = source.path.parent().unwrap_or(Path::new(""));
         let first_use = Span { file, start, end: start + 1 };
@@ -118,7 +119,8 @@ impl Files<'_> {
 
     /// Follows the line markers in `output`, and drops them.
     fn trace(&mut self, output: &str) -> Result<Text, Vec<Diagnostic>> {
-        let mut text = Text { code: String::new(), file: self.main, origins: Vec::new() };
+        let path = self.sources.files[self.main].path.clone();
+        let mut text = Text { code: String::new(), path, file: self.main, origins: Vec::new() };
         let mut lines = HashMap::new();
         let (mut file, mut number) = (self.main, 1_usize);
         for line in output.lines() {

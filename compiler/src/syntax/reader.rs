@@ -16,12 +16,14 @@ use crate::source::{FileId, Sources};
 const MAX_NESTING: usize = 64;
 /// How many `.include`s one program may follow.
 const MAX_INCLUDES: usize = 10_000;
+/// After how many errors the rest of a program is left unread.
+const MAX_ERRORS: usize = 100;
 
 /// Parses `file` and the files it includes, which are added to `sources`.
 ///
 /// # Errors
 ///
-/// Every syntax error, at most one for each item.
+/// The syntax errors, at most one for each item.
 pub fn parse(file: FileId, sources: &mut Sources) -> Result<Program, Vec<Diagnostic>> {
     let mut reader = Reader {
         sources,
@@ -62,7 +64,7 @@ impl Reader<'_> {
         let mut offset = 0;
         loop {
             let doc = skip_to_item(&text.code, &mut offset);
-            if offset == text.code.len() {
+            if offset == text.code.len() || self.errors.len() >= MAX_ERRORS {
                 return;
             }
             let pair = match Grammar::parse(Rule::item, &text.code[offset..]) {
@@ -81,16 +83,14 @@ impl Reader<'_> {
             if let Err(error) = self.item(&node, doc, depth) {
                 self.errors.push(error);
             }
-            offset = match node.rule() {
-                Rule::lattice => scan::next_item(&text.code, offset, node.end()),
-                _ => node.end(),
-            };
+            offset = node.end();
         }
     }
 
     fn item(&mut self, node: &Node, doc: String, depth: usize) -> Parsed<()> {
         let item = match node.rule() {
-            Rule::relation_decl => Item::Relation(declarations::relation(node, doc)?),
+            Rule::relation_decl => Item::Relation(declarations::relation(node, doc)),
+            Rule::delta_decl => Item::Delta(declarations::delta(node)),
             Rule::type_decl | Rule::legacy_type => Item::Type(declarations::ty(node, doc)?),
             Rule::functor_decl => Item::Functor(declarations::functor(node)?),
             Rule::io_directive => Item::Directive(declarations::directive(node)?),
@@ -101,7 +101,7 @@ impl Reader<'_> {
             Rule::pragma => self.pragma(node)?,
             Rule::include => return self.include(node, depth),
             Rule::once => return Ok(()),
-            Rule::lattice => return Err(node.unsupported("lattices")),
+
             Rule::component if self.open_components.len() == MAX_NESTING => {
                 let message = format!("components are nested more than {MAX_NESTING} deep");
                 return Err(Diagnostic::error(message).at(node.span()));

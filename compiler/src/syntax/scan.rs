@@ -71,18 +71,26 @@ pub(super) fn preprocessor_line(code: &str) -> Option<usize> {
     hashes.find(|&(offset, _)| starts_line(code, offset)).map(|(offset, _)| offset)
 }
 
-/// Where to go on after the item at `start` went wrong at `fault`: at the next directive, or
-/// after the next dot that ends a rule.
+/// Where to go on after the item at `start` went wrong at `fault`: at the next directive, after the
+/// next dot that ends a rule, or, if the item needs no final dot, at a line that starts a rule.
 pub(super) fn next_item(code: &str, start: usize, fault: usize) -> usize {
-    let dots = significant(&code[start..]).filter(|&(_, byte)| byte == b'.');
-    for offset in dots.map(|(offset, _)| start + offset).filter(|&offset| offset >= fault) {
-        match code.as_bytes().get(offset + 1) {
-            Some(next) if next.is_ascii_whitespace() => return offset + 1,
-            Some(_) if offset > start && starts_line(code, offset) => return offset,
+    let is_undotted = code[start..].starts_with('.') && !code[start..].starts_with(".query");
+    let bytes = significant(&code[start..]).map(|(offset, byte)| (start + offset, byte));
+    for (offset, byte) in bytes.filter(|&(offset, _)| offset >= fault) {
+        match (byte, code.as_bytes().get(offset + 1)) {
+            (b'.', Some(next)) if next.is_ascii_whitespace() => return offset + 1,
+            (b'.', _) if offset > start && starts_line(code, offset) => return offset,
+            (b'\n', _) if is_undotted && starts_with_atom(&code[offset + 1..]) => return offset,
             _ => {}
         }
     }
     code.len()
+}
+
+fn starts_with_atom(line: &str) -> bool {
+    let line = line.trim_start_matches([' ', '\t']);
+    let rest = line.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || "_?.".contains(c));
+    rest.len() < line.len() && rest.starts_with('(')
 }
 
 fn starts_line(code: &str, offset: usize) -> bool {

@@ -3,7 +3,7 @@
 use std::iter::Peekable;
 use std::ops::RangeInclusive;
 
-use super::ast::{Formula, Term, TermKind};
+use super::ast::{Formula, Magnitude, Number, Term, TermKind};
 use super::formulas::{atom, formula};
 use super::grammar::{Cursor, Node, Parsed, Rule};
 use super::literals;
@@ -107,10 +107,15 @@ fn operand(node: &Node, depth: Depth) -> Parsed<TermKind> {
             .map(|value| TermKind::Cast(Box::new(value), parts.required().name())),
         Rule::call => built_in(node, depth),
         Rule::aggregate => aggregate(node, depth.plus(4, node)?),
-        Rule::user_aggregate => Err(node.unsupported("user-defined aggregates")),
+
         _ => Ok(match node.text() {
             "_" => TermKind::Wildcard,
             "nil" => TermKind::Nil,
+            "__FILE__" => TermKind::Symbol(node.location().path.display().to_string()),
+            "__LINE__" => {
+                let magnitude = Magnitude::Whole(node.location().line as u128);
+                TermKind::Number(Number { negative: false, magnitude, suffix: String::new() })
+            }
             "true" => TermKind::Bool(true),
             "false" => TermKind::Bool(false),
             _ => TermKind::Variable(node.name().text),
