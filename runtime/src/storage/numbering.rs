@@ -46,8 +46,14 @@ impl Numbering {
         &self.rows[number * self.width..][..self.width]
     }
 
-    /// The number of `row`, if it has one.
+    /// All rows, end to end.
     #[inline]
+    pub fn rows(&self) -> &[Id] {
+        &self.rows
+    }
+
+    /// The number of `row`, if it has one.
+    #[inline(always)]
     pub fn find(&self, row: &[Id]) -> Option<usize> {
         if self.entries.is_empty() {
             return (0..self.len).find(|&number| self.holds(number, row));
@@ -56,7 +62,7 @@ impl Numbering {
     }
 
     /// The number of `row`; a new row gets the next one.
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self, row: &[Id]) -> usize {
         debug_assert_eq!(row.len(), self.width);
         if self.entries.is_empty() {
@@ -76,6 +82,43 @@ impl Numbering {
             self.rehash(self.len * 2);
         }
         self.len - 1
+    }
+
+    /// [`find`](Self::find) for callers that do not know the width, unrolled for common ones.
+    pub fn find_any(&self, row: &[Id]) -> Option<usize> {
+        match *row {
+            [a] => self.find(&[a]),
+            [a, b] => self.find(&[a, b]),
+            [a, b, c] => self.find(&[a, b, c]),
+            _ => self.find(row),
+        }
+    }
+
+    /// [`number`](Self::number) for callers that do not know the width, unrolled for common ones.
+    pub fn number_any(&mut self, row: &[Id]) -> usize {
+        match *row {
+            [a] => self.number(&[a]),
+            [a, b] => self.number(&[a, b]),
+            [a, b, c] => self.number(&[a, b, c]),
+            _ => self.number(row),
+        }
+    }
+
+    /// Forgets `row` and tells whether it was there. The last row takes over its number.
+    pub fn swap_remove(&mut self, row: &[Id]) -> bool {
+        let Some(number) = self.find(row) else { return false };
+        let last = self.len - 1;
+        if !self.entries.is_empty() {
+            self.vacate(self.position(number));
+            if number != last {
+                let at = self.position(last);
+                self.entries[at] = self.entry(hash(self.row(last)), number);
+            }
+        }
+        self.rows.copy_within(last * self.width.., number * self.width);
+        self.rows.truncate(last * self.width);
+        self.len = last;
+        true
     }
 
     /// Makes room for `additional` more rows.
@@ -98,7 +141,7 @@ impl Numbering {
         self.width = width;
     }
 
-    #[inline]
+    #[inline(always)]
     fn holds(&self, number: usize, row: &[Id]) -> bool {
         // Slicing by the caller's length lets the loop unroll where that is a constant.
         self.rows[number * row.len()..][..row.len()].iter().zip(row).all(|(a, b)| a == b)
@@ -111,7 +154,7 @@ impl Numbering {
     }
 
     /// The row's number, or else the vacant entry where it belongs.
-    #[inline]
+    #[inline(always)]
     fn probe(&self, row: &[Id], hash: u64) -> Result<usize, usize> {
         let mask = self.entries.len() - 1;
         let mut at = hash as usize & mask;
@@ -126,6 +169,31 @@ impl Numbering {
             }
             at = (at + 1) & mask;
         }
+    }
+
+    /// Where the entry of the row that has `number` is.
+    fn position(&self, number: usize) -> usize {
+        let mask = self.entries.len() - 1;
+        let mut at = hash(self.row(number)) as usize & mask;
+        while self.entries[at] as usize & mask != number + 1 {
+            at = (at + 1) & mask;
+        }
+        at
+    }
+
+    /// Empties an entry, and moves up those that had probed past it.
+    fn vacate(&mut self, mut hole: usize) {
+        let mask = self.entries.len() - 1;
+        let mut at = (hole + 1) & mask;
+        while self.entries[at] != 0 {
+            let home = hash(self.row((self.entries[at] as usize & mask) - 1)) as usize;
+            if at.wrapping_sub(home) & mask >= at.wrapping_sub(hole) & mask {
+                self.entries[hole] = self.entries[at];
+                hole = at;
+            }
+            at = (at + 1) & mask;
+        }
+        self.entries[hole] = 0;
     }
 
     #[cold]
@@ -145,7 +213,7 @@ impl Numbering {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn hash(row: &[Id]) -> u64 {
     const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
     let mixed =

@@ -1,0 +1,260 @@
+//! Many sets, numbered by slot, with few allocations between them.
+
+use std::collections::HashMap;
+use std::mem;
+use std::ops::Range;
+
+use super::bits::{Bits, is_dense};
+use super::growing::{GrowingSet, mark, merge};
+use super::{Id, Set};
+
+/// A packed list up to this long is rewritten when it changes; a longer one gets its own memory.
+const REWRITTEN: usize = 8;
+
+/// Where a slot's set is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Head {
+    /// A position in the pool for its kind; in a list of one id, that id.
+    pub(super) at: u32,
+    /// The kind in the top two bits, and below them the length of a packed set.
+    pub(super) info: u32,
+}
+
+impl Head {
+    pub(super) const BITS: u32 = 1 << 30;
+    pub(super) const GROWING: u32 = 2 << 30;
+
+    pub(super) fn new(kind: u32, at: usize, len: usize) -> Self {
+        let at = u32::try_from(at).expect("an index holds at most 2^32 words");
+        assert!(len < Self::BITS as usize, "a key has fewer than 2^30 values");
+        Self { at, info: kind | len as u32 }
+    }
+
+    pub(super) fn is_bits(self) -> bool {
+        (Self::BITS..Self::GROWING).contains(&self.info)
+    }
+}
+
+/// One set for each slot.
+///
+/// A set written in one go is packed into a pool and never changed there, so slots can share it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Arena {
+    pub(super) heads: Vec<Head>,
+    pub(super) lists: Vec<Id>,
+    /// Each bitmap is a word that gives its window, then the words of that window.
+    pub(super) bitmaps: Vec<u64>,
+    growing: Vec<GrowingSet>,
+    /// How much of the pools no slot refers to, in ids.
+    pub(super) garbage: usize,
+    has_shared_sets: bool,
+}
+
+impl Arena {
+    /// The number of slots.
+    #[inline]
+    pub(crate) fn slots(&self) -> usize {
+        self.heads.len()
+    }
+
+    /// Adds empty slots until there are `slots`.
+    pub(crate) fn grow_to(&mut self, slots: usize) {
+        self.heads.resize(slots.max(self.slots()), Head::default());
+    }
+
+    /// The set in `slot`; empty past the last slot.
+    #[inline]
+    pub(crate) fn get(&self, slot: usize) -> Set<'_> {
+        let Some(head) = self.heads.get(slot) else { return Set::EMPTY };
+        let at = head.at as usize;
+        match head.info {
+            1 => Set::Sorted(std::slice::from_ref(&head.at)),
+            len @ ..Head::BITS => Set::Sorted(&self.lists[at..at + len as usize]),
+            info @ Head::BITS..Head::GROWING => {
+                let header = self.bitmaps[at];
+                let words = &self.bitmaps[at + 1..][..(header >> 32) as usize];
+                Set::Bits(Bits { words, first: header as u32, len: info - Head::BITS })
+            }
+            _ => self.growing[at].as_set(),
+        }
+    }
+
+    /// Identifies the set in `slot`: slots with equal heads have equal sets.
+    pub(crate) fn head(&self, slot: usize) -> Head {
+        self.heads[slot]
+    }
+
+    /// Replaces the set in `slot`.
+    pub(crate) fn put(&mut self, slot: usize, set: Set<'_>) {
+        self.release(slot);
+        self.heads[slot] = self.pack(set);
+    }
+
+    /// Makes `slot` share the packed set in `source`. Its own set is empty or still shared.
+    pub(crate) fn share(&mut self, slot: usize, source: usize) {
+        debug_assert!(self.heads[source].info < Head::GROWING);
+        self.heads[slot] = self.heads[source];
+        self.has_shared_sets = true;
+    }
+
+    /// Adds `added`, which is not empty, to the set in `slot`, and counts the new ids.
+    #[inline]
+    pub(super) fn unite(&mut self, slot: usize, added: Set<'_>) -> usize {
+        if self.heads[slot].info == 0 {
+            self.heads[slot] = self.pack(added);
+            return added.len();
+        }
+        self.unite_occupied(slot, added)
+    }
+
+    fn unite_occupied(&mut self, slot: usize, added: Set<'_>) -> usize {
+        let (head, current) = (self.heads[slot], self.get(slot));
+        let before = current.len();
+        if head.info < Head::GROWING {
+            if added.len() <= before && added.iter().all(|id| current.contains_inline(id)) {
+                return 0;
+            }
+            if before + added.len() <= REWRITTEN {
+                return self.rewrite(slot, |ids| merge(ids, added)) - before;
+            }
+        }
+        let set = self.unpack(slot);
+        set.unite(added);
+        set.as_set().len() - before
+    }
+
+    /// Removes `id` from the set in `slot` and tells whether it was there.
+    pub(super) fn remove(&mut self, slot: usize, id: Id) -> bool {
+        let current = self.get(slot);
+        if !current.contains(id) {
+            return false;
+        }
+        if self.heads[slot].info as usize <= REWRITTEN {
+            self.rewrite(slot, |ids| ids.retain(|&kept| kept != id));
+            return true;
+        }
+        self.unpack(slot).remove(id)
+    }
+
+    /// Empties the arena and keeps its memory.
+    pub(super) fn clear(&mut self) {
+        self.heads.clear();
+        self.lists.clear();
+        self.bitmaps.clear();
+        self.growing.clear();
+        (self.garbage, self.has_shared_sets) = (0, false);
+    }
+
+    /// Puts every set in order, for an arena that has stopped changing.
+    pub(super) fn settle(&mut self) {
+        self.growing.iter_mut().for_each(GrowingSet::settle);
+    }
+
+    /// A new arena that has the sets of `slots`, packed, and shared where they are shared here.
+    pub(crate) fn extract(&self, slots: Range<usize>) -> Self {
+        let mut copy = Self { has_shared_sets: self.has_shared_sets, ..Self::default() };
+        let mut copied = HashMap::new();
+        copy.heads.reserve(slots.len());
+        for slot in slots {
+            let set = self.get(slot);
+            let head = if self.has_shared_sets && set.len() > REWRITTEN {
+                *copied.entry(self.heads[slot]).or_insert_with(|| copy.pack(set))
+            } else {
+                copy.pack(set)
+            };
+            copy.heads.push(head);
+        }
+        copy
+    }
+
+    /// Frees the pools' garbage once there is enough of it to pay for the copying.
+    #[inline]
+    pub(super) fn collect_garbage(&mut self) {
+        let pooled = self.lists.len() + 2 * self.bitmaps.len();
+        if 2 * self.garbage > pooled + self.heads.len() + 8192 {
+            self.repack();
+        }
+    }
+
+    #[cold]
+    fn repack(&mut self) {
+        // Growing sets stay as they are: they are not in the pools, and would only be unpacked again.
+        let growing = mem::take(&mut self.growing);
+        let heads = self.heads.clone();
+        let is_growing = |head: &Head| head.info >= Head::GROWING;
+        self.heads.iter_mut().filter(|head| is_growing(head)).for_each(|head| *head = Head::default());
+        *self = Self { growing, ..self.extract(0..self.slots()) };
+        for (head, old) in self.heads.iter_mut().zip(heads).filter(|(_, old)| is_growing(old)) {
+            *head = old;
+        }
+    }
+
+    /// Writes a short list again after `change`, and gives its new length.
+    fn rewrite(&mut self, slot: usize, change: impl FnOnce(&mut Vec<Id>)) -> usize {
+        thread_local!(static LIST: std::cell::Cell<Vec<Id>> = const { std::cell::Cell::new(Vec::new()) });
+        let mut ids = LIST.take();
+        ids.clear();
+        self.get(slot).append_to(&mut ids);
+        change(&mut ids);
+        self.put(slot, Set::Sorted(&ids));
+        let len = ids.len();
+        LIST.set(ids);
+        len
+    }
+
+    fn unpack(&mut self, slot: usize) -> &mut GrowingSet {
+        if self.heads[slot].info < Head::GROWING {
+            let set = GrowingSet::new(self.get(slot));
+            self.release(slot);
+            self.heads[slot] = Head::new(Head::GROWING, self.growing.len(), 0);
+            self.growing.push(set);
+        }
+        &mut self.growing[self.heads[slot].at as usize]
+    }
+
+    fn release(&mut self, slot: usize) {
+        let head = self.heads[slot];
+        match head.info {
+            0 | 1 => {}
+            Head::GROWING.. => self.growing[head.at as usize] = GrowingSet::default(),
+            Head::BITS.. => self.garbage += 2 * (self.get(slot).window().len() + 1),
+            len => self.garbage += len as usize,
+        }
+    }
+
+    #[inline]
+    fn pack(&mut self, set: Set<'_>) -> Head {
+        match set {
+            Set::Sorted(&[id]) => Head { at: id, info: 1 },
+            _ => self.pack_into_pool(set),
+        }
+    }
+
+    fn pack_into_pool(&mut self, set: Set<'_>) -> Head {
+        if set.len() <= 1 {
+            return set.iter().next().map_or(Head::default(), |id| Head { at: id, info: 1 });
+        }
+        pack_dense(&mut self.bitmaps, set).unwrap_or_else(|| {
+            let head = Head::new(0, self.lists.len(), set.len());
+            set.append_to(&mut self.lists);
+            head
+        })
+    }
+}
+
+/// Appends `set` to a pool of bitmaps, if it is dense enough to be one.
+pub(super) fn pack_dense(bitmaps: &mut Vec<u64>, set: Set<'_>) -> Option<Head> {
+    let window = set.window();
+    if !is_dense(set.len(), window.len()) {
+        return None;
+    }
+    let at = bitmaps.len();
+    bitmaps.push(window.start as u64 | (window.len() as u64) << 32);
+    if let Set::Bits(bits) = set {
+        bitmaps.extend_from_slice(bits.words);
+    } else {
+        bitmaps.resize(at + 1 + window.len(), 0);
+        mark(&mut bitmaps[at + 1..], window.start, set);
+    }
+    Some(Head::new(Head::BITS, at, set.len()))
+}

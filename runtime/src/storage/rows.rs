@@ -1,0 +1,181 @@
+//! Iterating over a table, whole or in shares.
+
+use std::ops::Range;
+
+use super::bits::{self, Bits};
+use super::set::Ids;
+use super::{Id, Set, Table};
+
+/// One worker's part of a loop that several workers divide.
+///
+/// Small blocks are dealt out in turn. That evens out skewed data, and yet each worker does the
+/// same work in every run.
+#[derive(Clone, Copy, Debug)]
+pub struct Share {
+    pub(crate) worker: usize,
+    pub(crate) workers: usize,
+}
+
+impl Share {
+    /// The whole loop.
+    pub const ALL: Self = Self { worker: 0, workers: 1 };
+
+    /// This worker's blocks of the positions below `len`.
+    fn blocks(self, len: usize) -> Blocks {
+        let size = if self.workers == 1 { len } else { (len / (self.workers * 512)).clamp(1, 256) };
+        Blocks { start: self.worker * size, size, stride: self.workers * size, len }
+    }
+
+    /// This worker's parts of `set`.
+    pub fn parts(self, set: Set<'_>) -> Parts<'_> {
+        let blocks = match set {
+            Set::Bits(bits) => self.blocks(bits.words.len()),
+            // A longer slice of a hashed set would be out of order.
+            Set::Hashed(ids) if self.workers > 1 => {
+                Blocks { start: self.worker, size: 1, stride: self.workers, len: ids.len() }
+            }
+            _ => self.blocks(set.len()),
+        };
+        Parts { set, blocks }
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Blocks {
+    start: usize,
+    size: usize,
+    stride: usize,
+    len: usize,
+}
+
+impl Iterator for Blocks {
+    type Item = Range<usize>;
+
+    fn next(&mut self) -> Option<Range<usize>> {
+        let start = self.start;
+        self.start += self.stride;
+        (start < self.len).then(|| start..self.len.min(start + self.size))
+    }
+}
+
+/// Disjoint subsets of a set.
+#[derive(Debug)]
+pub struct Parts<'a> {
+    set: Set<'a>,
+    blocks: Blocks,
+}
+
+impl<'a> Iterator for Parts<'a> {
+    type Item = Set<'a>;
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<Set<'a>> {
+        let block = self.blocks.next()?;
+        Some(match self.set {
+            whole if block.len() == self.blocks.len => whole,
+            Set::Sorted(ids) => Set::Sorted(&ids[block]),
+            Set::Bits(Bits { words, first, .. }) => {
+                let (first, words) = (first + block.start as u32, &words[block]);
+                Set::Bits(Bits { words, first, len: bits::count(words) as u32 })
+            }
+            Set::Hashed(ids) => Set::Sorted(&ids.rows()[block]),
+        })
+    }
+}
+
+/// The keys of a table that have ids, each with its set. `K` is the width of a key.
+#[derive(Debug)]
+pub struct Rows<'a, const K: usize>(Slots<'a>);
+
+#[derive(Clone, Debug)]
+struct Slots<'a> {
+    table: &'a Table,
+    block: Range<usize>,
+    blocks: Blocks,
+    chosen: Ids<'a>,
+}
+
+impl<'a> Slots<'a> {
+    fn new(table: &'a Table, share: Share, slots: usize, chosen: Set<'a>) -> Self {
+        Self { table, block: 0..0, blocks: share.blocks(slots), chosen: chosen.iter() }
+    }
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<(usize, Set<'a>)> {
+        loop {
+            match self.block.next().or_else(|| self.chosen.next().map(|slot| slot as usize)) {
+                Some(slot) => match self.table.sets.get(slot) {
+                    set if set.is_empty() => {}
+                    set => return Some((slot, set)),
+                },
+                None => self.block = self.blocks.next()?,
+            }
+        }
+    }
+}
+
+impl<'a, const K: usize> Iterator for Rows<'a, K> {
+    type Item = ([Id; K], Set<'a>);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let (slot, set) = self.0.next()?;
+        let mut key = [slot as Id; K];
+        if K > 1 || !self.0.table.direct {
+            key.copy_from_slice(&self.0.table.keys.rows()[slot * K..][..K]);
+        }
+        Some((key, set))
+    }
+}
+
+impl Table {
+    /// The rows in `share`.
+    pub fn rows<const K: usize>(&self, share: Share) -> Rows<'_, K> {
+        Rows(Slots::new(self, share, self.slots(), Set::EMPTY))
+    }
+
+    /// The rows in `slots`, which a grouping of this table gave.
+    pub fn rows_at<'a, const K: usize>(&'a self, slots: Set<'a>) -> Rows<'a, K> {
+        Rows(Slots::new(self, Share::ALL, 0, slots))
+    }
+
+    /// The tuples, given the column that the sets hold.
+    pub(crate) fn tuples(&self, set_column: usize) -> Tuples<'_> {
+        Tuples {
+            slots: Slots::new(self, Share::ALL, self.slots(), Set::EMPTY),
+            ids: Set::EMPTY.iter(),
+            set_column,
+            tuple: vec![0; self.width() + 1],
+        }
+    }
+}
+
+/// Lends the tuples of a table one by one, with their columns in the relation's order.
+#[derive(Clone, Debug)]
+pub(crate) struct Tuples<'a> {
+    slots: Slots<'a>,
+    ids: Ids<'a>,
+    set_column: usize,
+    tuple: Vec<Id>,
+}
+
+impl Tuples<'_> {
+    /// The next tuple.
+    #[inline]
+    pub(crate) fn next(&mut self) -> Option<&[Id]> {
+        loop {
+            if let Some(id) = self.ids.next() {
+                self.tuple[self.set_column] = id;
+                return Some(&self.tuple);
+            }
+            let (slot, set) = self.slots.next()?;
+            let table = self.slots.table;
+            for position in 0..table.width() {
+                let column = position + usize::from(position >= self.set_column);
+                self.tuple[column] =
+                    if table.direct { slot as Id } else { table.keys.row(slot)[position] };
+            }
+            self.ids = set.iter();
+        }
+    }
+}

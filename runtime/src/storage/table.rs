@@ -1,0 +1,232 @@
+//! A map from keys to sets.
+
+use std::mem;
+
+use super::arena::Head;
+use super::{Arena, Id, Numbering, Set};
+
+/// One-column keys become their own slots when at least one id in this many is a key.
+const DENSE: usize = 8;
+/// They are numbered again when fewer than one id in this many would be.
+const SPARSE: usize = 32;
+
+/// The tuples of a relation, as a set of ids for each key.
+///
+/// Each key has a slot. A key of two or more columns keeps its slot until the table is cleared.
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    /// Empty in a direct table.
+    pub(super) keys: Numbering,
+    /// Whether a key is its own slot. The key without columns is slot 0.
+    pub(super) direct: bool,
+    pub(super) sets: Arena,
+    pub(super) len: usize,
+    /// How many slots have ids.
+    pub(super) occupied: usize,
+}
+
+impl Table {
+    /// An empty table whose keys have `width` columns.
+    pub(crate) fn new(width: usize) -> Self {
+        Self { keys: Numbering::new(width), direct: width == 0, ..Self::default() }
+    }
+
+    /// The table in which each of `keys` has the set whose slot is its number.
+    pub(crate) fn from_parts(keys: Numbering, sets: Arena) -> Self {
+        let mut table = Self { direct: keys.width() == 0, keys, sets, len: 0, occupied: 0 };
+        table.recount();
+        table.become_direct_if_dense();
+        table
+    }
+
+    /// The number of columns in a key.
+    #[inline]
+    pub(crate) fn width(&self) -> usize {
+        self.keys.width()
+    }
+
+    /// The number of tuples.
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are no tuples.
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// One more than the last slot. Some slots may be empty.
+    #[inline]
+    pub(crate) fn slots(&self) -> usize {
+        self.sets.slots()
+    }
+
+    /// The set of `key`.
+    pub fn get(&self, key: &[Id]) -> Set<'_> {
+        if self.direct {
+            return self.sets.get(own_slot(key));
+        }
+        self.keys.find_any(key).map_or(Set::EMPTY, |slot| self.sets.get(slot))
+    }
+
+    #[inline]
+    pub(super) fn get_inline(&self, key: &[Id]) -> Set<'_> {
+        if self.direct { self.sets.get(own_slot(key)) } else { self.get(key) }
+    }
+
+    /// Calls `visit` with each key that has ids, and its set.
+    #[inline]
+    pub(crate) fn for_each<'a>(&'a self, mut visit: impl FnMut(&[Id], Set<'a>)) {
+        for slot in 0..self.slots() {
+            let set = self.sets.get(slot);
+            if !set.is_empty() {
+                let own = [slot as Id];
+                visit(if self.direct { &own[..self.width()] } else { self.keys.row(slot) }, set);
+            }
+        }
+    }
+
+    /// Adds one tuple and tells whether it is new.
+    #[inline]
+    pub(crate) fn insert(&mut self, key: &[Id], id: Id) -> bool {
+        self.unite(key, Set::Sorted(&[id])) > 0
+    }
+
+    /// Adds `added` to the set of `key` and counts the new tuples.
+    pub(crate) fn unite(&mut self, key: &[Id], added: Set<'_>) -> usize {
+        if added.is_empty() {
+            return 0;
+        }
+        let slot = self.slot(key);
+        self.occupied += usize::from(self.sets.get(slot).is_empty());
+        let new = self.sets.unite(slot, added);
+        self.len += new;
+        self.sets.collect_garbage();
+        new
+    }
+
+    /// Adds every tuple of `other`, which has the same layout.
+    pub(crate) fn absorb(&mut self, other: &Self) {
+        if self.width() > 1 {
+            self.keys.reserve(other.occupied / 2);
+        }
+        other.for_each(|key, set| _ = self.unite(key, set));
+    }
+
+    /// Gives each of `keys`, in a table with one-column keys, the one set `set`, stored once.
+    /// Those that have a set share it with others among `keys`, or with one of `owners`.
+    pub(crate) fn assign_shared(&mut self, owners: &[Id], keys: &[Id], set: Set<'_>) {
+        // Slots are looked up afresh each time, since adding a key may renumber them all.
+        for &key in keys {
+            let slot = self.slot(&[key]);
+            let before = self.sets.get(slot).len();
+            self.len = self.len + set.len() - before;
+            self.occupied += usize::from(before == 0);
+        }
+        for &owner in owners {
+            let slot = self.slot(&[owner]);
+            self.sets.put(slot, Set::EMPTY);
+        }
+        let mut first = None;
+        for &key in keys {
+            let slot = self.slot(&[key]);
+            match *first.get_or_insert(slot) {
+                source if source == slot => self.sets.put(slot, set),
+                source => self.sets.share(slot, source),
+            }
+        }
+        self.sets.collect_garbage();
+    }
+
+    /// Removes one tuple and tells whether it was there.
+    pub(crate) fn remove(&mut self, key: &[Id], id: Id) -> bool {
+        let slot = if self.direct { Some(own_slot(key)) } else { self.keys.find(key) };
+        let Some(slot) = slot.filter(|&slot| self.sets.remove(slot, id)) else { return false };
+        self.len -= 1;
+        self.occupied -= usize::from(self.sets.get(slot).is_empty());
+        self.sets.collect_garbage();
+        true
+    }
+
+    /// Whether most slots belong to keys whose tuples have all been removed.
+    pub(super) fn is_mostly_vacant(&self) -> bool {
+        self.slots() > 1024 + self.occupied * if self.direct { 2 * SPARSE } else { 2 }
+    }
+
+    /// Empties the table, sets a new key `width`, and keeps the memory.
+    pub(crate) fn reset(&mut self, width: usize) {
+        self.keys.reset(width);
+        self.sets.clear();
+        (self.direct, self.len, self.occupied) = (width == 0, 0, 0);
+    }
+
+    /// Readies a table that has stopped changing for being read.
+    pub(crate) fn settle(&mut self) {
+        self.sets.settle();
+        self.become_direct_if_dense();
+    }
+
+    pub(super) fn recount(&mut self) {
+        let lens = (0..self.slots()).map(|slot| self.sets.get(slot).len());
+        (self.len, self.occupied) =
+            lens.fold((0, 0), |(sum, occupied), len| (sum + len, occupied + usize::from(len > 0)));
+    }
+
+    /// The slot of `key`, which is added if it is new.
+    #[inline]
+    fn slot(&mut self, key: &[Id]) -> usize {
+        if self.direct {
+            if own_slot(key) >= self.slots() {
+                return self.add_direct_slot(key);
+            }
+            return own_slot(key);
+        }
+        let slot = self.keys.number_any(key);
+        if slot == self.slots() {
+            self.sets.heads.push(Head::default());
+            if slot >= 16 && slot.is_power_of_two() && self.become_direct_if_dense() {
+                return own_slot(key);
+            }
+        }
+        slot
+    }
+
+    fn add_direct_slot(&mut self, key: &[Id]) -> usize {
+        if own_slot(key) <= SPARSE * self.occupied + 1024 {
+            self.sets.grow_to(own_slot(key) + 1);
+            return own_slot(key);
+        }
+        for (own, head) in mem::take(&mut self.sets.heads).into_iter().enumerate() {
+            if head.info != 0 {
+                self.keys.number(&[own as Id]);
+                self.sets.heads.push(head);
+            }
+        }
+        self.direct = false;
+        self.slot(key)
+    }
+
+    fn become_direct_if_dense(&mut self) -> bool {
+        if self.direct || self.width() != 1 {
+            return false;
+        }
+        let Some(&greatest) = self.keys.rows().iter().max() else { return false };
+        if greatest as usize >= DENSE * self.keys.len() {
+            return false;
+        }
+        let mut heads = vec![Head::default(); greatest as usize + 1];
+        for (&key, &head) in self.keys.rows().iter().zip(&self.sets.heads) {
+            heads[key as usize] = head;
+        }
+        self.sets.heads = heads;
+        (self.keys, self.direct) = (Numbering::new(1), true);
+        true
+    }
+}
+
+#[inline]
+fn own_slot(key: &[Id]) -> usize {
+    key.first().map_or(0, |&id| id as usize)
+}

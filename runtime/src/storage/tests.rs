@@ -1,0 +1,151 @@
+//! Storage against the standard library's sets, on seeded data of every density.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+
+use super::growing::GrowingSet;
+use super::{Buffer, Grouping, Id, Index, Relation, Set, Shape, Share, Table, Union};
+use crate::threads::with_threads;
+
+/// Draws ids from a stretch that may be narrow or wide, and may wrap around the largest id.
+struct Spread {
+    start: Id,
+    width: Id,
+}
+
+impl Spread {
+    fn new(rng: &mut Rng) -> Self {
+        let start = rng.choice([0, 0, 1000, (1 << 25) - 70, Id::MAX - 100]).unwrap();
+        Self { start, width: rng.choice([3, 70, 700, 50_000, Id::MAX]).unwrap() }
+    }
+
+    fn draw(&self, rng: &mut Rng) -> Id {
+        self.start.wrapping_add(rng.u32(..self.width))
+    }
+
+    /// A set grown in steps of random size, so that it ends up in any of its forms.
+    fn grow(&self, rng: &mut Rng) -> (GrowingSet, BTreeSet<Id>) {
+        let (mut set, mut model) = (GrowingSet::default(), BTreeSet::new());
+        for _ in 0..rng.usize(..5) {
+            let len = rng.choice([1, 1, 5, 40, 300]).unwrap();
+            let step: BTreeSet<Id> = (0..len).map(|_| self.draw(rng)).collect();
+            set.unite(Set::Sorted(&Vec::from_iter(step.iter().copied())));
+            model.extend(step);
+            let gone = self.draw(rng);
+            assert_eq!(set.remove(gone), model.remove(&gone));
+        }
+        (set, model)
+    }
+}
+
+#[track_caller]
+fn assert_holds(set: Set<'_>, expected: impl IntoIterator<Item = Id>) {
+    let expected = Vec::from_iter(expected);
+    let mut ids = Vec::new();
+    set.append_to(&mut ids);
+    assert_eq!(ids, expected);
+    assert_eq!((set.len(), set.iter().count()), (ids.len(), ids.len()));
+    assert!(expected.iter().all(|&id| set.contains(id)));
+    assert_eq!(set.iter().nth(ids.len() / 2), Vec::from_iter(set.iter()).get(ids.len() / 2).copied());
+}
+
+#[test]
+fn set_operations_agree_with_the_standard_library() {
+    let (mut buffer, mut union) = (Buffer::default(), Union::default());
+    for seed in 0..1500 {
+        let rng = &mut Rng::with_seed(seed);
+        let spread = Spread::new(rng);
+        let (mut grown, left) = spread.grow(rng);
+        let (other, right) = if rng.bool() { spread.grow(rng) } else { Spread::new(rng).grow(rng) };
+        let (a, b) = (grown.as_set(), other.as_set());
+        assert_holds(buffer.intersect(a, b), &left & &right);
+        assert_holds(buffer.subtract(a, b), &left - &right);
+
+        let (low, high) = (spread.draw(rng).cast_signed(), spread.draw(rng).cast_signed());
+        let between = left.iter().copied().filter(|id| (low..=high).contains(&id.cast_signed()));
+        assert_holds(buffer.between(a, low.into(), high.into()), between);
+
+        union.clear();
+        union.add_all(a);
+        union.add_all(b);
+        assert_holds(union.without(b, &mut buffer), &left - &right);
+        assert_holds(union.as_set(), &left | &right);
+
+        let shares = (0..3).map(|worker| Share { worker, workers: 3 });
+        let mut dealt = Vec::from_iter(shares.flat_map(|share| share.parts(a)).flat_map(Set::iter));
+        dealt.sort_unstable();
+        assert_eq!(dealt, Vec::from_iter(left.iter().copied()));
+
+        if !b.is_empty() {
+            grown.unite(b);
+            assert_holds(grown.as_set(), &left | &right);
+        }
+    }
+}
+
+fn tuples_of(table: &Table, set_column: usize) -> BTreeSet<Vec<Id>> {
+    let (mut tuples, mut all) = (table.tuples(set_column), BTreeSet::new());
+    while let Some(tuple) = tuples.next() {
+        assert!(all.insert(tuple.to_vec()));
+    }
+    assert_eq!(table.len(), all.len());
+    all
+}
+
+#[test]
+fn every_index_follows_inserts_bulk_loads_and_removals() {
+    static SHAPES: [Shape; 3] = [
+        Shape { arity: 1, set_column: 0, groupings: &[] },
+        Shape { arity: 2, set_column: 0, groupings: &[] },
+        Shape { arity: 3, set_column: 1, groupings: &[Grouping { set_column: 2, by: &[1] }] },
+    ];
+    for seed in 0..90 {
+        let rng = &mut Rng::with_seed(seed);
+        let shape = &SHAPES[seed as usize % 3];
+        let spreads = Vec::from_iter((0..shape.arity).map(|_| Spread::new(rng)));
+        let (mut relation, mut model) = (Relation::new(shape), BTreeSet::<Vec<Id>>::new());
+        for _ in 0..6 {
+            let len = rng.choice([3, 100, 1500]).unwrap();
+            let rows = Vec::from_iter(
+                (0..len).map(|_| Vec::from_iter(spreads.iter().map(|spread| spread.draw(rng)))),
+            );
+            match rng.u8(..3) {
+                0 => {
+                    relation.extend(rows.concat());
+                    model.extend(rows);
+                }
+                1 => rows.into_iter().for_each(|row| assert_eq!(relation.insert(&row), model.insert(row))),
+                _ => model.retain(|row| rng.u8(..8) == 0 || !relation.remove(row)),
+            }
+            for column in 0..shape.arity {
+                assert_eq!(tuples_of(relation.index(Index::Sets(column)), column), model);
+            }
+            if let (Some(row), 3) = (model.first(), shape.arity) {
+                let slots = relation.index(Index::Groups(0)).get(&row[1..2]);
+                let rows = relation.index(Index::Sets(2)).rows_at::<2>(slots);
+                let expected = model.iter().filter(|other| other[1] == row[1]).count();
+                assert_eq!(rows.map(|(_, set)| set.len()).sum::<usize>(), expected);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_bulk_load_is_the_same_on_several_threads() {
+    for keys in [1, 3, 5000] {
+        let rng = &mut Rng::with_seed(keys.into());
+        let rows = Vec::from_iter((0..70_000).map(|_| vec![rng.u32(..keys), rng.u32(..800)]));
+        let table = with_threads(Some(3), || Table::from_rows(rows.concat(), 2, 1));
+        assert_eq!(tuples_of(&table, 1), BTreeSet::from_iter(rows));
+    }
+}
+
+#[test]
+fn a_sample_tells_a_key_from_a_category() {
+    static SHAPE: Shape = Shape { arity: 2, set_column: 0, groupings: &[] };
+    let mut relation = Relation::new(&SHAPE);
+    relation.extend((0..20_000).flat_map(|id| [id, id % 10]).collect());
+    assert!(relation.spread(0) > 19_000.0);
+    assert!((8.0..12.0).contains(&relation.spread(1)));
+}

@@ -1,0 +1,167 @@
+//! A scratch set in which many sets meet.
+
+use std::ops::Range;
+
+use super::bits::{self, Bits, bit_of, hull, word_of};
+use super::set::window_of;
+use super::{Buffer, Id, Numbering, Set, Table};
+
+/// Ids below this are marked in a bitmap, of 4 MiB at most; the rest are hashed.
+const NEAR: Id = 1 << 25;
+
+/// Gathers ids and sets. Emptying it costs no more than filling it did.
+#[derive(Debug)]
+pub struct Union {
+    /// A bit for each id below [`NEAR`] that has been gathered.
+    marks: Vec<u64>,
+    /// The ids that were marked one at a time.
+    found: Vec<Id>,
+    /// The words of `marks` into which whole bitmaps went.
+    window: Range<usize>,
+    far: Numbering,
+    sorted: Vec<Id>,
+}
+
+impl Default for Union {
+    fn default() -> Self {
+        let far = Numbering::new(1);
+        Self { marks: Vec::new(), found: Vec::new(), window: 0..0, far, sorted: Vec::new() }
+    }
+}
+
+impl Union {
+    /// Empties the union.
+    pub fn clear(&mut self) {
+        self.marks[self.window.clone()].fill(0);
+        self.window = 0..0;
+        self.found.drain(..).for_each(|id| self.marks[word_of(id)] = 0);
+        if !self.far.is_empty() {
+            self.far.reset(1);
+        }
+    }
+
+    /// Adds one id.
+    pub fn add(&mut self, id: Id) {
+        if id >= NEAR {
+            self.far.number(&[id]);
+            return;
+        }
+        self.cover(word_of(id) + 1);
+        let word = &mut self.marks[word_of(id)];
+        if *word & bit_of(id) == 0 {
+            *word |= bit_of(id);
+            self.found.push(id);
+        }
+    }
+
+    /// Adds every id of `set`.
+    pub fn add_all(&mut self, set: Set<'_>) {
+        self.add_all_inline(set);
+    }
+
+    /// Adds the set that `table`, whose keys have one column, has for each of `keys`.
+    pub fn add_image(&mut self, table: &Table, keys: Set<'_>) {
+        keys.for_each(|key| self.add_all_inline(table.get_inline(&[key])));
+    }
+
+    /// What has been gathered.
+    pub fn as_set(&mut self) -> Set<'_> {
+        if self.widen_to_bitmap() { self.bitmap() } else { self.list_without(Set::EMPTY) }
+    }
+
+    /// What has been gathered and is not in `known`.
+    pub(crate) fn without<'r>(&'r mut self, known: Set<'_>, buffer: &'r mut Buffer) -> Set<'r> {
+        if self.widen_to_bitmap() {
+            buffer.subtract(self.bitmap(), known)
+        } else {
+            self.list_without(known)
+        }
+    }
+
+    /// Whether nothing has been gathered.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.found.is_empty() && self.window.is_empty() && self.far.is_empty()
+    }
+
+    /// About how many bytes it holds on to.
+    pub(crate) fn capacity(&self) -> usize {
+        size_of::<Id>() * (self.found.capacity() + self.sorted.capacity())
+    }
+
+    #[inline]
+    fn add_all_inline(&mut self, set: Set<'_>) {
+        match set {
+            Set::Sorted(ids) => self.add_list(ids),
+            Set::Hashed(ids) => self.add_list(ids.rows()),
+            Set::Bits(bits) => self.add_bits(bits),
+        }
+    }
+
+    #[inline]
+    fn add_list(&mut self, ids: &[Id]) {
+        for &id in ids {
+            match self.marks.get_mut(word_of(id)) {
+                Some(word) => {
+                    // Pushing always and taking back sometimes avoids an unpredictable branch.
+                    let len = self.found.len() + usize::from(*word & bit_of(id) == 0);
+                    *word |= bit_of(id);
+                    self.found.push(id);
+                    self.found.truncate(len);
+                }
+                None => self.add(id),
+            }
+        }
+    }
+
+    fn add_bits(&mut self, bits: Bits<'_>) {
+        let window = hull(self.window.clone(), bits.window());
+        // A bitmap far from the others would make every later pass read the gap.
+        let affordable = self.window.len() + 4 * (bits.words.len() + bits.len as usize);
+        if window.len() > affordable || window.end > word_of(NEAR) {
+            return bits.for_each(|id| self.add(id));
+        }
+        self.cover(window.end);
+        bits::unite(&mut self.marks[bits.window()], bits.words);
+        self.window = window;
+    }
+
+    #[inline]
+    fn cover(&mut self, words: usize) {
+        if self.marks.len() < words {
+            self.marks.resize(words.next_power_of_two(), 0);
+        }
+    }
+
+    /// Makes the window cover every id, if they are dense enough to be read from there.
+    fn widen_to_bitmap(&mut self) -> bool {
+        if !self.far.is_empty() || self.window.is_empty() && self.found.len() < 8 {
+            return false;
+        }
+        let window = hull(self.window.clone(), window_of(&self.found));
+        let dense = window.len() <= 2 * self.window.len() + 4 * self.found.len();
+        if dense {
+            self.window = window;
+            self.found.clear();
+        }
+        dense
+    }
+
+    fn bitmap(&self) -> Set<'_> {
+        let words = &self.marks[self.window.clone()];
+        Set::Bits(Bits::trimmed(words, self.window.start, bits::count(words)))
+    }
+
+    fn list_without(&mut self, known: Set<'_>) -> Set<'_> {
+        let (list, window) = (&mut self.sorted, self.window.clone());
+        list.clear();
+        list.extend(self.found.iter().filter(|&&id| !window.contains(&word_of(id))));
+        list.extend(self.far.rows());
+        let first = window.start as u32;
+        Bits { words: &self.marks[window], first, len: 0 }.for_each(|id| list.push(id));
+        if !known.is_empty() {
+            list.retain(|&id| !known.contains_inline(id));
+        }
+        list.sort_unstable();
+        Set::Sorted(list)
+    }
+}
