@@ -5,11 +5,17 @@ pub mod check;
 #[doc(hidden)]
 pub mod diagnostic;
 #[doc(hidden)]
+pub mod emit;
+#[doc(hidden)]
 pub mod ids;
 #[doc(hidden)]
 pub mod ir;
 #[doc(hidden)]
 pub mod logic;
+#[doc(hidden)]
+pub mod pipeline;
+#[doc(hidden)]
+pub mod plan;
 #[doc(hidden)]
 pub mod print;
 #[doc(hidden)]

@@ -9,13 +9,13 @@ pub fn available() -> usize {
     1
 }
 
-/// Runs `work` with up to `limit` threads [`available`] to it; `None` takes rayon's own pool.
+/// Runs `work` with up to `limit` threads [`available`] to it; `None` or 0 takes rayon's own.
 ///
 /// Outside this call nothing runs in parallel, so a small task starts no threads.
 pub fn with_threads<R: Send>(limit: Option<usize>, work: impl FnOnce() -> R + Send) -> R {
     #[cfg(feature = "parallel")]
     match limit {
-        None => return rayon::scope(|_| work()),
+        None | Some(0) => return rayon::scope(|_| work()),
         Some(count) if count == available() => {}
         Some(count) => {
             // Without a new pool the work still gets done, on the threads there are.

@@ -57,6 +57,11 @@ impl Arena {
         self.heads.len()
     }
 
+    /// The lengths of all sets, added up.
+    pub(crate) fn total_len(&self) -> usize {
+        (0..self.slots()).map(|slot| self.get(slot).len()).sum()
+    }
+
     /// Adds empty slots until there are `slots`.
     pub(crate) fn grow_to(&mut self, slots: usize) {
         self.heads.resize(slots.max(self.slots()), Head::default());
@@ -182,7 +187,10 @@ impl Arena {
         let growing = mem::take(&mut self.growing);
         let heads = self.heads.clone();
         let is_growing = |head: &Head| head.info >= Head::GROWING;
-        self.heads.iter_mut().filter(|head| is_growing(head)).for_each(|head| *head = Head::default());
+        self.heads
+            .iter_mut()
+            .filter(|head| is_growing(head))
+            .for_each(|head| *head = Head::default());
         *self = Self { growing, ..self.extract(0..self.slots()) };
         for (head, old) in self.heads.iter_mut().zip(heads).filter(|(_, old)| is_growing(old)) {
             *head = old;

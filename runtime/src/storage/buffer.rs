@@ -21,7 +21,8 @@ impl Buffer {
             (Set::Bits(a), Set::Bits(b)) => {
                 let window = overlap(a.window(), b.window());
                 self.words.clear();
-                self.words.extend(a.slice(&window).iter().zip(b.slice(&window)).map(|(a, b)| a & b));
+                self.words
+                    .extend(a.slice(&window).iter().zip(b.slice(&window)).map(|(a, b)| a & b));
                 self.bitmap(window.start)
             }
             (Set::Bits(_), Set::Sorted(_)) if large.len() < LOPSIDED * small.len() => {
@@ -51,7 +52,9 @@ impl Buffer {
         } else if removed.len() < LOPSIDED * set.len() {
             self.copy(kept.words);
             removed.for_each(|id| {
-                if let Some(word) = self.words.get_mut(word_of(id).wrapping_sub(kept.window().start)) {
+                if let Some(word) =
+                    self.words.get_mut(word_of(id).wrapping_sub(kept.window().start))
+                {
                     *word &= !bit_of(id);
                 }
             });
@@ -93,9 +96,14 @@ impl Buffer {
         }
     }
 
+    /// About how many bytes it holds on to.
+    pub(crate) fn capacity(&self) -> usize {
+        size_of::<Id>() * self.list.capacity() + size_of::<u64>() * self.words.capacity()
+    }
+
     /// The ids of `set` for which `keep` holds.
     #[inline]
-    pub(super) fn filter(&mut self, set: Set<'_>, mut keep: impl FnMut(Id) -> bool) -> Set<'_> {
+    fn filter(&mut self, set: Set<'_>, mut keep: impl FnMut(Id) -> bool) -> Set<'_> {
         let list = self.room_for(set.len());
         let mut len = 0;
         // Writing always and advancing sometimes avoids a branch that cannot be predicted.
@@ -110,7 +118,7 @@ impl Buffer {
     }
 
     /// The ids of `set` whose presence in `other` is `PRESENT`.
-    fn select<const PRESENT: bool>(&mut self, set: Set<'_>, other: Set<'_>) -> Set<'_> {
+    pub(crate) fn select<const PRESENT: bool>(&mut self, set: Set<'_>, other: Set<'_>) -> Set<'_> {
         match (set, other) {
             (Set::Sorted(ids), Set::Sorted(others))
                 if others.len() < LOPSIDED * ids.len() && ids.len() < LOPSIDED * others.len() =>

@@ -138,7 +138,8 @@ impl Region<'_> {
         let (low_lists, high_lists) = self.lists.split_at_mut(low_len);
         let low = Region { heads: low_heads, lists: low_lists, ..self };
         let high_at = self.at + low_len;
-        let high = Region { heads: high_heads, lists: high_lists, slot: pivot as usize, at: high_at };
+        let high =
+            Region { heads: high_heads, lists: high_lists, slot: pivot as usize, at: high_at };
         let (mut low, high) = threads::join(
             || low.fill(low_runs, workers / 2),
             || high.fill(high_runs, workers - workers / 2),

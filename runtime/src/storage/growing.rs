@@ -94,7 +94,8 @@ impl GrowingSet {
             Self::Bits { .. } if window.len() <= 4 * len => {
                 // Spare words on the growing side make repeated growth linear.
                 let spare = covered.len() / 4;
-                let start = window.start.saturating_sub(spare * usize::from(window.start < covered.start));
+                let start =
+                    window.start.saturating_sub(spare * usize::from(window.start < covered.start));
                 let end = window.end + spare * usize::from(window.end > covered.end);
                 *self = Self::bitmap(self.as_set(), start..end.min(word_of(Id::MAX) + 1));
             }

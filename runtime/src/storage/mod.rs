@@ -23,7 +23,7 @@ pub use buffer::Buffer;
 pub use numbering::Numbering;
 pub(crate) use relation::Relation;
 pub use relation::{Grouping, Index, Shape};
-pub use rows::{Rows, Share};
+pub use rows::Share;
 pub(crate) use rows::Tuples;
 pub use set::Set;
 pub use table::Table;

@@ -1,5 +1,6 @@
 //! A relation: its tuples, and the indexes built on them so far.
 
+use std::borrow::Cow;
 use std::mem;
 use std::sync::OnceLock;
 
@@ -96,6 +97,12 @@ impl Relation {
     #[inline]
     pub(crate) fn index(&self, index: Index) -> &Table {
         self.built(index).unwrap_or_else(|| self.build(index))
+    }
+
+    /// The table whose sets hold `column`, for one use: if it has to be built, it is not kept.
+    pub(crate) fn table_once(&self, column: usize) -> Cow<'_, Table> {
+        let turned = || Cow::Owned(self.main.turned(self.shape.set_column, column));
+        self.built(Index::Sets(column)).map_or_else(turned, Cow::Borrowed)
     }
 
     #[cold]
@@ -211,6 +218,11 @@ impl Relation {
             main.absorb(&added.main);
         }
         self.catch_up();
+    }
+
+    /// Removes every tuple and frees the memory.
+    pub(crate) fn clear(&mut self) {
+        self.replace(&mut Table::new(self.shape.arity - 1));
     }
 
     /// Swaps the main table for `table`, and drops every index.

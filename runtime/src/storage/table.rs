@@ -39,6 +39,14 @@ impl Table {
         table
     }
 
+    /// The keys, and the sets in the order of their numbers.
+    pub(crate) fn into_parts(mut self) -> (Numbering, Arena) {
+        if self.direct {
+            self.become_numbered();
+        }
+        (self.keys, self.sets)
+    }
+
     /// The number of columns in a key.
     #[inline]
     pub(crate) fn width(&self) -> usize {
@@ -198,14 +206,19 @@ impl Table {
             self.sets.grow_to(own_slot(key) + 1);
             return own_slot(key);
         }
+        self.become_numbered();
+        self.slot(key)
+    }
+
+    fn become_numbered(&mut self) {
+        self.keys.reserve(self.occupied);
         for (own, head) in mem::take(&mut self.sets.heads).into_iter().enumerate() {
             if head.info != 0 {
-                self.keys.number(&[own as Id]);
+                self.keys.number(&[own as Id][..self.width()]);
                 self.sets.heads.push(head);
             }
         }
         self.direct = false;
-        self.slot(key)
     }
 
     fn become_direct_if_dense(&mut self) -> bool {

@@ -47,7 +47,10 @@ fn assert_holds(set: Set<'_>, expected: impl IntoIterator<Item = Id>) {
     assert_eq!(ids, expected);
     assert_eq!((set.len(), set.iter().count()), (ids.len(), ids.len()));
     assert!(expected.iter().all(|&id| set.contains(id)));
-    assert_eq!(set.iter().nth(ids.len() / 2), Vec::from_iter(set.iter()).get(ids.len() / 2).copied());
+    assert_eq!(
+        set.iter().nth(ids.len() / 2),
+        Vec::from_iter(set.iter()).get(ids.len() / 2).copied()
+    );
 }
 
 #[test]
@@ -115,7 +118,9 @@ fn every_index_follows_inserts_bulk_loads_and_removals() {
                     relation.extend(rows.concat());
                     model.extend(rows);
                 }
-                1 => rows.into_iter().for_each(|row| assert_eq!(relation.insert(&row), model.insert(row))),
+                1 => rows
+                    .into_iter()
+                    .for_each(|row| assert_eq!(relation.insert(&row), model.insert(row))),
                 _ => model.retain(|row| rng.u8(..8) == 0 || !relation.remove(row)),
             }
             for column in 0..shape.arity {

@@ -78,6 +78,15 @@ impl Union {
         }
     }
 
+    /// `set` as a bitmap however sparse, to test ids against; `None` if its ids are too large.
+    pub(crate) fn mark(&mut self, set: Set<'_>) -> Option<Set<'_>> {
+        self.clear();
+        (set.window().end <= word_of(NEAR)).then(|| {
+            self.add_all(set);
+            Set::Bits(Bits { words: &self.marks, first: 0, len: set.len() as u32 })
+        })
+    }
+
     /// Whether nothing has been gathered.
     pub(crate) fn is_empty(&self) -> bool {
         self.found.is_empty() && self.window.is_empty() && self.far.is_empty()

@@ -30,6 +30,15 @@ impl<'a> Values<'a> {
         Self(Access::Extending(base, extension))
     }
 
+    /// The same handle, for a shorter time.
+    pub(crate) fn reborrow(&mut self) -> Values<'_> {
+        Values(match &mut self.0 {
+            Access::Shared(reader) => Access::Shared(*reader),
+            Access::Exclusive(dictionaries) => Access::Exclusive(dictionaries),
+            Access::Extending(base, extension) => Access::Extending(base, extension),
+        })
+    }
+
     /// A reader of all values so far.
     #[inline]
     pub fn reader(&self) -> Reader<'_> {

@@ -1,0 +1,78 @@
+//! The code for aggregates.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::{Block, memo};
+use crate::emit::expression::Code;
+use crate::emit::slice;
+use crate::ir::{Aggregator, Comparison};
+use crate::plan::{Expression, Fold};
+
+impl<'a> Block<'a> {
+    pub(super) fn aggregate(&self, fold: &'a Fold) -> TokenStream {
+        let (result_label, outer) = self.labelled(&quote!(None));
+        let (body_label, inner) =
+            Block { fold: Some(fold), ..outer.clone() }.labelled(&TokenStream::new());
+        let ty = self.emitter.plan.domains.all[fold.target.domain].ty;
+        let (rust, term) = (self.local_type(ty), fold.value.map(|ty| self.local_type(ty)));
+        let result = format_ident!("result");
+        let (start, finish) = match fold.aggregator {
+            Aggregator::Count => {
+                (quote!(0_usize), quote!(let result = ops::convert::<_, #rust>(folded);))
+            }
+            Aggregator::Sum => {
+                (quote!(ops::Sum::<#term>::default()), quote!(let result = folded.total();))
+            }
+            Aggregator::Mean => (
+                quote!(ops::Sum::<#term>::default()),
+                outer.bind_some(&result, &quote!(folded.mean().map(ops::convert::<f64, #rust>))),
+            ),
+            Aggregator::Min | Aggregator::Max => {
+                let owned = if let crate::ir::Type::Symbol = ty {
+                    self.emitter.owned_type(ty)
+                } else {
+                    rust
+                };
+                (quote!(None::<#owned>), outer.bind_some(&result, &quote!(folded)))
+            }
+        };
+        let (var, body) = (self.variable(fold.target.var), inner.steps(&fold.body));
+        let encode = outer.encode(fold.target, Code::owned_by(&result, ty));
+        let mut id = quote! {
+            #result_label: {
+                let mut folded = #start;
+                #body_label: { #body }
+                #finish
+                #encode
+                Some(#var)
+            }
+        };
+        if let Some(memo) = fold.memo.map(memo) {
+            let group = slice(fold.group.iter().map(|&var| self.variable(var)));
+            id = quote!(match #memo.recall(#group) { Some(id) => id, None => { let id = #id; #memo.remember(#group, id) } });
+        }
+        let bind = self.bind_some(&var, &quote!(aggregated));
+        quote!(let aggregated = #id; #bind)
+    }
+
+    pub(super) fn accumulate(&self, value: Option<&Expression>) -> TokenStream {
+        let (Some(fold), Some(value)) = (self.fold, value) else { return quote!(folded += 1;) };
+        let (ty, value) = (value.ty, self.value(value).owned());
+        let better = match fold.aggregator {
+            Aggregator::Min => Comparison::Less,
+            Aggregator::Max => Comparison::Greater,
+            Aggregator::Count | Aggregator::Sum | Aggregator::Mean => {
+                return quote!(folded.add(#value););
+            }
+        };
+        let best = Code { tokens: quote!((*best)), ty, is_owned: true };
+        let is_better = self.condition(better, Code::owned_by(&format_ident!("value"), ty), best);
+        quote! {
+            let value = #value;
+            if folded.as_ref().is_none_or(|best| #is_better) {
+                folded = Some(value);
+            }
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! Finds the domains, by uniting the places that one variable stands in.
+
+use std::collections::BTreeMap;
+
+use super::{Constants, Domain, DomainId, Domains};
+use crate::ids::IdVec;
+use crate::ir::{
+    Aggregator, Atom, Comparison, Constructor, FloatType, Literal, Operator, Program, RelationId,
+    Rule, Term, Type, VarId,
+};
+use crate::plan::prepare::{is_operand, range_variables};
+
+/// The domain of each variable of one rule.
+pub(in crate::plan) type VariableDomains = IdVec<VarId, DomainId>;
+
+/// A column, a field or a variable, by its number.
+type Place = usize;
+
+/// The domains of `program`, and those of the variables in each of its flat `rules`.
+pub(in crate::plan) fn infer(
+    program: &Program,
+    rules: &[&Rule],
+) -> (Domains, Vec<VariableDomains>) {
+    let mut places = Places {
+        shares_symbols: rules.iter().any(|rule| numbers_symbols(rule, program)),
+        ..Places::default()
+    };
+    let composites: IdVec<_, _> =
+        program.composites.ids().map(|id| places.add(Type::Composite(id))).collect();
+    for (composite, declared) in program.composites.iter() {
+        for (variant, declared) in declared.variants.iter().enumerate() {
+            let fields = declared.fields.iter().map(|field| places.add(field.ty)).collect();
+            places.fields.insert(Constructor { composite, variant }, fields);
+        }
+    }
+    places.columns = program
+        .relations
+        .map(|relation| relation.columns.iter().map(|column| places.add(column.ty)).collect());
+    for (id, _) in program.relations.iter().filter(|(_, relation)| relation.equivalence) {
+        places.unite(places.columns[id][0], places.columns[id][1]);
+    }
+    let variables: Vec<_> = rules.iter().map(|rule| places.add_rule(rule)).collect();
+
+    let (all, domain_of) = places.number();
+    let domains_of = |places: &Vec<Place>| places.iter().map(|&place| domain_of[place]).collect();
+    let domains = Domains {
+        all,
+        columns: places.columns.map(domains_of),
+        composites: composites.map(|&place| domain_of[place]),
+        fields: places
+            .fields
+            .iter()
+            .map(|(&constructor, fields)| (constructor, domains_of(fields)))
+            .collect(),
+    };
+    (domains, variables.iter().map(|places| places.map(|&place| domain_of[place])).collect())
+}
+
+/// Whether `rule` takes `ord` of a symbol, which must then be the same wherever the symbol is.
+fn numbers_symbols(rule: &Rule, program: &Program) -> bool {
+    let mut found = false;
+    rule.walk_terms(&mut |term| {
+        if let Term::Apply { operator: Operator::Ordinal, args, .. } = term {
+            found |= args[0].ty(&rule.variables, program) == Type::Symbol;
+        }
+    });
+    found
+}
+
+/// Union-find over places.
+#[derive(Default)]
+struct Places {
+    parents: Vec<Place>,
+    types: Vec<Type>,
+    /// Places that would rather keep their numbers than have them renumbered.
+    inline: Vec<Place>,
+    /// The one place of each type whose values all share a domain.
+    whole_types: BTreeMap<Type, Place>,
+    shares_symbols: bool,
+    columns: IdVec<RelationId, Vec<Place>>,
+    fields: BTreeMap<Constructor, Vec<Place>>,
+}
+
+impl Places {
+    fn add(&mut self, ty: Type) -> Place {
+        let mut place = self.parents.len();
+        if is_tiny(ty)
+            || matches!(ty, Type::Composite(_) | Type::Foreign(_))
+            || ty == Type::Symbol && self.shares_symbols
+        {
+            place = *self.whole_types.entry(ty).or_insert(place);
+        }
+        if place == self.parents.len() {
+            self.parents.push(place);
+            self.types.push(ty);
+        }
+        place
+    }
+
+    fn add_rule(&mut self, rule: &Rule) -> IdVec<VarId, Place> {
+        let variables = rule.variables.map(|variable| self.add(variable.ty));
+        self.add_atom(&rule.head, &variables);
+        self.add_body(&rule.body, rule, &variables);
+        rule.walk_terms(&mut |term| {
+            if let Term::Apply { operator: Operator::Ordinal, args, .. } = term {
+                self.inline.extend(args[0].as_var().map(|var| variables[var]));
+            }
+        });
+        variables
+    }
+
+    fn add_body(&mut self, body: &[Literal], rule: &Rule, variables: &IdVec<VarId, Place>) {
+        let is_looked_up = |var| {
+            body.iter().any(|literal| matches!(literal, Literal::Atom(atom) if atom.args.contains(&Term::Var(var))))
+        };
+        let mut computed = Vec::new();
+        for literal in body {
+            match literal {
+                Literal::Atom(atom) => self.add_atom(atom, variables),
+                Literal::Compare(comparison, Term::Var(a), Term::Var(b))
+                    if !comparison.is_ordering() =>
+                {
+                    self.unite(variables[*a], variables[*b]);
+                }
+                Literal::Compare(Comparison::Equal, _, Term::Construct(constructor, fields)) => {
+                    self.add_args(fields, self.fields[constructor].clone(), variables);
+                }
+                Literal::Compare(Comparison::Equal, left, right)
+                    if !is_operand(left) || !is_operand(right) =>
+                {
+                    computed.extend(left.as_var().or(right.as_var()));
+                }
+                Literal::Aggregate(aggregate) => match (aggregate.aggregator, &aggregate.value) {
+                    (Aggregator::Min | Aggregator::Max, Some(Term::Var(value))) => {
+                        self.unite(variables[aggregate.result], variables[*value]);
+                    }
+                    _ => computed.push(aggregate.result),
+                },
+                Literal::Generate(var, _) => computed.push(*var),
+                Literal::Compare(..) | Literal::Not(_) => {}
+            }
+            self.add_body(literal.nested(), rule, variables);
+        }
+        computed.retain(|&var| !is_looked_up(var));
+        computed.extend(range_variables(body, &rule.variables).iter().map(|ranged| ranged.var));
+        self.inline.extend(computed.into_iter().map(|var| variables[var]));
+    }
+
+    fn add_atom(&mut self, atom: &Atom, variables: &IdVec<VarId, Place>) {
+        self.add_args(&atom.args, self.columns[atom.relation].clone(), variables);
+    }
+
+    fn add_args(&mut self, args: &[Term], places: Vec<Place>, variables: &IdVec<VarId, Place>) {
+        for (arg, place) in args.iter().zip(places) {
+            if let Term::Var(var) = arg {
+                self.unite(variables[*var], place);
+            }
+        }
+    }
+
+    fn unite(&mut self, a: Place, b: Place) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.parents[a.max(b)] = a.min(b);
+    }
+
+    fn root(&mut self, mut place: Place) -> Place {
+        while self.parents[place] != place {
+            self.parents[place] = self.parents[self.parents[place]];
+            place = self.parents[place];
+        }
+        place
+    }
+
+    /// The domains, and that of each place.
+    fn number(&mut self) -> (IdVec<DomainId, Domain>, Vec<DomainId>) {
+        let mut wants_inline = vec![false; self.parents.len()];
+        for place in self.inline.clone() {
+            wants_inline[self.root(place)] = true;
+        }
+        let (mut all, mut domain_of) = (IdVec::default(), Vec::new());
+        // Inline domains have no dictionary, so one for each type is enough.
+        let mut inline_domains = BTreeMap::new();
+        for place in 0..self.parents.len() {
+            let (root, ty) = (self.root(place), self.types[place]);
+            let inline = is_tiny(ty) || wants_inline[root] && fits_an_id(ty);
+            let mut new_domain =
+                || all.push(Domain { ty, inline, constants: Constants::default() });
+            domain_of.push(match root {
+                root if root < place => domain_of[root],
+                _ if inline => *inline_domains.entry(ty).or_insert_with(new_domain),
+                _ => new_domain(),
+            });
+        }
+        (all, domain_of)
+    }
+}
+
+fn is_tiny(ty: Type) -> bool {
+    ty == Type::Bool || matches!(ty, Type::Int(int) if int.bits <= 16)
+}
+
+fn fits_an_id(ty: Type) -> bool {
+    ty == Type::Float(FloatType::F32) || matches!(ty, Type::Int(int) if int.bits <= 32)
+}

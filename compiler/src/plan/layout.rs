@@ -1,0 +1,75 @@
+//! Chooses the column that a relation's sets hold.
+
+use super::{Index, Order, Storage};
+use crate::ids::IdVec;
+use crate::ir::{Atom, Program, RelationId, Rule, Stratum, Term};
+use crate::logic::as_atom;
+use crate::plan::Role;
+
+/// The set column for a derived `relation`: the one that its `rules` fill a whole set at a time.
+pub(super) fn derived_set_column(
+    program: &Program,
+    relation: RelationId,
+    stratum: &Stratum,
+    rules: &[&Rule],
+    storage: &IdVec<RelationId, Storage>,
+) -> usize {
+    let score = |&column: &usize| {
+        let from_rules: usize =
+            rules.iter().map(|rule| rule_score(rule, column, stratum, storage)).sum();
+        // Rivals in a subsumption should meet in one set.
+        let rivals = program.subsumptions.iter().filter(|rule| {
+            rule.dominated.relation == relation
+                && rule.dominated.args[column] != rule.dominating.args[column]
+        });
+        from_rules + 16 * rivals.count()
+    };
+    // Of equals the last one wins, which is the order that people tend to declare.
+    (0..program.relations[relation].columns.len()).max_by_key(score).unwrap_or(0)
+}
+
+fn rule_score(
+    rule: &Rule,
+    column: usize,
+    stratum: &Stratum,
+    storage: &IdVec<RelationId, Storage>,
+) -> usize {
+    let var = &rule.head.args[column];
+    if !matches!(var, Term::Var(_)) || rule.head.args.iter().filter(|&arg| arg == var).count() > 1 {
+        return 0;
+    }
+    let holders: Vec<&Atom> =
+        rule.body.iter().filter_map(as_atom).filter(|atom| atom.args.contains(var)).collect();
+    let is_recursive = |atom: &Atom| stratum.relations.binary_search(&atom.relation).is_ok();
+    let is_in_sets = |atom: &Atom| {
+        let source = &storage[atom.relation];
+        source.role != Role::Input && atom.args[source.set_column] == *var
+    };
+    let stays = |atom: &&Atom| atom.relation == rule.head.relation && atom.args[column] == *var;
+    match &holders[..] {
+        [atom] if is_recursive(atom) => 8,
+        atoms if atoms.iter().any(stays) => 4,
+        [atom] if is_in_sets(atom) => 2,
+        [_] => 1,
+        _ => 0,
+    }
+}
+
+/// Loads each input straight into the table that the favourite `orders` read most often.
+pub(super) fn choose_input_set_columns<'a>(
+    orders: impl Iterator<Item = &'a Order>,
+    storage: &mut IdVec<RelationId, Storage>,
+) {
+    let mut votes = storage.map(|storage| vec![0; storage.arity]);
+    for read in orders.flat_map(|order| order.reads.values()) {
+        if let Index::Sets(column) = read.index {
+            votes[read.source.relation()][column] += 1;
+        }
+    }
+    for (relation, votes) in votes.iter() {
+        if storage[relation].role == Role::Input {
+            storage[relation].set_column =
+                (0..votes.len()).max_by_key(|&column| votes[column]).unwrap_or(0);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! From core rules to a plan: storage, strata, join orders and indexes.
+//!
+//! Every decision about how a program runs is made here. The emitter only writes it down.
+
+mod assemble;
+mod domains;
+mod flow;
+mod goal;
+mod layout;
+mod lower;
+mod model;
+mod order;
+mod prepare;
+mod print;
+mod schedule;
+mod step;
+#[cfg(test)]
+mod tests;
+
+pub use domains::{Constants, Domain, DomainId, Domains};
+pub use model::{
+    Derivation, Grouping, Index, Join, JoinAtom, Method, Order, Plan, Procedure, QueryPlan, Read,
+    Role, RuleSite, Source, Storage, Stratum, Visit,
+};
+pub use step::{
+    Bound, Expression, Fold, Form, Group, Id, Members, Operand, ReadId, Refinement, SetId, Slot,
+    Step, Target,
+};
+
+use crate::ir::Specialized;
+
+/// Plans `specialized`.
+pub fn plan(specialized: Specialized) -> Plan {
+    let Specialized { mut program, queries } = specialized;
+    let inputs = prepare::separate_inputs(&mut program);
+    let mut retractions = prepare::retractions(&program);
+    let mut rules = std::mem::take(&mut program.rules);
+    rules.iter_mut().chain(&mut retractions).for_each(|rule| prepare::flatten(rule, &program));
+    program.rules = rules;
+    prepare::project_ranges(&mut program);
+    let schedule = schedule::schedule(&program, &queries);
+    assemble::assemble(program, &retractions, &schedule, inputs)
+}

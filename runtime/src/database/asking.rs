@@ -1,0 +1,108 @@
+//! Reading results and asking queries.
+
+use super::Database;
+use super::running::relations_read;
+use crate::engine::{Creation, Evaluation, Monitor, QueryPlan};
+use crate::storage::{Id, Relation};
+use crate::threads::with_threads;
+use crate::typed::{AnswerSet, Encoder, Row};
+use crate::values::{Extension, Field, Values};
+use crate::{Answers, Error, Options, Profile};
+
+/// A database whose results agree with its facts, and will for as long as this borrows it.
+#[derive(Clone, Copy)]
+pub struct Solution<'a> {
+    pub(super) database: &'a Database,
+    options: Option<&'a Options>,
+}
+
+impl<'a> Solution<'a> {
+    pub(crate) fn new(database: &'a Database) -> Self {
+        Self { database, options: None }
+    }
+
+    /// The same results, with queries asked under `options`.
+    #[must_use]
+    pub fn with_options(self, options: &'a Options) -> Self {
+        Self { options: Some(options), ..self }
+    }
+
+    /// The profile of the last run, if it was asked for.
+    pub fn profile(self) -> Option<&'a Profile> {
+        self.database.profile.as_ref()
+    }
+
+    /// The tuples of an input or a kept relation.
+    pub fn relation<R: Row>(self, relation: usize) -> crate::Relation<'a, R> {
+        self.database.view(relation)
+    }
+
+    /// The answers of the query at position `query`, for these `arguments`.
+    pub fn ask<A: Row, R: Row>(
+        self,
+        query: usize,
+        arguments: &A::Value<'_>,
+    ) -> Result<Answers<'a, R>, Error> {
+        let (query, mut extension) = (&self.database.plan.queries[query], Extension::default());
+        let mut ids = Vec::new();
+        Encoder::create::<A>(
+            self.extending(&mut extension),
+            self.parameters(query),
+            arguments,
+            &mut ids,
+        );
+        self.answer(query, &ids, extension).map(Answers::new)
+    }
+
+    /// Gives ids to values that the database lacks, without changing it.
+    pub(crate) fn extending(self, extension: &'a mut Extension) -> Values<'a> {
+        Values::extending(&self.database.dictionaries, extension)
+    }
+
+    /// The columns that the caller of `query` binds.
+    pub(crate) fn parameters(self, query: &QueryPlan) -> &'static [Field] {
+        query.procedure.relations[query.arguments - self.database.relations.len()].columns
+    }
+
+    /// The answers for `arguments`, whose new values are in `extension`.
+    pub(crate) fn answer(
+        self,
+        query: &'static QueryPlan,
+        arguments: &[Id],
+        mut extension: Extension,
+    ) -> Result<AnswerSet<'a>, Error> {
+        let Database { plan, dictionaries, relations: shared, .. } = self.database;
+        let (procedure, defaults) = (&query.procedure, Options::new());
+        let options = self.options.unwrap_or(&defaults);
+        let mut own: Vec<Relation> =
+            procedure.relations.iter().map(|relation| Relation::new(&relation.shape)).collect();
+        own[query.arguments - shared.len()].insert(arguments);
+
+        let monitor = Monitor::new(options, plan.rules);
+        let mut evaluate = || {
+            let creation = Creation::Apart(dictionaries, &mut extension);
+            let mut evaluation = Evaluation::new(procedure, shared, &mut own, creation, &monitor);
+            procedure.strata.iter().try_for_each(|stratum| evaluation.compute(stratum))
+        };
+        match options.threads {
+            None => evaluate()?,
+            threads => with_threads(threads, evaluate)?,
+        }
+        let position = query.answers - shared.len();
+        Ok(AnswerSet {
+            tuples: own.swap_remove(position),
+            columns: procedure.relations[position].columns,
+            dictionaries,
+            extension,
+            profile: monitor.into_profile(),
+        })
+    }
+}
+
+impl Database {
+    /// The relations of the main procedure that `query` reads.
+    pub(crate) fn read_by(&self, query: &QueryPlan) -> Vec<usize> {
+        let reads = query.procedure.strata.iter().flat_map(relations_read);
+        reads.filter(|&relation| relation < self.relations.len()).collect()
+    }
+}

@@ -1,0 +1,79 @@
+//! The `.input`, `.output` and `.printsize` directives.
+
+use std::path::Path;
+
+use super::sorting::for_each_sorted;
+use super::{Database, Solution};
+use crate::Error;
+use crate::engine::{Output, Role};
+use crate::files::{self, Writer};
+use crate::storage::Id;
+use crate::threads::with_threads;
+
+impl Database {
+    /// Adds to each input what its `.input` directives find in `folder`; after an error, nothing.
+    pub fn load_facts(&mut self, folder: &Path) -> Result<(), Error> {
+        with_threads(None, || {
+            let mut loaded = Vec::new();
+            self.read_inputs(folder, |_, relation, rows| loaded.push((relation, rows)))?;
+            loaded.into_iter().for_each(|(relation, rows)| self.extend_ids(relation, rows));
+            Ok(())
+        })
+    }
+
+    /// The same with less memory, for a database that is dropped after an error.
+    pub(crate) fn load_facts_one_by_one(&mut self, folder: &Path) -> Result<(), Error> {
+        self.read_inputs(folder, Self::extend_ids)
+    }
+
+    fn read_inputs(
+        &mut self,
+        folder: &Path,
+        mut receive: impl FnMut(&mut Self, usize, Vec<Id>),
+    ) -> Result<(), Error> {
+        let relations = self.plan.main.relations.iter().enumerate();
+        for (number, relation) in relations.filter(|(_, relation)| relation.role == Role::Input) {
+            for transfer in relation.inputs {
+                let rows = files::read(
+                    relation.site.name,
+                    relation.columns,
+                    transfer,
+                    folder,
+                    &mut self.dictionaries,
+                )?;
+                receive(self, number, rows);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Solution<'_> {
+    /// Carries out the `.output` and `.printsize` directives, with files going to `folder`.
+    pub fn write_outputs(self, folder: &Path) -> Result<(), Error> {
+        self.write_to(Writer::to_folder(folder))
+    }
+
+    pub(crate) fn write_to(self, mut writer: Writer) -> Result<(), Error> {
+        let (database, reader) = (self.database, self.database.reader());
+        for (plan, relation) in database.plan.main.relations.iter().zip(&database.relations) {
+            for output in plan.outputs {
+                match output {
+                    Output::Size => writer.write_size(plan.site.name, relation.len())?,
+                    Output::Tuples(transfer) => {
+                        writer.write(
+                            plan.site.name,
+                            plan.columns,
+                            transfer,
+                            reader,
+                            &mut |write| {
+                                for_each_sorted(relation, plan.columns, reader, write);
+                            },
+                        )?;
+                    }
+                }
+            }
+        }
+        Ok(writer.commit()?)
+    }
+}

@@ -1,0 +1,127 @@
+//! Running one join, on one thread or several.
+
+use std::cell::Cell;
+use std::mem;
+
+use super::flow::Graph;
+use super::{Evaluation, Join, JoinPlan, Order, Scratch, Source, order};
+use crate::Error;
+use crate::storage::{Buffer, Share, Table};
+use crate::threads;
+use crate::values::Values;
+
+/// A loop over fewer tuples than this is not worth dividing.
+const WORTH_DIVIDING: usize = 1024;
+
+/// Where one worker's results go.
+#[derive(Default)]
+pub(super) struct Sink {
+    /// The tuples derived since the last [collection](Evaluation::collect).
+    pub(super) table: Table,
+    pub(super) buffer: Buffer,
+    /// The links found so far, in a flow.
+    pub(super) graph: Graph,
+    /// How many more turns of a loop until the limits are checked.
+    pub(super) fuel: u32,
+    /// The next `autoinc()`. Joins that use it run on the first worker.
+    pub(super) count: Cell<i64>,
+}
+
+impl Sink {
+    pub(super) const FUEL: u32 = 2048;
+
+    /// At least this many tuples will come of what it holds.
+    pub(super) fn len(&self) -> usize {
+        self.table.len() + self.graph.nodes()
+    }
+}
+
+/// What one thread needs to run joins.
+pub(super) struct Worker {
+    pub(super) sink: Sink,
+    scratch: Scratch,
+    position: usize,
+}
+
+impl Worker {
+    pub(super) fn new(position: usize) -> Self {
+        Self {
+            sink: Sink { fuel: Sink::FUEL, ..Sink::default() },
+            scratch: Scratch::borrow(),
+            position,
+        }
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        mem::take(&mut self.scratch).give_back();
+    }
+}
+
+impl Evaluation<'_> {
+    /// Readies the sinks for tuples of `relation`.
+    pub(super) fn open(&mut self, relation: usize) {
+        let width = self.store.get(Source::Total(relation)).main().width();
+        self.workers.iter_mut().for_each(|worker| worker.sink.table.reset(width));
+    }
+
+    /// Runs `join` into the sinks, leaving out what the relation `known` has.
+    pub(super) fn run_join(&mut self, join: &JoinPlan, known: Option<usize>) -> Result<(), Error> {
+        if join.atoms.iter().any(|atom| self.store.get(atom.source).is_empty()) {
+            return Ok(());
+        }
+        let (started, before) = (self.monitor.now(), self.pending());
+        let order = order::choose(join, &self.store, self.activity.round);
+        self.run_order(order, known);
+        self.monitor.record_rule(join.rule, started, self.pending() - before);
+        self.monitor.outcome()
+    }
+
+    /// Everything in the sinks, as the first one's table.
+    pub(super) fn collect(&mut self) -> &mut Table {
+        let [first, others @ ..] = &mut self.workers[..] else { unreachable!("there is a worker") };
+        for other in others.iter_mut().filter(|other| !other.sink.table.is_empty()) {
+            first.sink.table.absorb(&other.sink.table);
+            other.sink.table = Table::new(other.sink.table.width());
+        }
+        &mut first.sink.table
+    }
+
+    fn pending(&self) -> usize {
+        self.workers.iter().map(|worker| worker.sink.table.len()).sum()
+    }
+
+    fn run_order(&mut self, order: &Order, known: Option<usize>) {
+        let is_divided = self.is_worth_dividing(order);
+        let (store, monitor, activity) = (&self.store, self.monitor, self.activity);
+        let known =
+            known.map_or(&self.nothing, |relation| store.get(Source::Total(relation)).main());
+        let run = |worker: &mut Worker, values: Values<'_>, share| {
+            let Worker { sink, scratch, .. } = worker;
+            let (reads, values) = (order.reads, values);
+            let join = &mut Join { store, reads, known, sink, values, share, monitor, activity };
+            (order.run)(join, scratch);
+        };
+        if !is_divided {
+            return run(&mut self.workers[0], self.creation.values(), Share::ALL);
+        }
+        // Built now, or else each worker would build its own.
+        order.reads.iter().for_each(|&read| _ = store.table(read));
+        let (workers, creation) = (self.workers.len(), &self.creation);
+        threads::for_each(&mut self.workers, |worker| {
+            let share = Share { worker: worker.position, workers };
+            run(worker, creation.shared_values(), share);
+        });
+    }
+
+    fn is_worth_dividing(&self, order: &Order) -> bool {
+        let Some(divided) = order.divided.filter(|_| self.workers.len() > 1) else { return false };
+        let len = |source| self.store.get(source).len();
+        let source = order.reads[divided].source;
+        // A join that runs once can afford to be wrong about this.
+        let runs_once = matches!(source, Source::Total(_)) && self.store.shared.is_empty();
+        len(source) >= WORTH_DIVIDING
+            || runs_once && order.reads.iter().any(|read| len(read.source) >= 8 * WORTH_DIVIDING)
+    }
+}

@@ -1,0 +1,29 @@
+//! Runs a compiled program.
+//!
+//! Generated code is a [`Plan`] in a `static`, and one function for each join. Everything that is
+//! the same for every program is here: rounds, threads, choosing among join orders, and limits.
+
+mod choice;
+mod components;
+mod dispatch;
+mod equivalence;
+mod evaluation;
+mod flow;
+mod join;
+mod liveness;
+mod monitor;
+mod order;
+mod plan;
+mod rounds;
+mod scratch;
+mod store;
+
+pub(crate) use evaluation::{Creation, Evaluation};
+pub use join::Join;
+pub(crate) use liveness::Liveness;
+pub(crate) use monitor::Monitor;
+pub use plan::{
+    Atom, Derivation, Discipline, JoinPlan, Method, Order, Output, Plan, Procedure, QueryPlan,
+    Read, RelationPlan, Role, Site, Source, Stratum, Visit,
+};
+pub use scratch::Scratch;

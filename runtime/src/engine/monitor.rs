@@ -1,0 +1,128 @@
+//! Watching over a run: limits, progress and the profile.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::Site;
+use crate::profile::Recorder;
+use crate::{Error, Limit, Options, Profile, Progress};
+
+/// The least time between two reports of progress.
+const REPORT_EVERY: Duration = Duration::from_millis(100);
+
+/// What is being computed.
+#[derive(Clone, Copy)]
+pub(super) struct Activity {
+    pub(super) relation: &'static str,
+    pub(super) round: u64,
+}
+
+/// Shared by the workers of one run or one query.
+pub(crate) struct Monitor<'a> {
+    options: &'a Options,
+    deadline: Option<Instant>,
+    /// How many tuples the relations have gained.
+    derived: AtomicUsize,
+    reached: OnceLock<Limit>,
+    /// When the run began and when progress was last reported, if anyone listens.
+    reports: Option<(Instant, Mutex<Instant>)>,
+    recorder: Option<Mutex<Recorder>>,
+}
+
+impl<'a> Monitor<'a> {
+    /// A monitor for a run, starting now, of a program that has these `rules`.
+    pub(crate) fn new(options: &'a Options, rules: &'static [Site]) -> Self {
+        let timeout = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Self {
+            options,
+            deadline: options.deadline.into_iter().chain(timeout).min(),
+            derived: AtomicUsize::new(0),
+            reached: OnceLock::new(),
+            reports: options.on_progress.as_ref().map(|_| (Instant::now(), Instant::now().into())),
+            recorder: options.profile.then(|| Recorder::new(rules).into()),
+        }
+    }
+
+    /// What was recorded, if a profile was asked for.
+    pub(crate) fn into_profile(self) -> Option<Profile> {
+        Some(self.recorder?.into_inner().unwrap_or_else(PoisonError::into_inner).finish())
+    }
+
+    /// An error if a limit has been found to be reached.
+    #[inline]
+    pub(super) fn outcome(&self) -> Result<(), Error> {
+        self.reached.get().map_or(Ok(()), |&limit| Err(Error::Stopped(limit)))
+    }
+
+    /// Counts tuples that a relation has gained.
+    #[inline]
+    pub(super) fn count(&self, tuples: usize) -> Result<(), Error> {
+        let derived = self.derived.load(Ordering::Relaxed) + tuples;
+        self.derived.store(derived, Ordering::Relaxed);
+        self.check_tuples(derived);
+        self.outcome()
+    }
+
+    /// Checks every limit and reports progress; `pending` tuples are yet to be counted.
+    pub(super) fn poll(&self, activity: Activity, pending: usize) -> Result<(), Error> {
+        let tuples = self.derived.load(Ordering::Relaxed) + pending;
+        self.check_tuples(tuples);
+        if self.options.cancellation.as_ref().is_some_and(|token| token.is_cancelled()) {
+            self.reached.get_or_init(|| Limit::Cancelled);
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            self.reached.get_or_init(|| Limit::Deadline);
+        }
+        if let (Some(report), Some((began, last))) = (&self.options.on_progress, &self.reports)
+            && let Ok(mut last) = last.try_lock()
+            && last.elapsed() >= REPORT_EVERY
+        {
+            *last = Instant::now();
+            let Activity { relation, round } = activity;
+            report(&Progress { relation, round, tuples, elapsed: began.elapsed() });
+        }
+        self.outcome()
+    }
+
+    /// The time, if a profile is being recorded.
+    #[inline]
+    pub(super) fn now(&self) -> Option<Instant> {
+        self.recorder.as_ref().map(|_| Instant::now())
+    }
+
+    /// Records a run of a rule that `started` and gave `tuples`.
+    #[inline]
+    pub(super) fn record_rule(&self, rule: usize, started: Option<Instant>, tuples: usize) {
+        self.record(|recorder| recorder.add_rule(rule, elapsed(started), tuples));
+    }
+
+    /// Records work on a relation that `started`.
+    #[inline]
+    pub(super) fn record_time(&self, relation: &Site, started: Option<Instant>) {
+        self.record(|recorder| recorder.relation(relation).time += elapsed(started));
+    }
+
+    /// Records a relation's final size.
+    pub(super) fn record_size(&self, relation: &Site, tuples: usize) {
+        self.record(|recorder| recorder.relation(relation).tuples += tuples);
+    }
+
+    #[inline]
+    fn record(&self, write: impl FnOnce(&mut Recorder)) {
+        if let Some(recorder) = &self.recorder {
+            write(&mut recorder.lock().unwrap_or_else(PoisonError::into_inner));
+        }
+    }
+
+    #[inline]
+    fn check_tuples(&self, tuples: usize) {
+        if let Some(limit) = self.options.tuple_limit.filter(|&limit| tuples > limit) {
+            self.reached.get_or_init(|| Limit::Tuples(limit));
+        }
+    }
+}
+
+fn elapsed(started: Option<Instant>) -> Duration {
+    started.map_or(Duration::ZERO, |started| started.elapsed())
+}

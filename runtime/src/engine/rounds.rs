@@ -1,0 +1,122 @@
+//! Semi-naive evaluation.
+
+use super::choice::Choices;
+use super::equivalence::Classes;
+use super::store::Growing;
+use super::{Derivation, Evaluation, Source, Stratum};
+use crate::Error;
+use crate::storage::{Relation, Table};
+
+/// What a relation's [`Discipline`](super::Discipline) has to remember between rounds.
+#[derive(Default)]
+struct Memory {
+    choices: Choices,
+    classes: Classes,
+}
+
+impl Evaluation<'_> {
+    /// Updates the relations in turn until none grows.
+    ///
+    /// A relation's delta is replaced on its turn, so each join sees each delta exactly once, and
+    /// those later in the stratum see it within the same round.
+    pub(super) fn run_rounds(&mut self, stratum: &Stratum) -> Result<(), Error> {
+        let derivations = stratum.derivations;
+        let shape_of =
+            |derivation: &Derivation| self.store.get(Source::Total(derivation.relation)).shape();
+        self.store.deltas = derivations.iter().map(shape_of).map(Relation::new).collect();
+        let mut memories: Vec<Memory> = derivations.iter().map(|_| Memory::default()).collect();
+        let is_recursive =
+            derivations.iter().flat_map(|one| one.joins).any(|join| join.follows.is_some());
+        loop {
+            for (position, derivation) in derivations.iter().enumerate() {
+                let started = self.monitor.now();
+                self.derive(derivation)?;
+                self.advance(derivation, position, is_recursive, &mut memories[position])?;
+                self.monitor.record_time(self.site(derivation.relation), started);
+            }
+            let is_stable = self.store.deltas.iter().all(Relation::is_empty);
+            if !is_recursive || is_stable || derivations.iter().any(|one| self.is_at_limit(one)) {
+                return Ok(());
+            }
+            self.activity.round += 1;
+            if self.activity.round.is_multiple_of(256) {
+                self.monitor.poll(self.activity, 0)?;
+            }
+        }
+    }
+
+    /// Runs the joins that are due in this round into the sinks.
+    fn derive(&mut self, derivation: &Derivation) -> Result<(), Error> {
+        if self.activity.round == 0 {
+            self.derive_base(derivation)?;
+        } else {
+            self.open(derivation.relation);
+        }
+        self.activity.relation = self.site(derivation.relation).name;
+        let mut recursive = derivation.joins.iter().filter(|join| join.follows.is_some());
+        recursive.try_for_each(|join| self.run_join(join, Some(derivation.relation)))
+    }
+
+    /// Opens the sinks, and puts in them the facts and what the rules give without recursion.
+    pub(super) fn derive_base(&mut self, derivation: &Derivation) -> Result<(), Error> {
+        self.open(derivation.relation);
+        self.activity.relation = self.site(derivation.relation).name;
+        if !derivation.facts.is_empty() {
+            let shape = self.store.get(Source::Total(derivation.relation)).shape();
+            self.workers[0].sink.table =
+                Table::from_rows(derivation.facts.to_vec(), shape.arity, shape.set_column);
+        }
+        let mut base = derivation.joins.iter().filter(|join| join.follows.is_none());
+        base.try_for_each(|join| self.run_join(join, None))
+    }
+
+    /// Moves the sinks' tuples into the relation, and makes them its delta.
+    fn advance(
+        &mut self,
+        derivation: &Derivation,
+        position: usize,
+        is_recursive: bool,
+        memory: &mut Memory,
+    ) -> Result<(), Error> {
+        let discipline = &derivation.discipline;
+        self.collect();
+        let derived = &mut self.workers[0].sink.table;
+        let Growing { total, delta } = self.store.with_delta(derivation.relation, position);
+        if derived.is_empty() && delta.is_empty() {
+            return Ok(());
+        }
+        let before = total.len();
+        if !discipline.choice_domains.is_empty() {
+            *derived = memory.choices.admit(derived, total.shape(), discipline.choice_domains);
+        }
+        if discipline.equivalence {
+            memory.classes.merge(derived, total, delta);
+        } else if is_recursive || !discipline.retractions.is_empty() {
+            delta.replace(derived);
+            total.absorb(delta);
+        } else {
+            total.replace(derived);
+        }
+        self.monitor.count(total.len() - before)?;
+        if discipline.retractions.is_empty() { Ok(()) } else { self.retract(derivation, position) }
+    }
+
+    /// Removes the tuples that the delta dominates, and those of it that are dominated.
+    fn retract(&mut self, derivation: &Derivation, position: usize) -> Result<(), Error> {
+        self.open(derivation.relation);
+        derivation.discipline.retractions.iter().try_for_each(|join| self.run_join(join, None))?;
+        self.collect();
+        let Growing { total, delta } = self.store.with_delta(derivation.relation, position);
+        let mut dominated = self.workers[0].sink.table.tuples(total.shape().set_column);
+        while let Some(tuple) = dominated.next() {
+            total.remove(tuple);
+            delta.remove(tuple);
+        }
+        Ok(())
+    }
+
+    fn is_at_limit(&self, derivation: &Derivation) -> bool {
+        let len = || self.store.get(Source::Total(derivation.relation)).len();
+        derivation.discipline.size_limit.is_some_and(|limit| len() >= limit)
+    }
+}
