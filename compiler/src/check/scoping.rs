@@ -172,14 +172,13 @@ impl Scoping<'_> {
         let injected = &(&inside & &around.bound_before) - &in_value;
         let bound_inside = bound_variables(&literals(&aggregate.body), &injected);
 
-        let whole_value = aggregate.value.as_ref().and_then(Expr::as_var);
         let (mut shared, mut witnesses) = (Variables::new(), Vec::new());
         for &var in inside.intersection(around.visible) {
             let ranges_inside = bound_inside.contains(&var);
             if around.bound_after.contains(&var) {
                 let shadows = ranges_inside && in_value.contains(&var);
                 shared.extend((around.bound_before.contains(&var) && !shadows).then_some(var));
-            } else if ranges_inside && aggregate.selects() && whole_value != Some(var) {
+            } else if ranges_inside && aggregate.selects() {
                 witnesses.push(var);
             } else if !(ranges_inside && in_value.contains(&var)) {
                 // Only a caller can bind it; the safety check sees to that.

@@ -60,6 +60,7 @@ fn aggregates_share_only_variables_bound_outside() {
 #[test]
 fn a_witness_takes_every_value_that_reaches_the_extreme() {
     assert_rule("out(x, m) :- m = max y : e(x, y).", "1,3 2,3");
+    assert_rule("out(x, m) :- m = max x : n(x).", "2,2");
     assert_rule("out(x, y) :- _ = max x + y : e(x, y).", "2,3");
     assert_rule("out(c, w) :- c = count : { n(x), x > min y : e(w, y) }.", "2,4");
 }
