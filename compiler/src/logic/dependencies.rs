@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::ids::IdVec;
-use crate::ir::{Program, RelationId, Rule};
+use crate::ir::{Program, RelationId, Rule, Term};
 
 /// `roots` and every relation that they read, directly or not.
 pub fn cone(
@@ -26,4 +26,13 @@ pub fn rules_by_head(program: &Program) -> IdVec<RelationId, Vec<&Rule>> {
     let mut rules = program.relations.map(|_| Vec::new());
     program.rules.iter().for_each(|rule| rules[rule.head.relation].push(rule));
     rules
+}
+
+/// Whether `rule` uses an operator whose result depends on the order of evaluation.
+pub fn depends_on_order(rule: &Rule) -> bool {
+    let mut found = false;
+    rule.walk_terms(&mut |term| {
+        found |= matches!(term, Term::Apply { operator, .. } if operator.depends_on_order());
+    });
+    found
 }

@@ -1,6 +1,12 @@
-//! Reaching into rules to change them.
+//! Building rules, and reaching into them.
 
-use crate::ir::{Aggregate, Atom, Comparison, Generator, Literal, Rule, Term, VarId};
+use std::collections::BTreeSet;
+
+use crate::ids::IdVec;
+use crate::ir::{
+    Aggregate, Atom, Column, Comparison, Generator, Literal, Program, RelationId, Rule, Term,
+    VarId, Variable,
+};
 
 /// `left = right`.
 pub fn equal(left: Term, right: Term) -> Literal {
@@ -60,4 +66,36 @@ pub fn edit_atoms(rule: &mut Rule, edit: &mut impl FnMut(&mut Atom)) {
 pub fn substitute(rule: &mut Rule, replace: &mut impl FnMut(VarId) -> Option<Term>) {
     rule.head.args.iter_mut().for_each(|arg| arg.substitute(replace));
     rule.body.iter_mut().for_each(|literal| literal.substitute(replace));
+}
+
+/// A new variable for each of `columns`, named after it.
+pub fn fresh_variables<'a>(
+    columns: impl IntoIterator<Item = &'a Column>,
+    variables: &mut IdVec<VarId, Variable>,
+) -> Vec<Term> {
+    let variable = |column: &Column| Variable { name: column.name.clone(), ty: column.ty };
+    columns.into_iter().map(|column| Term::Var(variables.push(variable(column)))).collect()
+}
+
+/// `to(x, y, ...) :- from(x, y, ...)`.
+pub fn copy_rule(program: &Program, to: RelationId, from: RelationId) -> Rule {
+    let mut variables = IdVec::default();
+    let args = fresh_variables(&program.relations[to].columns, &mut variables);
+    let body = vec![Literal::Atom(Atom { relation: from, args: args.clone() })];
+    Rule { head: Atom { relation: to, args }, body, variables, span: program.relations[to].span }
+}
+
+/// The variables that `terms` are, if each is a variable and no two are the same.
+pub fn distinct_variables(terms: &[Term]) -> Option<BTreeSet<VarId>> {
+    let variables: BTreeSet<_> = terms.iter().filter_map(Term::as_var).collect();
+    (variables.len() == terms.len()).then_some(variables)
+}
+
+/// How often each variable stands in `rule`, its head included.
+pub fn occurrences(rule: &Rule) -> IdVec<VarId, usize> {
+    let mut counts = rule.variables.map(|_| 0);
+    let mut count = |var: Option<VarId>| var.into_iter().for_each(|var| counts[var] += 1);
+    rule.walk_terms(&mut |term| count(term.as_var()));
+    rule.body.iter().for_each(|literal| literal.walk(&mut |inner| count(inner.result())));
+    counts
 }

@@ -82,8 +82,8 @@ pub fn unbound_variable(rule: &Rule, given: &BTreeSet<VarId>) -> Option<VarId> {
 
 fn unbound_in(body: &[Literal], results: Vec<&Term>, given: &BTreeSet<VarId>) -> Option<VarId> {
     let bound = bound_variables(body, given);
-    let mut needed = results.into_iter().flat_map(Term::variables).chain(outer_variables(body));
-    needed.find(|var| !bound.contains(var)).or_else(|| {
+    let needed = results.into_iter().flat_map(Term::variables).chain(outer_variables(body));
+    needed.filter(|var| !bound.contains(var)).min().or_else(|| {
         let mut nesting = body.iter().filter(|literal| !literal.nested().is_empty());
         nesting.find_map(|literal| unbound_in(literal.nested(), literal.terms(), &bound))
     })

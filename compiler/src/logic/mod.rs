@@ -1,22 +1,35 @@
 //! Reasoning over core rules: what their terms mean, and rewritings that keep their meaning.
 
+mod canonical;
 mod convert;
 mod dependencies;
 mod edit;
 mod flow;
 mod ground;
+mod linearize;
+mod names;
 mod normalize;
 mod operate;
+mod simplify;
 mod summarize;
+mod unfold;
+mod unify;
 mod value;
 
-pub use dependencies::{cone, rules_by_head};
+pub use canonical::{Canonical, canonical, sort_by_names};
+pub use dependencies::{cone, depends_on_order, rules_by_head};
 pub use edit::{
-    as_atom, edit_atoms, edit_bodies, edit_body_atoms, equal, nested_mut, substitute, terms_mut,
+    as_atom, copy_rule, distinct_variables, edit_atoms, edit_bodies, edit_body_atoms, equal,
+    fresh_variables, nested_mut, occurrences, substitute, terms_mut,
 };
 pub use flow::{Flow, unbound_variable};
 pub use ground::{Ground, ground_value};
+pub use linearize::linearize_closures;
+pub use names::Names;
 pub use normalize::{is_pattern, normalize};
 pub use operate::{apply, compare, range};
+pub use simplify::simplify;
 pub use summarize::summarize;
+pub use unfold::{instantiate, unfold};
+pub use unify::{Frame, Instance, Mark, Unifier};
 pub use value::Value;

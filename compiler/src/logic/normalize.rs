@@ -1,21 +1,18 @@
 //! The form in which rules are easiest to take apart.
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use super::{edit_bodies, equal, nested_mut, terms_mut};
+use super::{edit_bodies, equal, terms_mut};
 use crate::ids::IdVec;
-use crate::ir::{Comparison, Literal, Program, Rule, Term, VarId, Variable, outer_variables};
+use crate::ir::{Comparison, Literal, Program, Rule, Term, VarId, Variable};
 
 /// Whether `term` computes nothing, so that matching it against a value binds all its variables.
 pub fn is_pattern(term: &Term) -> bool {
     !matches!(term, Term::Apply { .. } | Term::Call(..)) && term.children().iter().all(is_pattern)
 }
 
-/// Rewrites `rule` so that atoms hold only [patterns](is_pattern), each side of an equality is a
-/// pattern or a computation, and no two nested bodies use one name for variables of their own.
+/// Rewrites `rule` so that atoms hold only [patterns](is_pattern), and each side of an equality
+/// is a pattern or a computation.
 pub fn normalize(rule: &mut Rule, program: &Program) {
     let Rule { head, body, variables, .. } = rule;
-    separate_locals(body, &head.variables(), variables);
     let mut namer = Namer { program, variables, definitions: Vec::new() };
     edit_bodies(body, &mut |body| {
         for literal in body.iter_mut() {
@@ -52,24 +49,6 @@ impl Namer<'_> {
             } else {
                 self.name_within(term.children_mut());
             }
-        }
-    }
-}
-
-fn separate_locals(
-    body: &mut [Literal],
-    around: &BTreeSet<VarId>,
-    variables: &mut IdVec<VarId, Variable>,
-) {
-    let scope = &outer_variables(body) | around;
-    for literal in body.iter_mut().filter(|literal| !literal.nested().is_empty()) {
-        let fresh: BTreeMap<VarId, VarId> = (&outer_variables(literal.nested()) - &scope)
-            .into_iter()
-            .map(|local| (local, variables.push(variables[local].clone())))
-            .collect();
-        literal.substitute(&mut |var| fresh.get(&var).copied().map(Term::Var));
-        if let Some(nested) = nested_mut(literal) {
-            separate_locals(nested, &scope, variables);
         }
     }
 }

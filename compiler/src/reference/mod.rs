@@ -4,6 +4,8 @@ mod order;
 mod solve;
 mod stratum;
 mod terms;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;

@@ -1,0 +1,84 @@
+//! Turning `p(x, z) :- p(x, y), p(y, z)` into a linear recursion.
+
+use std::collections::BTreeSet;
+
+use super::{Names, as_atom, copy_rule, depends_on_order, distinct_variables, unfold};
+use crate::ir::{Atom, Literal, Program, Relation, Rule, Term, strata};
+
+/// Rewrites each relation whose only recursive rule composes it with itself, so that it grows by
+/// one step of its other rules at a time. That finds each path once, not once for every midpoint.
+///
+/// Unless those rules only copy a relation, they move to a new relation, added after all others.
+pub fn linearize_closures(program: &mut Program) {
+    let mut places = program.relations.map(|_| Vec::new());
+    for (place, rule) in program.rules.iter().enumerate() {
+        places[rule.head.relation].push(place);
+    }
+    let mut names = Names::new(program.relations.values().map(|relation| &relation.name));
+    for stratum in strata(program).into_iter().filter(|stratum| stratum.recursive) {
+        let [closure] = stratum.relations[..] else { continue };
+        let rule = |place: usize| &program.rules[place];
+        let recurs = |&place: &usize| {
+            rule(place).body.iter().flat_map(Literal::atoms).any(|atom| atom.relation == closure)
+        };
+        let (recursive, bases): (Vec<usize>, Vec<usize>) =
+            places[closure].iter().copied().partition(recurs);
+        let [recursive] = recursive[..] else { continue };
+        let Some(second) = second_half(rule(recursive)) else { continue };
+        // The stored tuples of an input are steps too, and cannot be told from the derived ones.
+        let declared = &program.relations[closure];
+        if declared.is_input()
+            || !program.is_plain(closure)
+            || bases.iter().any(|&base| depends_on_order(rule(base)))
+        {
+            continue;
+        }
+        if let [base] = bases[..]
+            && is_copy(rule(base))
+            && let Some(linear) = unfold(rule(recursive), second, rule(base))
+        {
+            program.rules[recursive] = linear;
+            continue;
+        }
+        let name = names.claim(&format!("{}_step", declared.name));
+        let step = Relation::new(name, declared.columns.clone(), declared.span);
+        let step = program.relations.push(step);
+        bases.iter().for_each(|&base| program.rules[base].head.relation = step);
+        if let Literal::Atom(atom) = &mut program.rules[recursive].body[second] {
+            atom.relation = step;
+        }
+        program.rules.push(copy_rule(program, closure, step));
+    }
+}
+
+fn is_copy(rule: &Rule) -> bool {
+    let [Literal::Atom(atom)] = &rule.body[..] else { return false };
+    let copied = distinct_variables(&atom.args);
+    copied.is_some() && copied == distinct_variables(&rule.head.args)
+}
+
+/// If `rule` composes its relation with itself, the place of the atom that ends where the head does.
+fn second_half(rule: &Rule) -> Option<usize> {
+    let [a, b] = &rule.body[..] else { return None };
+    let (a, b) = (as_atom(a)?, as_atom(b)?);
+    let is_fit = |atom: &Atom| {
+        atom.relation == rule.head.relation && distinct_variables(&atom.args).is_some()
+    };
+    if ![&rule.head, a, b].into_iter().all(is_fit) {
+        return None;
+    }
+    // Each column of the head comes from the same column of one atom, or of both. The columns that
+    // the head takes from only one atom are where the other has the midpoint.
+    let (mut middle_of_a, mut middle_of_b) = (BTreeSet::<&Term>::new(), BTreeSet::new());
+    let mut second = None;
+    for ((head, in_a), in_b) in rule.head.args.iter().zip(&a.args).zip(&b.args) {
+        match (head == in_a, head == in_b) {
+            (true, true) => continue,
+            (true, false) => middle_of_b.insert(in_b),
+            (false, true) => middle_of_a.insert(in_a),
+            (false, false) => return None,
+        };
+        second = Some(usize::from(head == in_b));
+    }
+    second.filter(|_| middle_of_a == middle_of_b)
+}
