@@ -1,0 +1,53 @@
+//! Mode analysis: which calls the queries lead to, and in what order their rules are solved.
+//!
+//! This tells the partial evaluator which values are known where. What is done with them is up to
+//! the meta-program.
+
+mod callable;
+mod calls;
+mod definitions;
+mod expand;
+mod factor;
+mod mode;
+mod sideways;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+pub(super) use definitions::is_fact;
+pub(super) use mode::Mode;
+
+use crate::diagnostic::Diagnostic;
+use crate::ids::IdVec;
+use crate::ir::{Program, QueryId, RelationId, Rule};
+
+/// The rules that the queries need, with a relation for each way in which a relation is called.
+pub(super) struct Moded {
+    /// The user's declarations, and more. Its rules are only those of the added stored relations.
+    pub program: Program,
+    pub calls: BTreeMap<RelationId, Call>,
+    /// The rules of the calls, each body in the order in which it is solved.
+    pub rules: Vec<Rule>,
+    /// The call that each query starts with.
+    pub roots: IdVec<QueryId, RelationId>,
+}
+
+/// One way in which a relation is called.
+pub(super) struct Call {
+    pub mode: Mode,
+    /// The user's relation that the call computes, or helps to.
+    pub origin: RelationId,
+    /// The place of that relation's stratum among all strata.
+    pub level: usize,
+}
+
+impl Moded {
+    /// Follows each query of `program`. It reads the `materialized` relations in full, and those
+    /// that are `opaque` too where they stand in a negation or an aggregate.
+    pub fn new(
+        program: &Program,
+        materialized: &BTreeSet<RelationId>,
+        opaque: &BTreeSet<RelationId>,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        calls::follow_queries(definitions::Definitions::new(program, materialized), opaque)
+    }
+}

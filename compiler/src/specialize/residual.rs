@@ -1,0 +1,140 @@
+//! The rules that specialization leaves, and how they are put together with the user's.
+
+use std::collections::BTreeSet;
+
+use super::errors;
+use super::modes::is_fact;
+use crate::diagnostic::Diagnostic;
+use crate::ids::{Id, IdVec};
+use crate::ir::{
+    Atom, Channel, FileFormat, Literal, Output, Program, QueryId, Relation, RelationId, Rule,
+    Specialized, SpecializedQuery, Transfer,
+};
+use crate::logic::{Names, cone, edit_atoms, edit_body_atoms, unbound_variable};
+
+/// The made relations and their rules.
+pub(super) struct Residual {
+    /// The user's relations and then the made ones, with the rules of the made ones only.
+    pub program: Program,
+    pub queries: IdVec<QueryId, SpecializedQuery>,
+    /// How many relations are the user's.
+    pub originals: usize,
+}
+
+/// The rules of `source` that stay: its facts, and the rules of the outputs, of the `materialized`
+/// relations, and of those that `readers` read.
+pub(super) fn retained(
+    source: &Program,
+    materialized: &BTreeSet<RelationId>,
+    readers: &[Rule],
+) -> Result<Vec<Rule>, Vec<Diagnostic>> {
+    let read = readers.iter().flat_map(|rule| &rule.body).flat_map(Literal::atoms);
+    let read = read.map(|atom| atom.relation).filter(|id| id.index() < source.relations.len());
+    let outputs = source.relations.ids().filter(|&id| source.relations[id].is_output());
+    let needed = cone(source, read.chain(outputs).chain(materialized.iter().copied()));
+    let stays = |rule: &&Rule| is_fact(rule) || needed.contains(&rule.head.relation);
+    let rules: Vec<Rule> = source.rules.iter().filter(stays).cloned().collect();
+    let fault = |rule| {
+        unbound_variable(rule, &BTreeSet::new())
+            .map(|var| errors::unbound_in_full(rule, var, source))
+    };
+    let errors: Vec<_> = rules.iter().filter_map(fault).collect();
+    if errors.is_empty() { Ok(rules) } else { Err(errors) }
+}
+
+impl Residual {
+    /// Whether specialization made `relation`.
+    pub fn is_made(&self, relation: RelationId) -> bool {
+        relation.index() >= self.originals
+    }
+
+    /// The relations through which the queries are asked.
+    pub fn ends(&self) -> impl Iterator<Item = RelationId> {
+        self.queries.values().flat_map(|query| [query.arguments, query.answers])
+    }
+
+    /// Adds the `retained` rules of `source`, drops the relations that are of no use, and gives
+    /// each made relation a name of its own.
+    pub fn finish(self, source: &Program, retained: Vec<Rule>) -> Specialized {
+        let mut used = cone(&self.program, self.ends());
+        used.extend(source.relations.ids());
+        let Self { mut program, queries, originals } = self;
+        program.rules.sort_by_key(|rule| rule.head.relation);
+        program.rules.splice(..0, retained);
+        program.composites.clone_from(&source.composites);
+        let renamed = keep_only(&mut program, &used);
+
+        let mut names = Names::new(source.relations.values().map(|relation| &relation.name));
+        for made in program.relations.ids().skip(originals) {
+            let Relation { name, columns, .. } = &mut program.relations[made];
+            *name = names.claim(&name.replace('.', "_"));
+            let mut column_names = Names::default();
+            for column in columns {
+                column.name =
+                    column_names.claim(if column.name == "_" { "any" } else { &column.name });
+            }
+        }
+        let queries = queries.map(|query| SpecializedQuery {
+            arguments: renamed[query.arguments],
+            answers: renamed[query.answers],
+        });
+        Specialized { program, queries }
+    }
+}
+
+/// An ordinary program, without queries, that reads the arguments of `query` as an input and writes
+/// its answers as an output. It has only the rules that those need.
+///
+/// With no `query` it does so for all, and keeps the program's own outputs too.
+pub fn standalone(specialized: &Specialized, query: Option<QueryId>) -> Program {
+    let mut program = specialized.program.clone();
+    program.queries = IdVec::default();
+    if query.is_some() {
+        program.relations.ids().for_each(|id| program.relations[id].outputs.clear());
+    }
+    let mut roots: Vec<_> =
+        program.relations.ids().filter(|&id| program.relations[id].is_output()).collect();
+    for (_, ends) in
+        specialized.queries.iter().filter(|(id, _)| query.is_none_or(|only| only == *id))
+    {
+        let input = file(&program.relations[ends.arguments], "facts");
+        program.relations[ends.arguments].inputs.push(input);
+        let output = file(&program.relations[ends.answers], "csv");
+        program.relations[ends.answers].outputs.push(Output::Tuples(output));
+        roots.extend([ends.arguments, ends.answers]);
+    }
+    let used = cone(&program, roots);
+    keep_only(&mut program, &used);
+    program
+}
+
+/// What a directive without options says of `relation`.
+fn file(relation: &Relation, extension: &str) -> Transfer {
+    let delimiter = "\t".to_owned();
+    Transfer {
+        channel: Channel::File(format!("{}.{extension}", relation.name)),
+        format: FileFormat::Delimited { delimiter, headers: false, rfc4180: false, columns: None },
+        compress: false,
+        span: relation.span,
+    }
+}
+
+/// Drops every relation but the `used` ones, with its rules. Returns the new id of each used one.
+fn keep_only(program: &mut Program, used: &BTreeSet<RelationId>) -> IdVec<RelationId, RelationId> {
+    let mut kept = IdVec::default();
+    let keep = |(id, relation): (RelationId, &Relation)| {
+        if used.contains(&id) { kept.push(relation.clone()) } else { id }
+    };
+    let renamed: IdVec<RelationId, RelationId> = program.relations.iter().map(keep).collect();
+    program.relations = kept;
+    program.rules.retain(|rule| used.contains(&rule.head.relation));
+    program.subsumptions.retain(|rule| used.contains(&rule.dominated.relation));
+    let rename = &mut |atom: &mut Atom| atom.relation = renamed[atom.relation];
+    program.rules.iter_mut().for_each(|rule| edit_atoms(rule, rename));
+    for rule in &mut program.subsumptions {
+        rename(&mut rule.dominated);
+        rename(&mut rule.dominating);
+        edit_body_atoms(&mut rule.body, rename);
+    }
+    renamed
+}
