@@ -6,6 +6,7 @@ mod error;
 mod executable;
 #[doc(hidden)]
 pub mod files;
+mod memory;
 #[doc(hidden)]
 pub mod ops;
 mod options;

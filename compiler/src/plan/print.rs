@@ -168,6 +168,14 @@ impl OrderPrinter<'_> {
             Step::Insert { key, ids } => {
                 format!("derive ({}) with {}", self.ids(key), self.members(*ids))
             }
+            Step::InsertProduct { keys, ids, divided } => {
+                format!(
+                    "derive each of {} with all of {}{}",
+                    set(*keys),
+                    set(*ids),
+                    threads(divided)
+                )
+            }
             Step::Gather { ids, .. } => format!("gather {}", self.members(*ids)),
             Step::GatherImage { table, keys, divided, .. } => {
                 format!("gather {}{}", self.table(*table, vec![set(*keys)], "*"), threads(divided))

@@ -102,6 +102,8 @@ pub enum Step {
 
     /// Derives a tuple with `key` for each of `ids`.
     Insert { key: Vec<Operand>, ids: Members },
+    /// Derives a tuple for each of `keys`, which have one column, with each of `ids`.
+    InsertProduct { keys: SetId, ids: SetId, divided: bool },
     /// Adds `ids` to `union`.
     Gather { union: Slot, ids: Members },
     /// Adds to `union` the set that `table` has for each of `keys`.

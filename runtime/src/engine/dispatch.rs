@@ -1,40 +1,17 @@
 //! Running one join, on one thread or several.
 
-use std::cell::Cell;
 use std::mem;
 
-use super::flow::Graph;
+use super::sink::Sink;
+use super::stress::STRESS;
 use super::{Evaluation, Join, JoinPlan, Order, Scratch, Source, order};
 use crate::Error;
-use crate::storage::{Buffer, Share, Table};
+use crate::storage::{Share, Table};
 use crate::threads;
 use crate::values::Values;
 
 /// A loop over fewer tuples than this is not worth dividing.
 const WORTH_DIVIDING: usize = 1024;
-
-/// Where one worker's results go.
-#[derive(Default)]
-pub(super) struct Sink {
-    /// The tuples derived since the last [collection](Evaluation::collect).
-    pub(super) table: Table,
-    pub(super) buffer: Buffer,
-    /// The links found so far, in a flow.
-    pub(super) graph: Graph,
-    /// How many more turns of a loop until the limits are checked.
-    pub(super) fuel: u32,
-    /// The next `autoinc()`. Joins that use it run on the first worker.
-    pub(super) count: Cell<i64>,
-}
-
-impl Sink {
-    pub(super) const FUEL: u32 = 2048;
-
-    /// At least this many tuples will come of what it holds.
-    pub(super) fn len(&self) -> usize {
-        self.table.len() + self.graph.nodes()
-    }
-}
 
 /// What one thread needs to run joins.
 pub(super) struct Worker {
@@ -45,11 +22,7 @@ pub(super) struct Worker {
 
 impl Worker {
     pub(super) fn new(position: usize) -> Self {
-        Self {
-            sink: Sink { fuel: Sink::FUEL, ..Sink::default() },
-            scratch: Scratch::borrow(),
-            position,
-        }
+        Self { sink: Sink::new(), scratch: Scratch::borrow(), position }
     }
 }
 
@@ -99,9 +72,10 @@ impl Evaluation<'_> {
             known.map_or(&self.nothing, |relation| store.get(Source::Total(relation)).main());
         let run = |worker: &mut Worker, values: Values<'_>, share| {
             let Worker { sink, scratch, .. } = worker;
-            let (reads, values) = (order.reads, values);
+            let reads = order.reads;
             let join = &mut Join { store, reads, known, sink, values, share, monitor, activity };
             (order.run)(join, scratch);
+            join.sink.flush(known);
         };
         if !is_divided {
             return run(&mut self.workers[0], self.creation.values(), Share::ALL);
@@ -121,7 +95,8 @@ impl Evaluation<'_> {
         let source = order.reads[divided].source;
         // A join that runs once can afford to be wrong about this.
         let runs_once = matches!(source, Source::Total(_)) && self.store.shared.is_empty();
-        len(source) >= WORTH_DIVIDING
+        STRESS.is_some()
+            || len(source) >= WORTH_DIVIDING
             || runs_once && order.reads.iter().any(|read| len(read.source) >= 8 * WORTH_DIVIDING)
     }
 }

@@ -11,6 +11,9 @@ use super::{Evaluation, Stratum};
 use crate::Error;
 use crate::storage::{Arena, Id, Numbering, Table, Union};
 
+/// How many ids of links wait for their prefetch.
+const WAITING: usize = 64;
+
 /// The keys that the seeds reach, and the links between them.
 #[derive(Default)]
 pub(super) struct Graph {
@@ -18,6 +21,8 @@ pub(super) struct Graph {
     keys: Vec<Numbering>,
     /// The links of the join that is running.
     current: Links,
+    /// Links whose targets are being prefetched: each is the origin's number, then the target.
+    waiting: Vec<Id>,
 }
 
 /// What one recursive join has found.
@@ -40,7 +45,11 @@ impl Graph {
 
     #[inline(never)]
     pub(super) fn next_node(&mut self) -> Option<&[Id]> {
-        let (keys, number) = (&self.keys[self.current.from], self.current.explored);
+        let number = self.current.explored;
+        if number == self.keys[self.current.from].len() || self.waiting.len() >= WAITING {
+            self.number_targets();
+        }
+        let keys = &self.keys[self.current.from];
         (number < keys.len()).then(|| {
             self.current.explored += 1;
             keys.row(number)
@@ -49,8 +58,17 @@ impl Graph {
 
     #[inline]
     pub(super) fn link(&mut self, key: &[Id]) {
-        let target = self.keys[self.current.to].number_any(key);
-        self.current.pairs.push([target as Id, (self.current.explored - 1) as Id]);
+        self.keys[self.current.to].prefetch(key);
+        self.waiting.push((self.current.explored - 1) as Id);
+        self.waiting.extend(key.iter().copied());
+    }
+
+    fn number_targets(&mut self) {
+        let keys = &mut self.keys[self.current.to];
+        for link in self.waiting.chunks_exact(keys.width() + 1) {
+            self.current.pairs.push([keys.number_any(&link[1..]) as Id, link[0]]);
+        }
+        self.waiting.clear();
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::array;
 
-use super::dispatch::Sink;
 use super::monitor::Activity;
+use super::sink::Sink;
 use super::store::Store;
 use super::{Monitor, Read};
 use crate::storage::{Id, Set, Share, Table, Union};
@@ -85,23 +85,22 @@ impl<'a> Join<'a> {
 
     /// Derives one tuple.
     pub fn insert(&mut self, key: &[Id], id: Id) {
-        if self.known.is_empty() || !self.known.get(key).contains(id) {
-            self.sink.table.insert(key, id);
-        }
+        self.sink.insert(self.known, key, id);
     }
 
     /// Derives a tuple for each id in `set`.
     pub fn insert_all(&mut self, key: &[Id], set: Set<'_>) {
-        let new = self.sink.buffer.subtract(set, self.known.get(key));
-        self.sink.table.unite(key, new);
+        self.sink.insert_all(self.known, key, set);
     }
 
     /// Derives a tuple for each id in `union`.
     pub fn insert_gathered(&mut self, key: &[Id], union: &mut Union) {
-        if !union.is_empty() {
-            let new = union.without(self.known.get(key), &mut self.sink.buffer);
-            self.sink.table.unite(key, new);
-        }
+        self.sink.insert_gathered(self.known, key, union);
+    }
+
+    /// Derives a tuple for each of `keys`, which have one column, with each id in `set`.
+    pub fn insert_product(&mut self, keys: Set<'_>, set: Set<'_>) {
+        self.sink.insert_product(self.known, keys, set);
     }
 
     /// In a flow, the next key whose links are wanted.

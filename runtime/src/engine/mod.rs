@@ -16,7 +16,9 @@ mod order;
 mod plan;
 mod rounds;
 mod scratch;
+mod sink;
 mod store;
+mod stress;
 
 pub(crate) use evaluation::{Creation, Evaluation};
 pub use join::Join;

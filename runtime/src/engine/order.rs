@@ -1,6 +1,7 @@
 //! Choosing among a join's orders, now that sizes are known.
 
 use super::store::Store;
+use super::stress::STRESS;
 use super::{JoinPlan, Order, Source};
 
 /// The compiler's favourite is left only for an order that seems this much cheaper.
@@ -14,6 +15,9 @@ pub(super) fn choose(join: &JoinPlan, store: &Store<'_>, round: u64) -> &'static
     let [favourite, others @ ..] = join.orders else { unreachable!("a join has an order") };
     if others.is_empty() {
         return favourite;
+    }
+    if let Some(stress) = *STRESS {
+        return &join.orders[stress % join.orders.len()];
     }
     // An index lasts, so its cost is spread over the rounds or queries that are likely to follow.
     let uses = if store.shared.is_empty() { 1.0 + 4.0 * round as f64 } else { 1e4 };

@@ -1,6 +1,7 @@
 //! Many sets, numbered by slot, with few allocations between them.
 
 use std::collections::HashMap;
+use std::hint::select_unpredictable;
 use std::mem;
 use std::ops::Range;
 
@@ -51,6 +52,9 @@ pub(crate) struct Arena {
 }
 
 impl Arena {
+    /// The length up to which [`copy_short`](Self::copy_short) takes a list.
+    pub(super) const SHORT: usize = 8;
+
     /// The number of slots.
     #[inline]
     pub(crate) fn slots(&self) -> usize {
@@ -68,7 +72,7 @@ impl Arena {
     }
 
     /// The set in `slot`; empty past the last slot.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, slot: usize) -> Set<'_> {
         let Some(head) = self.heads.get(slot) else { return Set::EMPTY };
         let at = head.at as usize;
@@ -82,6 +86,23 @@ impl Arena {
             }
             _ => self.growing[at].as_set(),
         }
+    }
+
+    /// If `slot` has a short list, puts it at the start of `room` and gives its length.
+    #[inline(always)]
+    pub(super) fn copy_short(&self, slot: usize, room: &mut [Id; Self::SHORT]) -> Option<usize> {
+        let Head { at, info } = self.heads.get(slot).copied().unwrap_or_default();
+        if info as usize > Self::SHORT {
+            return None;
+        }
+        let start = select_unpredictable(info == 1, 0, at as usize);
+        match self.lists.get(start..start + Self::SHORT) {
+            Some(ids) => room.copy_from_slice(ids),
+            None if info > 1 => return None,
+            None => {}
+        }
+        room[0] = select_unpredictable(info == 1, at, room[0]);
+        Some(info as usize)
     }
 
     /// Identifies the set in `slot`: slots with equal heads have equal sets.
@@ -142,7 +163,7 @@ impl Arena {
     }
 
     /// Empties the arena and keeps its memory.
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.heads.clear();
         self.lists.clear();
         self.bitmaps.clear();

@@ -19,7 +19,8 @@ pub(super) fn bit_of(id: Id) -> u64 {
 /// Whether `len` ids spread over `words` words are better kept as a bitmap than as a list.
 #[inline]
 pub(super) fn is_dense(len: usize, words: usize) -> bool {
-    len >= 6 && words <= len
+    // A short bitmap is so much quicker than a list that it may take more room.
+    len >= 6 && words <= len + (2 * len).min(256)
 }
 
 /// A set as one bit for each id in a window.
@@ -61,7 +62,7 @@ impl<'a> Bits<'a> {
     }
 
     /// Calls `visit` on each id, in ascending order.
-    #[inline]
+    #[inline(always)]
     pub(super) fn for_each(self, mut visit: impl FnMut(Id)) {
         for (position, &word) in self.window().zip(self.words) {
             let mut rest = word;

@@ -102,7 +102,7 @@ impl Buffer {
     }
 
     /// The ids of `set` for which `keep` holds.
-    #[inline]
+    #[inline(always)]
     fn filter(&mut self, set: Set<'_>, mut keep: impl FnMut(Id) -> bool) -> Set<'_> {
         let list = self.room_for(set.len());
         let mut len = 0;

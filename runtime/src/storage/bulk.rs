@@ -1,11 +1,15 @@
 //! Building a table from many tuples at once, by counting rather than inserting.
 
 use super::arena::{Head, pack_dense};
+use super::numbering::AHEAD;
+use super::table::affordable_slots;
 use super::{Arena, Id, Numbering, Set, Table};
 use crate::threads;
 
 /// Fewer pairs than this are not worth a second thread.
 const PARALLEL: usize = 1 << 15;
+/// Pairs for more slots than this are first split by slot, so that each part is built in the cache.
+const CACHED_SLOTS: usize = 1 << 15;
 /// A table is turned around this many tuples at a time, which bounds the memory needed.
 const BATCH: usize = 1 << 20;
 
@@ -30,7 +34,7 @@ impl Table {
                 pairs.iter_mut().for_each(|pair| pair.swap(0, 1));
             }
             slots = pairs.iter().map(|&[key, _]| key as usize + 1).max().unwrap_or(0);
-            table.direct = slots <= 4 * len;
+            table.direct = slots <= affordable_slots(len);
         }
         if !table.direct {
             let set_column = if arity == 2 { 1 } else { set_column };
@@ -67,10 +71,15 @@ fn number_keys(rows: &mut Vec<Id>, arity: usize, set_column: usize) -> Numbering
     let len = rows.len() / arity;
     let mut keys = Numbering::new(arity - 1);
     keys.reserve(len.min(1 << 12));
+    rows.chunks_exact_mut(arity).for_each(|row| {
+        (set_column + 1..arity).for_each(|column| row.swap(column - 1, column));
+    });
     for index in 0..len {
-        let row = &mut rows[index * arity..][..arity];
-        let id = row[set_column];
-        (set_column + 1..arity).for_each(|column| row[column - 1] = row[column]);
+        if index + AHEAD < len {
+            keys.prefetch(&rows[(index + AHEAD) * arity..][..arity - 1]);
+        }
+        let row = &rows[index * arity..][..arity];
+        let id = row[arity - 1];
         let slot = keys.number_any(&row[..arity - 1]);
         (rows[2 * index], rows[2 * index + 1]) = (slot as Id, id);
         // The rows so far tell how many keys there will be, which saves growing in many steps.
@@ -120,7 +129,10 @@ struct Leftover {
 
 impl Region<'_> {
     fn fill(self, mut runs: Vec<&mut [Pair]>, workers: usize) -> Leftover {
-        if workers == 1 || self.lists.len() < PARALLEL {
+        let is_cached = self.heads.len() <= CACHED_SLOTS || self.lists.len() <= 4 * CACHED_SLOTS;
+        if is_cached && (workers == 1 || self.lists.len() < PARALLEL)
+            || is_grouped(&runs) && workers == 1
+        {
             return self.fill_alone(&runs);
         }
         let pivot = median_slot(&runs).max(self.slot as Id + 1);
@@ -141,7 +153,7 @@ impl Region<'_> {
         let high =
             Region { heads: high_heads, lists: high_lists, slot: pivot as usize, at: high_at };
         let (mut low, high) = threads::join(
-            || low.fill(low_runs, workers / 2),
+            || low.fill(low_runs, (workers / 2).max(1)),
             || high.fill(high_runs, workers - workers / 2),
         );
         for head in high_heads.iter_mut().filter(|head| head.is_bits()) {
@@ -189,6 +201,13 @@ impl Region<'_> {
         }
         Leftover { bitmaps, end: offset + end, garbage: 0 }
     }
+}
+
+/// Whether the pairs seem to come with near slots together, as from a sorted file.
+fn is_grouped(runs: &[&mut [Pair]]) -> bool {
+    let neighbours = runs.iter().flat_map(|run| run.windows(2).step_by(run.len() / 64 + 1));
+    neighbours.filter(|pairs| pairs[0][0].abs_diff(pairs[1][0]) as usize > CACHED_SLOTS / 8).count()
+        < 8
 }
 
 fn median_slot(runs: &[&mut [Pair]]) -> Id {

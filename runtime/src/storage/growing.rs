@@ -91,7 +91,7 @@ impl GrowingSet {
         let (covered, window) = (current.window(), hull(current.window(), added.window()));
         match self {
             Self::Bits { .. } if window == covered => {}
-            Self::Bits { .. } if window.len() <= 4 * len => {
+            Self::Bits { .. } if window.len() <= 6 * len => {
                 // Spare words on the growing side make repeated growth linear.
                 let spare = covered.len() / 4;
                 let start =

@@ -1,9 +1,14 @@
 //! Dense numbers for rows of ids.
 
 use super::Id;
+use crate::memory::{on_huge_pages, prefetch};
 
 /// Up to this many rows are searched one by one, without a hash table.
 const UNHASHED: usize = 4;
+/// This many entries no longer stay in the nearest caches.
+const UNCACHED: usize = 1 << 14;
+/// How many rows ahead of a search its entry is prefetched.
+pub(super) const AHEAD: usize = 12;
 
 /// Numbers distinct rows of one width 0, 1, 2, ... in order of arrival.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +19,8 @@ pub struct Numbering {
     /// Open addressing over a power of two. An entry is zero, or a row's number plus one in its
     /// low bits under the rest of the row's hash, which spares most comparisons.
     entries: Vec<u32>,
+    /// Whether each row is one id so small that it serves as the position of its entry.
+    direct: bool,
 }
 
 impl Numbering {
@@ -58,6 +65,9 @@ impl Numbering {
         if self.entries.is_empty() {
             return (0..self.len).find(|&number| self.holds(number, row));
         }
+        if let (&[id], true) = (row, self.direct) {
+            return (*self.entries.get(id as usize)? as usize).checked_sub(1);
+        }
         self.probe(row, hash(row)).ok()
     }
 
@@ -69,6 +79,12 @@ impl Numbering {
             if let Some(number) = self.find(row) {
                 return number;
             }
+        } else if let (&[id], true) = (row, self.direct) {
+            match self.entries.get_mut(id as usize) {
+                Some(entry @ 0) => *entry = self.len as u32 + 1,
+                Some(&mut entry) => return entry as usize - 1,
+                None => {}
+            }
         } else {
             let hash = hash(row);
             match self.probe(row, hash) {
@@ -78,10 +94,22 @@ impl Numbering {
         }
         self.rows.extend(row.iter().copied());
         self.len += 1;
-        if self.len > UNHASHED && self.len * 8 > self.entries.len() * 5 {
+        let is_full = match row {
+            &[id] if self.direct => id as usize >= self.entries.len(),
+            _ => self.len > UNHASHED && self.len * 8 > self.entries.len() * 5,
+        };
+        if is_full {
             self.rehash(self.len * 2);
         }
         self.len - 1
+    }
+
+    /// Starts to load the entry of `row`, for a search that comes a little later.
+    #[inline]
+    pub fn prefetch(&self, row: &[Id]) {
+        if self.entries.len() >= UNCACHED && !self.direct {
+            prefetch(&self.entries[hash(row) as usize & (self.entries.len() - 1)]);
+        }
     }
 
     /// [`find`](Self::find) for callers that do not know the width, unrolled for common ones.
@@ -108,7 +136,10 @@ impl Numbering {
     pub fn swap_remove(&mut self, row: &[Id]) -> bool {
         let Some(number) = self.find(row) else { return false };
         let last = self.len - 1;
-        if !self.entries.is_empty() {
+        if self.direct {
+            self.entries[self.rows[last] as usize] = number as u32 + 1;
+            self.entries[row[0] as usize] = 0;
+        } else if !self.entries.is_empty() {
             self.vacate(self.position(number));
             if number != last {
                 let at = self.position(last);
@@ -125,20 +156,19 @@ impl Numbering {
     pub fn reserve(&mut self, additional: usize) {
         let wanted = self.len + additional;
         self.rows.reserve(additional * self.width);
-        if wanted > UNHASHED && wanted * 8 > self.entries.len() * 5 {
+        if !self.direct && wanted > UNHASHED && wanted * 8 > self.entries.len() * 5 {
             self.rehash(wanted * 8 / 5 + 1);
         }
     }
 
     /// Forgets every row, in time proportional to their number, and sets a new `width`.
     pub fn reset(&mut self, width: usize) {
-        if self.len <= UNHASHED || self.len * 16 < self.entries.len() {
+        if self.direct || self.len <= UNHASHED || self.len * 16 < self.entries.len() {
             self.entries.clear();
         }
         self.entries.fill(0);
         self.rows.clear();
-        self.len = 0;
-        self.width = width;
+        (self.len, self.width, self.direct) = (0, width, false);
     }
 
     #[inline(always)]
@@ -198,11 +228,29 @@ impl Numbering {
 
     #[cold]
     fn rehash(&mut self, at_least: usize) {
-        let size = at_least.next_power_of_two().max(32);
+        let span = self.rows.iter().max().map_or(usize::MAX, |&greatest| greatest as usize + 1);
+        self.direct = self.width == 1 && span <= 4 * at_least;
+        let size = if self.direct { span } else { at_least }.next_power_of_two().max(32);
         assert!(u32::try_from(size - 1).is_ok(), "an index holds at most 2^31 keys");
-        self.entries.clear();
-        self.entries.resize(size, 0);
+        if size <= self.entries.capacity() {
+            self.entries.clear();
+            self.entries.resize(size, 0);
+        } else {
+            // The old entries go first, so that both never take memory at once.
+            self.entries = Vec::new();
+            self.entries = on_huge_pages(size);
+        }
+        if self.direct {
+            return self
+                .rows
+                .iter()
+                .zip(1..)
+                .for_each(|(&id, entry)| self.entries[id as usize] = entry);
+        }
         for number in 0..self.len {
+            if number + AHEAD < self.len {
+                self.prefetch(self.row(number + AHEAD));
+            }
             let hash = hash(self.row(number));
             let mut at = hash as usize & (size - 1);
             while self.entries[at] != 0 {

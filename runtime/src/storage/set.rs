@@ -43,12 +43,12 @@ impl<'a> Set<'a> {
         self.contains_inline(id)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn contains_inline(self, id: Id) -> bool {
         match self {
             Self::Sorted(ids) => ids.binary_search(&id).is_ok(),
             Self::Bits(bits) => bits.contains(id),
-            Self::Hashed(ids) => ids.find(&[id]).is_some(),
+            Self::Hashed(ids) => ids.find_any(&[id]).is_some(),
         }
     }
 
@@ -65,12 +65,15 @@ impl<'a> Set<'a> {
     }
 
     /// Calls `visit` on each id. Quicker than [`iter`](Self::iter), at the price of more code.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn for_each(self, mut visit: impl FnMut(Id)) {
-        match self {
-            Self::Sorted(ids) => ids.iter().for_each(|&id| visit(id)),
-            Self::Hashed(ids) => ids.rows().iter().for_each(|&id| visit(id)),
-            Self::Bits(bits) => bits.for_each(visit),
+        let ids = match self {
+            Self::Bits(bits) => return bits.for_each(visit),
+            Self::Sorted(ids) => ids,
+            Self::Hashed(ids) => ids.rows(),
+        };
+        for &id in ids {
+            visit(id);
         }
     }
 

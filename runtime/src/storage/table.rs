@@ -3,12 +3,13 @@
 use std::mem;
 
 use super::arena::Head;
+use super::numbering::AHEAD;
 use super::{Arena, Id, Numbering, Set};
 
-/// One-column keys become their own slots when at least one id in this many is a key.
-const DENSE: usize = 8;
-/// They are numbered again when fewer than one id in this many would be.
-const SPARSE: usize = 32;
+/// How many slots a table may take so that its one-column `keys` can be their own slots.
+pub(super) fn affordable_slots(keys: usize) -> usize {
+    6 * keys + (26 * keys).min(1 << 16)
+}
 
 /// The tuples of a relation, as a set of ids for each key.
 ///
@@ -79,11 +80,6 @@ impl Table {
         self.keys.find_any(key).map_or(Set::EMPTY, |slot| self.sets.get(slot))
     }
 
-    #[inline]
-    pub(super) fn get_inline(&self, key: &[Id]) -> Set<'_> {
-        if self.direct { self.sets.get(own_slot(key)) } else { self.get(key) }
-    }
-
     /// Calls `visit` with each key that has ids, and its set.
     #[inline]
     pub(crate) fn for_each<'a>(&'a self, mut visit: impl FnMut(&[Id], Set<'a>)) {
@@ -108,8 +104,8 @@ impl Table {
             return 0;
         }
         let slot = self.slot(key);
-        self.occupied += usize::from(self.sets.get(slot).is_empty());
         let new = self.sets.unite(slot, added);
+        self.occupied += usize::from(new == added.len() && new == self.sets.get(slot).len());
         self.len += new;
         self.sets.collect_garbage();
         new
@@ -117,10 +113,22 @@ impl Table {
 
     /// Adds every tuple of `other`, which has the same layout.
     pub(crate) fn absorb(&mut self, other: &Self) {
-        if self.width() > 1 {
-            self.keys.reserve(other.occupied / 2);
+        if other.direct {
+            return other.for_each(|key, set| _ = self.unite(key, set));
         }
-        other.for_each(|key, set| _ = self.unite(key, set));
+        self.keys.reserve(other.occupied / 2);
+        for slot in 0..other.slots() {
+            if slot + AHEAD < other.slots() {
+                self.prefetch(other.keys.row(slot + AHEAD));
+            }
+            self.unite(other.keys.row(slot), other.sets.get(slot));
+        }
+    }
+
+    /// Starts to load what a search for `key` reads first.
+    #[inline]
+    pub(crate) fn prefetch(&self, key: &[Id]) {
+        self.keys.prefetch(key);
     }
 
     /// Gives each of `keys`, in a table with one-column keys, the one set `set`, stored once.
@@ -160,7 +168,9 @@ impl Table {
 
     /// Whether most slots belong to keys whose tuples have all been removed.
     pub(super) fn is_mostly_vacant(&self) -> bool {
-        self.slots() > 1024 + self.occupied * if self.direct { 2 * SPARSE } else { 2 }
+        self.slots()
+            > 2048
+                + if self.direct { 8 * affordable_slots(self.occupied) } else { 2 * self.occupied }
     }
 
     /// Empties the table, sets a new key `width`, and keeps the memory.
@@ -202,7 +212,8 @@ impl Table {
     }
 
     fn add_direct_slot(&mut self, key: &[Id]) -> usize {
-        if own_slot(key) <= SPARSE * self.occupied + 1024 {
+        // It takes more to stop being direct than to start, so that a table does not go to and fro.
+        if own_slot(key) <= 4 * affordable_slots(self.occupied) + 1024 {
             self.sets.grow_to(own_slot(key) + 1);
             return own_slot(key);
         }
@@ -226,7 +237,7 @@ impl Table {
             return false;
         }
         let Some(&greatest) = self.keys.rows().iter().max() else { return false };
-        if greatest as usize >= DENSE * self.keys.len() {
+        if greatest as usize >= affordable_slots(self.keys.len()) {
             return false;
         }
         let mut heads = vec![Head::default(); greatest as usize + 1];

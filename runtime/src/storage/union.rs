@@ -1,13 +1,16 @@
 //! A scratch set in which many sets meet.
 
+use std::mem;
 use std::ops::Range;
 
 use super::bits::{self, Bits, bit_of, hull, word_of};
 use super::set::window_of;
-use super::{Buffer, Id, Numbering, Set, Table};
+use super::{Arena, Buffer, Id, Numbering, Set, Table};
 
 /// Ids below this are marked in a bitmap, of 4 MiB at most; the rest are hashed.
 const NEAR: Id = 1 << 25;
+/// How many ids of short lists are lined up before they are marked.
+const STAGED: usize = 256;
 
 /// Gathers ids and sets. Emptying it costs no more than filling it did.
 #[derive(Debug)]
@@ -20,12 +23,20 @@ pub struct Union {
     window: Range<usize>,
     far: Numbering,
     sorted: Vec<Id>,
+    staged: Vec<Id>,
 }
 
 impl Default for Union {
     fn default() -> Self {
         let far = Numbering::new(1);
-        Self { marks: Vec::new(), found: Vec::new(), window: 0..0, far, sorted: Vec::new() }
+        Self {
+            marks: Vec::new(),
+            found: Vec::new(),
+            window: 0..0,
+            far,
+            sorted: Vec::new(),
+            staged: Vec::new(),
+        }
     }
 }
 
@@ -56,12 +67,42 @@ impl Union {
 
     /// Adds every id of `set`.
     pub fn add_all(&mut self, set: Set<'_>) {
-        self.add_all_inline(set);
+        match set {
+            Set::Sorted(ids) => self.add_list(ids),
+            Set::Hashed(ids) => self.add_list(ids.rows()),
+            Set::Bits(bits) => self.add_bits(bits),
+        }
     }
 
     /// Adds the set that `table`, whose keys have one column, has for each of `keys`.
     pub fn add_image(&mut self, table: &Table, keys: Set<'_>) {
-        keys.for_each(|key| self.add_all_inline(table.get_inline(&[key])));
+        if table.direct {
+            return self.add_slots(&table.sets, keys);
+        }
+        keys.iter().for_each(|key| self.add_all(table.get(&[key])));
+    }
+
+    /// Adds the set in each of `slots`.
+    pub(crate) fn add_slots(&mut self, sets: &Arena, slots: Set<'_>) {
+        // Short lists are copied end to end first. No branch depends on their lengths then, so the
+        // processor can wait for many of them at once.
+        let mut staged = mem::take(&mut self.staged);
+        staged.resize(STAGED + Arena::SHORT, 0);
+        let mut len = 0;
+        for slot in slots.iter() {
+            let room =
+                staged[len..].first_chunk_mut().expect("a short list fits after the staged ids");
+            match sets.copy_short(slot as usize, room) {
+                Some(copied) => len += copied,
+                None => self.add_all(sets.get(slot as usize)),
+            }
+            if len >= STAGED {
+                self.add_list(&staged[..len]);
+                len = 0;
+            }
+        }
+        self.add_list(&staged[..len]);
+        self.staged = staged;
     }
 
     /// What has been gathered.
@@ -97,29 +138,37 @@ impl Union {
         size_of::<Id>() * (self.found.capacity() + self.sorted.capacity())
     }
 
-    #[inline]
-    fn add_all_inline(&mut self, set: Set<'_>) {
-        match set {
-            Set::Sorted(ids) => self.add_list(ids),
-            Set::Hashed(ids) => self.add_list(ids.rows()),
-            Set::Bits(bits) => self.add_bits(bits),
+    fn add_list(&mut self, ids: &[Id]) {
+        for mut rest in ids.chunks(2 * STAGED) {
+            while let Some(unmarkable) = self.mark_while_covered(rest) {
+                self.add(rest[unmarkable]);
+                rest = &rest[unmarkable + 1..];
+            }
         }
     }
 
+    /// Marks `ids` up to the first that `marks` is too short for, and gives the position of that.
     #[inline]
-    fn add_list(&mut self, ids: &[Id]) {
-        for &id in ids {
-            match self.marks.get_mut(word_of(id)) {
-                Some(word) => {
-                    // Pushing always and taking back sometimes avoids an unpredictable branch.
-                    let len = self.found.len() + usize::from(*word & bit_of(id) == 0);
-                    *word |= bit_of(id);
-                    self.found.push(id);
-                    self.found.truncate(len);
-                }
-                None => self.add(id),
-            }
+    fn mark_while_covered(&mut self, ids: &[Id]) -> Option<usize> {
+        // A far id would otherwise cost as much room as all that follow it.
+        if ids.first().is_some_and(|&id| word_of(id) >= self.marks.len()) {
+            return Some(0);
         }
+        let (marks, mut len) = (&mut self.marks[..], self.found.len());
+        self.found.extend_from_slice(ids);
+        let (found, mut stopped) = (&mut self.found[..], None);
+        for (position, &id) in ids.iter().enumerate() {
+            let Some(word) = marks.get_mut(word_of(id)) else {
+                stopped = Some(position);
+                break;
+            };
+            // Writing always and advancing sometimes avoids a branch that cannot be predicted.
+            found[len] = id;
+            len += usize::from(*word & bit_of(id) == 0);
+            *word |= bit_of(id);
+        }
+        self.found.truncate(len);
+        stopped
     }
 
     fn add_bits(&mut self, bits: Bits<'_>) {

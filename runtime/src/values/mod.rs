@@ -9,7 +9,6 @@ mod creating;
 mod dictionaries;
 mod domain;
 mod foreign;
-mod memory;
 mod number;
 mod numbers;
 mod reader;

@@ -1,7 +1,7 @@
 //! Dense ids for numbers.
 
-use super::memory::prefetch;
 use super::table::{Key, Table, next_id};
+use crate::memory::prefetch;
 use crate::storage::Id;
 
 /// The window takes in a range when at least one in this many of its numbers occurs.

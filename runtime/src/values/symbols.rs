@@ -1,7 +1,7 @@
 //! Dense ids for strings.
 
-use super::memory::prefetch;
 use super::table::{Table, mix, next_id};
+use crate::memory::prefetch;
 use crate::storage::Id;
 
 /// Numbers distinct strings in order of arrival.

@@ -1,6 +1,6 @@
 //! The hash table behind the dictionaries, made for lookups that miss the cache.
 
-use super::memory::{on_huge_pages, prefetch};
+use crate::memory::{on_huge_pages, prefetch};
 use crate::storage::Id;
 
 const SLOTS: usize = 8;

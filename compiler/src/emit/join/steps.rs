@@ -144,6 +144,10 @@ impl<'a> Block<'a> {
                 let (key, (method, ids)) = (self.key(key), self.members(*ids, "insert"));
                 quote!(join.#method(#key, #ids);)
             }
+            &Step::InsertProduct { keys, ids, divided } => {
+                let ids = set(ids);
+                over_share(&set(keys), divided, |keys| quote!(join.insert_product(#keys, #ids);))
+            }
             Step::Link(key) => {
                 let key = self.key(key);
                 quote!(join.link(#key);)

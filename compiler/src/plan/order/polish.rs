@@ -37,6 +37,11 @@ fn fuse_loops(steps: &mut Vec<Step>) {
         ] if key[..] == [Operand::Var(*var)] && set == checked && set == gathered => {
             (Step::GatherImage { union: *union, table: *table, keys: *keys, divided: false }, 4)
         }
+        [.., Step::Each { var, set: keys, .. }, Step::Insert { key, ids: Members::Set(ids) }]
+            if key[..] == [Operand::Var(*var)] =>
+        {
+            (Step::InsertProduct { keys: *keys, ids: *ids, divided: false }, 2)
+        }
         [.., Step::Each { set, .. }, Step::Accumulate(None)] => (Step::CountAll(*set), 2),
         _ => return,
     };
@@ -100,7 +105,8 @@ fn divide(
     is_single: &impl Fn(ReadId) -> bool,
     origins: &mut BTreeMap<SetId, ReadId>,
 ) -> Option<ReadId> {
-    let has_loop = steps.iter().any(Step::is_loop);
+    let has_loop =
+        steps.iter().any(|step| step.is_loop() || matches!(step, Step::InsertProduct { .. }));
     for step in steps {
         match step {
             Step::Lookup { set, table, key } if key.is_empty() => _ = origins.insert(*set, *table),
@@ -112,7 +118,9 @@ fn divide(
                 *divided = true;
                 return Some(*table);
             }
-            Step::Each { set, divided, .. } | Step::GatherImage { keys: set, divided, .. } => {
+            Step::Each { set, divided, .. }
+            | Step::GatherImage { keys: set, divided, .. }
+            | Step::InsertProduct { keys: set, divided, .. } => {
                 let table = *origins.get(set)?;
                 if !is_single(table) {
                     *divided = true;
@@ -134,6 +142,6 @@ fn writes_sets(steps: &[Step]) -> bool {
         [.., Step::Insert { ids, .. } | Step::Gather { ids, .. }] => {
             !matches!(ids, Members::One(_))
         }
-        _ => matches!(steps.last(), Some(Step::GatherImage { .. })),
+        _ => matches!(steps.last(), Some(Step::GatherImage { .. } | Step::InsertProduct { .. })),
     }
 }

@@ -4,7 +4,7 @@
 
 /// Starts to load `place` into the cache, so that many misses can be waited for at once.
 #[inline]
-pub(super) fn prefetch<T>(place: &T) {
+pub(crate) fn prefetch<T>(place: &T) {
     let address = std::ptr::from_ref(place);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has the instruction, and it changes nothing but the cache.
@@ -18,7 +18,7 @@ pub(super) fn prefetch<T>(place: &T) {
 /// `len` default values, on huge pages where the system has them.
 ///
 /// On ordinary pages, a lookup in a large table spends longer on finding its page than its value.
-pub(super) fn on_huge_pages<T: Clone + Default>(len: usize) -> Vec<T> {
+pub(crate) fn on_huge_pages<T: Clone + Default>(len: usize) -> Vec<T> {
     let mut values = Vec::<T>::with_capacity(len);
     #[cfg(all(
         target_os = "linux",
