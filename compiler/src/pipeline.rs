@@ -2,6 +2,7 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Program, Specialized};
+use crate::logic::linearize_closures;
 use crate::plan::{self, Plan};
 
 /// What a program is compiled into.
@@ -14,8 +15,11 @@ pub enum Product {
 }
 
 /// Rewrites the queries of a checked `program`.
-pub fn specialize(program: Program, _product: Product) -> Result<Specialized, Vec<Diagnostic>> {
-    Ok(Specialized { program, queries: Default::default() })
+pub fn specialize(mut program: Program, product: Product) -> Result<Specialized, Vec<Diagnostic>> {
+    linearize_closures(&mut program);
+    let outputs = program.relations.iter().filter(|(_, relation)| relation.is_output());
+    let materialized = outputs.filter(|_| product == Product::Library).map(|(id, _)| id).collect();
+    crate::specialize::specialize(&program, &materialized)
 }
 
 /// Plans a checked `program`.

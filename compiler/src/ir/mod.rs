@@ -8,6 +8,7 @@ mod directive;
 mod operator;
 mod program;
 mod rule;
+mod statement;
 mod strata;
 mod term;
 mod types;
@@ -20,6 +21,7 @@ pub use program::{
     Specialized, SpecializedQuery,
 };
 pub use rule::{Aggregate, Atom, Generator, Literal, Rule, Subsumption, Variable};
+pub use statement::{Change, Claim, Constraint, Direction, Update};
 pub use strata::{Stratum, strata};
 pub use term::{Constant, Term, VarId};
 pub use types::{

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::{
-    Composite, CompositeId, Constructor, ForeignId, ForeignType, Output, Rule, Subsumption,
-    Transfer, Type, Variant, Word,
+    Change, Claim, Composite, CompositeId, Constraint, Constructor, ForeignId, ForeignType, Output,
+    Rule, Subsumption, Transfer, Type, Update, Variant, Word,
 };
 use crate::ids::{IdVec, define_id};
 use crate::source::Span;
@@ -45,6 +45,15 @@ pub struct Program {
     pub subsumptions: Vec<Subsumption>,
     /// The queries.
     pub queries: IdVec<QueryId, Query>,
+    /// What must hold of the data.
+    pub constraints: Vec<Constraint>,
+    /// What must hold of all data.
+    pub claims: Vec<Claim>,
+    /// The updates that rules define.
+    pub updates: Vec<Update>,
+    /// Whether it asks for transactions: by `.pragma "transactions"`, by an update, or by a
+    /// constraint on a change. Its relations are then kept up to date rather than computed again.
+    pub transactional: bool,
 }
 
 /// A set of tuples.
@@ -66,6 +75,9 @@ pub struct Relation {
     pub choice_domains: Vec<Vec<usize>>,
     /// The size at which its recursion stops (`.limitsize`).
     pub size_limit: Option<usize>,
+    /// Set if it stands for `inserted r` or `removed r`. It then has no rules, only constraints
+    /// read it, and it is empty but while a transaction is checked.
+    pub change: Option<Change>,
     /// The declaration.
     pub span: Span,
 }
@@ -156,6 +168,7 @@ impl Relation {
             equivalence: false,
             choice_domains: Vec::new(),
             size_limit: None,
+            change: None,
             span,
         }
     }

@@ -13,7 +13,8 @@ pub struct Stratum {
 }
 
 impl Program {
-    /// For each relation, those that its rules and subsumptions read, sorted and without repeats.
+    /// For each relation, those that its rules and subsumptions read, or that it is a change of;
+    /// sorted and without repeats.
     pub fn dependencies(&self) -> IdVec<RelationId, Vec<RelationId>> {
         let mut reads = self.relations.map(|_| Vec::new());
         let rules = self.rules.iter().map(|rule| (&rule.head, &rule.body));
@@ -22,6 +23,7 @@ impl Program {
             reads[head.relation].extend(body.iter().flat_map(Literal::atoms).map(|a| a.relation));
         }
         for relation in self.relations.ids() {
+            reads[relation].extend(self.relations[relation].change.map(|change| change.relation));
             reads[relation].sort_unstable();
             reads[relation].dedup();
         }
