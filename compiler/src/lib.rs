@@ -3,6 +3,10 @@
 #[doc(hidden)]
 pub mod check;
 #[doc(hidden)]
+pub mod constrain;
+#[doc(hidden)]
+pub mod describe;
+#[doc(hidden)]
 pub mod diagnostic;
 #[doc(hidden)]
 pub mod emit;
@@ -19,10 +23,14 @@ pub mod plan;
 #[doc(hidden)]
 pub mod print;
 #[doc(hidden)]
+pub mod prove;
+#[doc(hidden)]
 pub mod reference;
 #[doc(hidden)]
 pub mod source;
 #[doc(hidden)]
 pub mod specialize;
+#[doc(hidden)]
+pub mod sql;
 #[doc(hidden)]
 pub mod syntax;

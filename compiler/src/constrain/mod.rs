@@ -1,0 +1,1 @@
+//! What constraints say about rules.

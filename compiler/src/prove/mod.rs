@@ -1,0 +1,1 @@
+//! Proving claims about all data.
