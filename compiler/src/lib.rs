@@ -1,5 +1,6 @@
 //! The Backfix compiler: Datalog rules in, specialized Rust out.
 
+mod api;
 #[doc(hidden)]
 pub mod check;
 #[doc(hidden)]
@@ -34,3 +35,5 @@ pub mod specialize;
 pub mod sql;
 #[doc(hidden)]
 pub mod syntax;
+
+pub use api::{Build, Error, Program, build};

@@ -40,4 +40,7 @@ pub mod __private {
         CompositeType, Domain, Field, ForeignDictionary, Number, Scalar, VariantType,
         foreign_dictionary,
     };
+
+    /// Where this crate's source is, for the command line's build script to embed.
+    pub const SOURCE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
 }

@@ -1,3 +1,41 @@
 //! The `backfix` command.
 
-fn main() {}
+mod commands;
+mod native;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use commands::{Failure, build, check, run, show};
+
+/// Compiles Datalog to specialized Rust, and runs it.
+#[derive(Parser)]
+#[command(name = "backfix", version)]
+enum Command {
+    /// Compile a program and run it
+    Run(run::Run),
+    /// Compile a program into an executable, which takes the options of `run`
+    Build(build::Build),
+    /// Report a program's errors and warnings
+    Check(check::Check),
+    /// Print a program as a stage of the compiler leaves it
+    Show(show::Show),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Run(command) => command.execute(),
+        Command::Build(command) => command.execute(),
+        Command::Check(command) => command.execute(),
+        Command::Show(command) => command.execute(),
+    };
+    let (status, error) = match outcome {
+        Ok(status) => return status,
+        Err(Failure::Fault(error)) => (1, error),
+        Err(Failure::Usage(error)) => (2, error),
+    };
+    terminal::report(&error.render(terminal::has_colour()));
+    ExitCode::from(status)
+}

@@ -14,6 +14,8 @@ mod user_code;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 
+pub(crate) use names::camel_case;
+
 use crate::ids::Id;
 use crate::plan::Plan;
 use crate::source::{Sources, Span};

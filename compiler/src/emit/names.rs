@@ -29,7 +29,7 @@ pub(super) fn snake_case(name: &str) -> String {
 }
 
 /// `int_list` as `IntList`.
-pub(super) fn camel_case(name: &str) -> String {
+pub(crate) fn camel_case(name: &str) -> String {
     snake_case(name).split('_').map(|word| word[..1].to_ascii_uppercase() + &word[1..]).collect()
 }
 

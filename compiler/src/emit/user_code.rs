@@ -36,7 +36,8 @@ impl Emitter<'_> {
     pub(super) fn user_code(&self) -> TokenStream {
         let Plan { program, .. } = self.plan;
         let types = program.foreign_types.ids().map(|foreign| self.foreign_items(foreign));
-        let functors = program.functors.iter().map(|(id, functor)| self.functor(id, functor));
+        let functors =
+            program.called_functors().into_iter().map(|id| self.functor(id, &program.functors[id]));
         types.chain(functors).collect()
     }
 

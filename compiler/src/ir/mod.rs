@@ -4,6 +4,7 @@
 //! are gone by this point.
 
 mod binding;
+mod calls;
 mod directive;
 mod operator;
 mod program;

@@ -1,0 +1,62 @@
+//! The commands, one in each file, and what they share.
+
+pub mod build;
+pub mod check;
+pub mod run;
+pub mod show;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use backfix_compiler::diagnostic::Diagnostic;
+use backfix_compiler::ir::Query;
+use backfix_compiler::{Error, Program};
+use clap::Args;
+
+use crate::terminal;
+
+/// How a command ends.
+pub type Outcome = Result<ExitCode, Failure>;
+
+/// Why a command could not do its work.
+pub enum Failure {
+    /// The program is faulty, or a file or a tool cannot be used.
+    Fault(Error),
+    /// The command line is wrong.
+    Usage(Error),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Fault(error)
+    }
+}
+
+/// The argument that every command starts with.
+#[derive(Args)]
+struct ProgramFile {
+    /// The Datalog file
+    #[arg(value_name = "PROGRAM")]
+    path: PathBuf,
+}
+
+impl ProgramFile {
+    /// Reads and checks the program, and reports its warnings.
+    fn load(&self) -> Result<Program, Error> {
+        let program = Program::load(&self.path)?;
+        let warnings = program.warnings(terminal::has_colour());
+        if !warnings.is_empty() {
+            terminal::report(warnings.trim_end());
+        }
+        Ok(program)
+    }
+}
+
+/// The query that the command line calls `name`.
+fn find_query<'a>(program: &'a Program, name: &str) -> Result<&'a Query, Failure> {
+    let queries = || program.rules().queries.values();
+    queries().find(|query| query.name == name).ok_or_else(|| {
+        let error = Diagnostic::error(format!("there is no query `{name}`"));
+        Failure::Usage(error.suggest(name, queries().map(|query| query.name.as_str())).into())
+    })
+}

@@ -1,0 +1,72 @@
+//! `backfix show`.
+
+use std::process::ExitCode;
+
+use backfix_compiler::emit::{self, Origin};
+use backfix_compiler::ir::{self, Query};
+use backfix_compiler::pipeline::{self, Product};
+use backfix_compiler::{logic, print};
+use clap::{Args, ValueEnum};
+
+use super::{Outcome, ProgramFile, find_query};
+use crate::terminal;
+
+/// The arguments.
+#[derive(Args)]
+pub struct Show {
+    #[command(flatten)]
+    program: ProgramFile,
+    /// What to print
+    #[arg(long)]
+    stage: Stage,
+    /// Leave out the rules that this query does not need
+    #[arg(long, value_name = "NAME")]
+    query: Option<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Stage {
+    /// Plain typed rules, without components, disjunctions or other shorthand
+    Core,
+    /// The rules after each query has been rewritten to compute only what it is asked
+    Specialized,
+    /// Strata, storage and join orders
+    Plan,
+    /// The crate that `build` compiles
+    Rust,
+}
+
+impl Show {
+    /// Prints the stage.
+    pub fn execute(self) -> Outcome {
+        let program = self.program.load()?;
+        let rules = match &self.query {
+            Some(name) => needed_by(find_query(&program, name)?, program.rules()),
+            None => program.rules().clone(),
+        };
+        let product = Product::Executable;
+        let text = match self.stage {
+            Stage::Core => Ok(print::program(&rules)),
+            Stage::Specialized => {
+                pipeline::specialize(rules, product).map(|it| print::program(&it.program))
+            }
+            Stage::Plan => pipeline::plan(rules, product).map(|plan| plan.to_string()),
+            Stage::Rust => pipeline::plan(rules, product).map(|plan| {
+                emit::format(emit::executable(&plan, Origin::files(program.sources())))
+            }),
+        };
+        terminal::print(&text.map_err(|errors| program.error(errors))?)?;
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+/// `program` without its outputs, its other queries, and the rules that only those read.
+fn needed_by(query: &Query, program: &ir::Program) -> ir::Program {
+    let needed = logic::cone(program, [query.relation]);
+    let mut program = program.clone();
+    program.queries = [query.clone()].into_iter().collect();
+    program.rules.retain(|rule| needed.contains(&rule.head.relation));
+    program.subsumptions.retain(|rule| needed.contains(&rule.dominated.relation));
+    program.relations.ids().for_each(|relation| program.relations[relation].outputs.clear());
+    program
+}

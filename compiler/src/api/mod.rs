@@ -1,0 +1,9 @@
+//! What other crates may rely on.
+
+mod build;
+mod error;
+mod program;
+
+pub use build::{Build, build};
+pub use error::Error;
+pub use program::Program;

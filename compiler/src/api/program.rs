@@ -1,0 +1,91 @@
+//! A program that has been read and checked.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::Error;
+use crate::check::{Checked, check};
+use crate::diagnostic::{Diagnostic, render};
+use crate::pipeline::{self, Product};
+use crate::plan::Plan;
+use crate::source::{FileId, SourceFile, Sources};
+use crate::{ir, syntax};
+
+/// A Datalog program that has been read and checked.
+///
+/// ```
+/// use backfix_compiler::Program;
+///
+/// let error = Program::parse("rules.dl", "path(x, y) :- edge(x, y).").unwrap_err();
+/// assert!(error.to_string().contains("rules.dl:1:1"));
+/// ```
+#[derive(Clone, Debug)]
+pub struct Program {
+    sources: Sources,
+    rules: ir::Program,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Program {
+    /// Reads and checks the file at `path`, with the files that it includes.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read, or the program is faulty.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let mut sources = Sources::default();
+        let file = syntax::load(path.as_ref(), &mut sources);
+        Self::check(file, sources)
+    }
+
+    /// Checks `text` as if it had been read from `path`, which need not exist.
+    ///
+    /// # Errors
+    ///
+    /// If an included file cannot be read, or the program is faulty.
+    pub fn parse(path: impl Into<PathBuf>, text: impl Into<String>) -> Result<Self, Error> {
+        let mut sources = Sources::default();
+        let file = sources.files.push(SourceFile { path: path.into(), text: text.into() });
+        Self::check(Ok(file), sources)
+    }
+
+    fn check(file: Result<FileId, Vec<Diagnostic>>, mut sources: Sources) -> Result<Self, Error> {
+        let tree = file.and_then(|file| syntax::parse(file, &mut sources));
+        match tree.and_then(|tree| check(&tree)) {
+            Ok(Checked { program, warnings }) => Ok(Self { sources, rules: program, warnings }),
+            Err(errors) => Err(Error::new(errors, sources)),
+        }
+    }
+
+    /// What looks like a mistake, with source lines, and with terminal colours if `colour` is set.
+    /// Empty if nothing does.
+    pub fn warnings(&self, colour: bool) -> String {
+        render(&self.warnings, &self.sources, colour)
+    }
+
+    #[doc(hidden)]
+    pub fn rules(&self) -> &ir::Program {
+        &self.rules
+    }
+
+    #[doc(hidden)]
+    pub fn sources(&self) -> &Sources {
+        &self.sources
+    }
+
+    #[doc(hidden)]
+    pub fn plan(&self, product: Product) -> Result<Plan, Error> {
+        pipeline::plan(self.rules.clone(), product).map_err(|errors| self.error(errors))
+    }
+
+    /// `diagnostics` about this program, as an error.
+    #[doc(hidden)]
+    pub fn error(&self, diagnostics: Vec<Diagnostic>) -> Error {
+        Error::new(diagnostics, self.sources.clone())
+    }
+}
+
+/// The path of each file in `sources`, once.
+pub(super) fn paths(sources: &Sources) -> BTreeSet<&Path> {
+    sources.files.values().map(|file| file.path.as_path()).collect()
+}
