@@ -10,8 +10,8 @@ use super::types::{TypeId, Types};
 use crate::diagnostic::Diagnostic;
 use crate::ids::{Id, IdVec};
 use crate::ir::{
-    Arity, Column, Composite, CompositeId, CompositeKind, Constructor, Functor, FunctorId, Program,
-    Relation, RelationId, Type, Variant,
+    Arity, Change, Column, Composite, CompositeId, CompositeKind, Constructor, Direction, Functor,
+    FunctorId, Program, Relation, RelationId, Type, Variant,
 };
 use crate::source::Span;
 use crate::syntax::ast::{
@@ -43,10 +43,13 @@ pub(super) struct Declarations {
     pub(super) functors: Namespace<FunctorId>,
     pub(super) branches: Namespace<Constructor>,
     pub(super) queries: Namespace<()>,
-    /// For the relations that the user declared.
+    pub(super) constraints: Namespace<()>,
+    pub(super) claims: Namespace<()>,
+    /// For the relations that an atom can name.
     pub(super) columns: IdVec<RelationId, Vec<Slot>>,
     pub(super) signatures: IdVec<FunctorId, Signature>,
     pub(super) inline: BTreeSet<RelationId>,
+    changes: HashMap<Change, RelationId>,
     fields: HashMap<Constructor, Vec<Slot>>,
     anonymous_records: HashMap<Vec<Type>, CompositeId>,
     suffixes: Suffixes,
@@ -54,7 +57,11 @@ pub(super) struct Declarations {
 
 impl Declarations {
     pub(super) fn collect(items: &[Placed], pragmas: Pragmas, report: &mut Report) -> Self {
-        let mut program = Program { word: pragmas.word, ..Program::default() };
+        let mut program = Program {
+            word: pragmas.word,
+            transactional: pragmas.transactions,
+            ..Program::default()
+        };
         let mut declared = Self {
             types: Types::collect(items, &mut program, report),
             program,
@@ -63,9 +70,12 @@ impl Declarations {
             functors: Namespace::new("functor"),
             branches: Namespace::new("branch"),
             queries: Namespace::new("query"),
+            constraints: Namespace::new("constraint"),
+            claims: Namespace::new("claim"),
             columns: IdVec::default(),
             signatures: IdVec::default(),
             inline: BTreeSet::new(),
+            changes: HashMap::new(),
             fields: HashMap::new(),
             anonymous_records: HashMap::new(),
             suffixes: Suffixes::default(),
@@ -103,6 +113,26 @@ impl Declarations {
         let (relations, types) = (&self.relations, &self.types.names);
         self.suffixes
             .fresh(stem, |name| relations.declaration(name).or(types.declaration(name)).is_some())
+    }
+
+    /// The relation that stands for `change`.
+    pub(super) fn change(&mut self, change: Change) -> RelationId {
+        if let Some(&id) = self.changes.get(&change) {
+            return id;
+        }
+        let Relation { name, columns, span, .. } = self.program.relations[change.relation].clone();
+        let word = if change.direction == Direction::Inserted { "inserted" } else { "removed" };
+        let relation = Relation::new(self.fresh_name(&format!("{name}_{word}")), columns, span);
+        while self.columns.len() < self.program.relations.len() {
+            self.columns.push(Vec::new());
+        }
+        self.columns.push(self.columns[change.relation].clone());
+        let id = self.program.relations.push(Relation { change: Some(change), ..relation });
+        self.changes.insert(change, id);
+        // Only a relation that is stored can be seen to change.
+        self.inline.remove(&change.relation);
+        self.program.transactional = true;
+        id
     }
 
     /// The type of the records with these fields that never meet a declared record type.

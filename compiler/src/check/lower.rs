@@ -148,7 +148,13 @@ impl Lowering<'_> {
         self.multiplied_out(draft, columns, open)
     }
 
-    fn multiplied_out(&mut self, mut draft: Draft, columns: &[Slot], open: bool) -> Vec<Draft> {
+    /// As [`alternatives`](Self::alternatives), with one draft for each way through the body.
+    pub(super) fn multiplied_out(
+        &mut self,
+        mut draft: Draft,
+        columns: &[Slot],
+        open: bool,
+    ) -> Vec<Draft> {
         let errors = self.report.errors;
         let bodies = disjunction::multiply_out(std::mem::take(&mut draft.body));
         let mut drafts: Vec<_> = bodies.into_iter().map(|body| draft.with_body(body)).collect();
@@ -190,7 +196,7 @@ fn check_join_order(order: &JoinOrder, body: &Formula) -> Result<(), Diagnostic>
 /// How many positive atoms `body` has, if it is a plain conjunction.
 fn count_atoms(body: &Formula) -> Option<usize> {
     match body {
-        Formula::Atom(_) => Some(1),
+        Formula::Atom(_) | Formula::Changed(..) => Some(1),
         Formula::And(parts) => parts.iter().map(count_atoms).sum(),
         Formula::Compare(..) | Formula::Test(_) => Some(0),
         Formula::Not(inner) if matches!(**inner, Formula::Atom(_) | Formula::Test(_)) => Some(0),

@@ -21,6 +21,7 @@ mod recursion;
 mod resolve;
 mod safety;
 mod scoping;
+mod statements;
 mod subtypes;
 mod transfers;
 mod types;
@@ -82,6 +83,9 @@ pub fn check(program: &ast::Program) -> Result<Checked, Vec<Diagnostic>> {
                 lowering.subsumption(rule, &placed.scope)
             }
             Item::Query(query) => lowering.query(query, &placed.scope),
+            Item::Constraint(constraint) => lowering.constraint(constraint, &placed.scope),
+            Item::Claim(claim) => lowering.claim(claim, &placed.scope),
+            Item::Update(update) => lowering.update(update, &placed.scope),
             _ => {}
         }
     }
@@ -97,6 +101,29 @@ pub fn check(program: &ast::Program) -> Result<Checked, Vec<Diagnostic>> {
         0 => Ok(Checked { program, warnings: report.into_sorted() }),
         _ => Err(report.into_sorted()),
     }
+}
+
+/// Checks `program` together with one more claim, which becomes the last of its claims.
+///
+/// `text` is what would follow the colon of a `.prove`. It is added to `sources` as `<claim>`.
+///
+/// # Errors
+///
+/// Those of [`check`], and the syntax error in `text`.
+pub fn with_claim(
+    program: &ast::Program,
+    text: &str,
+    sources: &mut Sources,
+) -> Result<Checked, Vec<Diagnostic>> {
+    let is_taken = |name: &str| {
+        let mut items = program.items.iter();
+        items.any(|item| matches!(item, Item::Claim(it) if it.implication.name.text == name))
+    };
+    let name = Suffixes::default().fresh("claim", is_taken);
+    let file = sources.files.push(SourceFile { path: "<claim>".into(), text: text.to_owned() });
+    let mut program = program.clone();
+    program.items.push(Item::Claim(syntax::lone_claim(name, file, sources)?));
+    check(&program)
 }
 
 /// Parses and checks `text`, which messages call `name`. Warnings are dropped.

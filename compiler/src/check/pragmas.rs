@@ -11,14 +11,16 @@ pub(super) struct Pragmas {
     pub(super) word: Word,
     /// Whether a value may go into a column of a narrower subtype, as in old Soufflé.
     pub(super) legacy: bool,
+    pub(super) transactions: bool,
 }
 
 pub(super) fn read(program: &Program, report: &mut Report) -> Pragmas {
-    let (mut word, mut legacy) = (None, false);
+    let (mut word, mut legacy, mut transactions) = (None, false, false);
     for item in &program.items {
         let Item::Pragma(key, value) = item else { continue };
         match key.text.as_str() {
             "legacy" => legacy = true,
+            "transactions" => transactions = true,
             "word" => {
                 let value = value.as_ref().unwrap_or(key);
                 let width = match value.text.as_str() {
@@ -39,5 +41,5 @@ pub(super) fn read(program: &Program, report: &mut Report) -> Pragmas {
             _ => {}
         }
     }
-    Pragmas { word: word.map(|(word, _)| word).unwrap_or_default(), legacy }
+    Pragmas { word: word.map(|(word, _)| word).unwrap_or_default(), legacy, transactions }
 }

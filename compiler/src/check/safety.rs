@@ -15,7 +15,7 @@ type Variables = BTreeSet<VarId>;
 pub(super) fn check(rules: &[Lowered], program: &Program, has_queries: bool, report: &mut Report) {
     let reads = program.dependencies();
     let outputs = program.relations.iter().filter(|(_, it)| it.is_output()).map(|(id, _)| id);
-    let in_full = reachable(&reads, outputs.collect());
+    let in_full = reachable(&reads, outputs.chain(program.statements()).collect());
     let on_demand = reachable(&reads, program.queries.values().map(|it| it.relation).collect());
     let parameters: HashMap<_, _> =
         program.queries.values().map(|it| (it.relation, it.parameters)).collect();

@@ -9,7 +9,7 @@ use crate::ir::Literal;
 /// Warns of each relation that is read, but has no input, fact or rule.
 pub(super) fn empty_relations(rules: &[Lowered], declared: &Declarations, report: &mut Report) {
     let relations = &declared.program.relations;
-    let mut filled = relations.map(|relation| relation.is_input());
+    let mut filled = relations.map(|relation| relation.is_input() || relation.change.is_some());
     let mut read = relations.map(|_| false);
     for Lowered { rule, subsumes, .. } in rules {
         filled[rule.head.relation] |= !subsumes;

@@ -2,7 +2,7 @@
 //!
 //! Like a query, each is a relation that no other rule reads, with its doc and its span.
 
-use super::RelationId;
+use super::{Program, RelationId};
 
 /// `.constraint name: body -> head.`
 #[derive(Clone, Debug)]
@@ -53,6 +53,15 @@ pub enum Direction {
     Inserted,
     /// They were present before the transaction, and are absent after it.
     Removed,
+}
+
+impl Program {
+    /// The relations of the constraints, the claims and the updates.
+    pub fn statements(&self) -> impl Iterator<Item = RelationId> {
+        let constraints = self.constraints.iter().map(|it| it.violations);
+        let claims = self.claims.iter().map(|it| it.counterexamples);
+        constraints.chain(claims).chain(self.updates.iter().map(|it| it.tuples))
+    }
 }
 
 impl Direction {

@@ -19,7 +19,9 @@ impl Printer<'_> {
             let path = std::path::absolute(path).unwrap_or_else(|_| path.clone());
             format!(r#".pragma "rust" {}"#, quoted(&path.to_string_lossy()))
         });
-        word.into_iter().chain(files).collect()
+        let transactions =
+            self.program.transactional.then(|| r#".pragma "transactions""#.to_owned());
+        word.into_iter().chain(transactions).chain(files).collect()
     }
 
     pub(super) fn types_and_functors(&self) -> Vec<String> {
@@ -104,11 +106,16 @@ impl Printer<'_> {
         text
     }
 
-    /// The rules of each query's relation that can be printed as the body of the query.
-    pub(super) fn self_contained_queries(&self) -> BTreeMap<RelationId, Vec<&Rule>> {
+    /// The rules of each query and statement that can be printed as its body.
+    pub(super) fn self_contained(&self) -> BTreeMap<RelationId, Vec<&Rule>> {
         let program = self.program;
-        let mut rules: BTreeMap<_, _> =
-            program.queries.values().map(|it| (it.relation, Vec::new())).collect();
+        let mut rules: BTreeMap<_, _> = program
+            .queries
+            .values()
+            .map(|it| it.relation)
+            .chain(program.statements())
+            .map(|id| (id, Vec::new()))
+            .collect();
         for rule in &program.rules {
             rules.entry(rule.head.relation).and_modify(|rules| rules.push(rule));
         }
@@ -150,18 +157,15 @@ impl Printer<'_> {
     /// The body of `rule`, binding the variables `columns` to the arguments of its head.
     fn alternative(&self, rule: &Rule, columns: &[String]) -> String {
         let parts = RulePrinter::new(self, &rule.variables, &rule.head.args, &rule.body, columns);
-        let args = rule.head.args.iter().map(|arg| parts.term(arg));
-        let equations = columns.iter().zip(args).filter(|(column, arg)| *column != arg);
-        let equations = equations.map(|(column, arg)| format!("{column} = {arg}"));
-        parts.conjunction(&rule.body, equations)
+        parts.conjunction(&rule.body, parts.equations(columns, &rule.head.args))
     }
 }
 
-fn column_names(columns: &[Column], forbidden: fn(&str) -> bool) -> Vec<String> {
+pub(super) fn column_names(columns: &[Column], forbidden: fn(&str) -> bool) -> Vec<String> {
     distinct(columns.iter().map(|column| word(&column.name)), forbidden)
 }
 
-fn doc(text: &str) -> String {
+pub(super) fn doc(text: &str) -> String {
     text.lines()
         .flat_map(|line| [if line.is_empty() { "///" } else { "/// " }, line, "\n"])
         .collect()

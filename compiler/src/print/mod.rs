@@ -3,6 +3,7 @@
 mod declarations;
 mod names;
 mod rules;
+mod statements;
 mod terms;
 
 use std::fmt;
@@ -52,16 +53,20 @@ impl<'a> Printer<'a> {
 impl fmt::Display for Printer<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let program = self.program;
-        let inlined = self.self_contained_queries();
-        let relations = program.relations.ids().filter(|id| !inlined.contains_key(id));
+        let inlined = self.self_contained();
+        let relations = program
+            .relations
+            .ids()
+            .filter(|&id| !inlined.contains_key(&id) && program.relations[id].change.is_none());
         let rules = program.rules.iter().filter(|rule| !inlined.contains_key(&rule.head.relation));
         let subsumptions = program.subsumptions.iter().map(|rule| self.subsumption(rule));
         let queries = program.queries.values().map(|it| self.query(it, inlined.get(&it.relation)));
-        let sections: [Vec<String>; 5] = [
+        let sections: [Vec<String>; 6] = [
             self.pragmas(),
             self.types_and_functors(),
             relations.map(|id| self.relation(id)).collect(),
             rules.map(|rule| self.rule(rule)).chain(subsumptions).collect(),
+            self.statements(&inlined),
             queries.collect(),
         ];
         for (index, lines) in sections.iter().filter(|lines| !lines.is_empty()).enumerate() {

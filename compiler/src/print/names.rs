@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::check::{Suffixes, built_in_types};
 use crate::ids::IdVec;
-use crate::ir::{Constructor, FunctorId, Program, RelationId, Type};
+use crate::ir::{Constructor, Direction, FunctorId, Program, RelationId, Type};
 use crate::syntax::{is_directive, is_reserved};
 
 pub(super) struct Names {
@@ -31,6 +31,11 @@ impl Names {
 
         let relations = program.relations.values().map(|relation| path(&relation.name));
         let relations = distinct(relations, |name| type_names.contains(name) || is_reserved(name));
+        let mut relations: IdVec<RelationId, _> = relations.into_iter().collect();
+        for (id, change) in program.relations.iter().filter_map(|(id, it)| Some((id, it.change?))) {
+            let word = if change.direction == Direction::Inserted { "inserted" } else { "removed" };
+            relations[id] = format!("{word} {}", relations[change.relation]);
+        }
         let functors = distinct(program.functors.values().map(|it| word(&it.name)), |_| false);
         let variants = program.composites.iter().flat_map(|(composite, declared)| {
             let named = declared.variants.iter().enumerate().filter(|(_, it)| !it.name.is_empty());
@@ -38,12 +43,7 @@ impl Names {
         });
         let (constructors, branches): (Vec<_>, Vec<_>) = variants.unzip();
         let branches = constructors.into_iter().zip(distinct(branches, |_| false)).collect();
-        Self {
-            relations: relations.into_iter().collect(),
-            functors: functors.into_iter().collect(),
-            types,
-            branches,
-        }
+        Self { relations, functors: functors.into_iter().collect(), types, branches }
     }
 }
 

@@ -94,6 +94,28 @@ impl<'a> RulePrinter<'a> {
         joined(body.iter().map(|literal| self.literal(literal)).chain(more).collect())
     }
 
+    /// The equations that bind the variables `columns` to `args`, where they are not the same.
+    pub(super) fn equations(&self, columns: &[String], args: &[Term]) -> Vec<String> {
+        let pairs = columns.iter().zip(args.iter().map(|arg| self.term(arg)));
+        let unequal = pairs.filter(|(column, arg)| *column != arg);
+        unequal.map(|(column, arg)| format!("{column} = {arg}")).collect()
+    }
+
+    /// The names of the rule's own variables, but for `_` and `columns`.
+    pub(super) fn named_but(&self, columns: &[String]) -> Vec<String> {
+        let names = self.outer.iter().map(|var| self.names[var].clone());
+        names.filter(|name| name != "_" && !columns.contains(name)).collect()
+    }
+
+    /// The two sides of an implication that fails where `body` holds. The negations at the end of
+    /// `body` are the alternatives of the head, if there are any.
+    pub(super) fn sides(&self, body: &[Literal]) -> (String, Option<String>) {
+        let negations = body.iter().rev().take_while(|it| matches!(it, Literal::Not(_))).count();
+        let (body, head) = body.split_at(body.len() - negations);
+        let head = head.iter().map(|it| joined(self.nested(it.nested(), &self.outer, 0)));
+        (self.conjunction(body, []), (negations > 0).then(|| Vec::from_iter(head).join("; ")))
+    }
+
     fn literal_within(&self, literal: &Literal, visible: &BTreeSet<VarId>, depth: usize) -> String {
         match literal {
             Literal::Atom(atom) => self.atom(atom),

@@ -6,7 +6,7 @@ use super::grammar::{Rule, punctuation};
 use super::preprocess::Text;
 use crate::diagnostic::{Diagnostic, alternatives};
 
-const DIRECTIVES: [&str; 14] = [
+const DIRECTIVES: [&str; 17] = [
     ".decl",
     ".type",
     ".functor",
@@ -15,6 +15,9 @@ const DIRECTIVES: [&str; 14] = [
     ".printsize",
     ".limitsize",
     ".query",
+    ".constraint",
+    ".prove",
+    ".update",
     ".pragma",
     ".comp",
     ".init",
@@ -23,8 +26,13 @@ const DIRECTIVES: [&str; 14] = [
     ".once",
 ];
 
-/// The offset at which the item that starts at `start` went wrong, and the message.
-pub(super) fn explain(error: &Error<Rule>, text: &Text, start: usize) -> (usize, Diagnostic) {
+/// The offset at which the `subject` that starts at `start` went wrong, and the message.
+pub(super) fn explain(
+    error: &Error<Rule>,
+    text: &Text,
+    start: usize,
+    subject: &str,
+) -> (usize, Diagnostic) {
     let (InputLocation::Pos(within) | InputLocation::Span((within, _))) = error.location;
     // A directive that starts no item fails just after its dot.
     let within = if within == 1 && text.code[start..].starts_with('.') { 0 } else { within };
@@ -57,7 +65,7 @@ pub(super) fn explain(error: &Error<Rule>, text: &Text, start: usize) -> (usize,
     choices.sort_unstable();
     choices.dedup();
     let expected = match choices.as_slice() {
-        _ if within == 0 => "a rule, a fact or a directive".to_owned(),
+        _ if within == 0 => subject.to_owned(),
         [] => "something else".to_owned(),
         choices => alternatives(choices),
     };
@@ -70,7 +78,7 @@ pub(super) fn explain(error: &Error<Rule>, text: &Text, start: usize) -> (usize,
     }
     let mut error = Diagnostic::error(format!("expected {expected}, found `{found}`")).at(span);
     if within == 0 && found == "." {
-        error = error.help("only rules, facts and queries end with a dot");
+        error = error.help("declarations and directives do not end with a dot");
     }
     let starts_item = text.code[before..offset].contains('\n') || DIRECTIVES.contains(&found);
     if within > 0 && positives.contains(&Rule::end) && starts_item {
@@ -125,7 +133,11 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::string => Some("a string"),
         Rule::number | Rule::join_order => Some("a number"),
         Rule::atom => Some("an atom"),
-        Rule::formula | Rule::conjunction | Rule::literal => Some("an atom or a comparison"),
+        Rule::action => Some("`insert` or `remove`"),
+        Rule::double_arrow => Some("`<->`"),
+        Rule::one_way | Rule::implication | Rule::formula | Rule::conjunction | Rule::literal => {
+            Some("an atom or a comparison")
+        }
         Rule::term | Rule::aggregated | Rule::prefix => Some("a value"),
         Rule::infix | Rule::comparator => Some("an operator"),
         _ => None,

@@ -3,6 +3,7 @@
 use super::ast::{Atom, Formula, TermKind};
 use super::grammar::{Node, Parsed, Rule};
 use super::notation::{COMPARISONS, meaning};
+use super::statements::direction;
 use super::terms::{Depth, term, terms};
 use crate::diagnostic::Diagnostic;
 
@@ -38,13 +39,20 @@ fn literal(node: &Node, mut depth: Depth) -> Parsed<Formula> {
         depth = depth.plus(if prefix.rule() == Rule::not { 1 } else { 4 }, &prefix)?;
         prefixes.push(prefix);
     }
+    let change = parts.optional(Rule::change).as_ref().map(direction);
     let left = parts.required();
     let inner = match parts.next().and_then(|sign| meaning(&COMPARISONS, sign.text())) {
         Some(comparison) => {
             let (left, right) = (term(&left, depth)?, term(&parts.required(), depth)?);
             Formula::Compare(comparison, Box::new(left), Box::new(right))
         }
-        None if left.rule() == Rule::atom => Formula::Atom(atom(&left, depth)?),
+        None if left.rule() == Rule::atom => {
+            let atom = atom(&left, depth)?;
+            match change {
+                Some(direction) => Formula::Changed(direction, atom),
+                None => Formula::Atom(atom),
+            }
+        }
         None => condition(&left, depth)?,
     };
     Ok(prefixes.iter().rfold(inner, apply_prefix))

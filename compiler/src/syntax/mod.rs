@@ -12,9 +12,11 @@ mod preprocess;
 mod reader;
 mod rules;
 mod scan;
+mod statements;
 mod terms;
 
 pub(crate) use grammar::is_directive;
 pub use load::load;
 pub(crate) use notation::{AGGREGATORS, COMPARISONS, Fixity, is_reserved, spelling};
 pub use reader::parse;
+pub(crate) use statements::lone_claim;

@@ -8,7 +8,7 @@ use pest::Parser;
 use super::ast::{Component, Item, Name, Program};
 use super::grammar::{Grammar, Node, Parsed, Rule};
 use super::preprocess::Text;
-use super::{declarations, expected, literals, load, rules, scan};
+use super::{declarations, expected, literals, load, rules, scan, statements};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Sources};
 
@@ -70,7 +70,8 @@ impl Reader<'_> {
             let pair = match Grammar::parse(Rule::item, &text.code[offset..]) {
                 Ok(mut pairs) => pairs.next().expect("an item is one pair"),
                 Err(error) => {
-                    let (fault, error) = expected::explain(&error, &text, offset);
+                    let subject = "a rule, a fact or a directive";
+                    let (fault, error) = expected::explain(&error, &text, offset, subject);
                     self.errors.push(error);
                     offset = scan::next_item(&text.code, offset, fault);
                     continue;
@@ -97,6 +98,9 @@ impl Reader<'_> {
             Rule::instance => declarations::instance(node),
             Rule::override_decl => Item::Override(node.children().required().name()),
             Rule::query => Item::Query(rules::query(node, doc)?),
+            Rule::constraint => Item::Constraint(statements::constraint(node, doc)?),
+            Rule::claim => Item::Claim(statements::claim(node, doc)?),
+            Rule::update => Item::Update(statements::update(node, doc)?),
             Rule::clause => rules::clause(node)?,
             Rule::pragma => self.pragma(node)?,
             Rule::include => return self.include(node, depth),

@@ -74,7 +74,9 @@ pub(super) fn preprocessor_line(code: &str) -> Option<usize> {
 /// Where to go on after the item at `start` went wrong at `fault`: at the next directive, after the
 /// next dot that ends a rule, or, if the item needs no final dot, at a line that starts a rule.
 pub(super) fn next_item(code: &str, start: usize, fault: usize) -> usize {
-    let is_undotted = code[start..].starts_with('.') && !code[start..].starts_with(".query");
+    let mut dotted = [".query", ".constraint", ".prove", ".update"].into_iter();
+    let is_undotted =
+        code[start..].starts_with('.') && !dotted.any(|it| code[start..].starts_with(it));
     let bytes = significant(&code[start..]).map(|(offset, byte)| (start + offset, byte));
     for (offset, byte) in bytes.filter(|&(offset, _)| offset >= fault) {
         match (byte, code.as_bytes().get(offset + 1)) {

@@ -96,7 +96,7 @@ fn habits_from_other_languages_get_advice() {
     assert_refused("p(x) :- q(x), not r(x).", "negation is written `!`");
     assert_refused("p(x) <- q(x).", "a rule is written");
     assert_refused("p(x) :- x == 1.", "equality is written `=`");
-    assert_refused(".decl p().", "only rules, facts and queries end with a dot");
+    assert_refused(".decl p().", "directives do not end with a dot");
 }
 
 #[test]

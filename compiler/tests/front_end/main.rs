@@ -9,6 +9,7 @@ mod limits;
 mod lowering;
 mod printing;
 mod reference_page;
+mod statements;
 
 use backfix_compiler::check::{check, from_text};
 use backfix_compiler::diagnostic::render;

@@ -1,6 +1,7 @@
 //! Turns syntax into goals: resolves names, pushes negation inwards, and gives aggregates and
 //! generators a variable of their own.
 
+mod implication;
 mod terms;
 
 use std::collections::{BTreeMap, HashMap};
@@ -11,14 +12,15 @@ use super::draft::{Atom, Expr, ExprKind, Goal, Variable};
 use super::names::{Scope, check_distinct};
 use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;
-use crate::ir::{Comparison, Constant, Constructor, Type, VarId};
+use crate::ir::{Change, Comparison, Constant, Constructor, Direction, Type, VarId};
 use crate::source::Span;
 use crate::syntax::ast::{self, Conversion, Formula, Name, Term, TermKind};
+pub(super) use implication::Violation;
 use terms::Shape;
 
 /// Resolves the parts of one rule, which share their variables.
 pub(super) struct Resolver<'a> {
-    declared: &'a Declarations,
+    declared: &'a mut Declarations,
     scope: &'a Scope,
     report: &'a mut Report,
     errors_before: usize,
@@ -26,16 +28,31 @@ pub(super) struct Resolver<'a> {
     /// The variable that each name means at this point.
     visible: HashMap<String, VarId>,
     uses: BTreeMap<VarId, usize>,
+    allows_changes: bool,
 }
 
 impl<'a> Resolver<'a> {
     pub(super) fn new(
-        declared: &'a Declarations,
+        declared: &'a mut Declarations,
         scope: &'a Scope,
         report: &'a mut Report,
     ) -> Self {
-        let (variables, visible, uses) = Default::default();
-        Self { declared, scope, errors_before: report.errors, report, variables, visible, uses }
+        let (variables, visible, uses, allows_changes) = Default::default();
+        Self {
+            declared,
+            scope,
+            errors_before: report.errors,
+            report,
+            variables,
+            visible,
+            uses,
+            allows_changes,
+        }
+    }
+
+    /// Lets `inserted` and `removed` stand in what is resolved.
+    pub(super) fn allow_changes(&mut self) {
+        self.allows_changes = true;
     }
 
     /// The rule's variables, unless it had an error.
@@ -64,8 +81,11 @@ impl<'a> Resolver<'a> {
             }
             (Formula::Exists(names, inner), true) => self.quantified(names, inner, body),
             (Formula::Exists(..), false) => body.push(Goal::Not(self.body(formula, true))),
-            (Formula::Atom(atom), _) => {
+            (Formula::Atom(atom) | Formula::Changed(_, atom), _) => {
                 let Some(mut atom) = self.atom(atom, body) else { return };
+                if let Formula::Changed(direction, _) = formula {
+                    self.change(*direction, &mut atom);
+                }
                 if holds {
                     return body.push(Goal::Atom(atom));
                 }
@@ -92,6 +112,16 @@ impl<'a> Resolver<'a> {
         let mut body = Vec::new();
         self.formula(formula, holds, &mut body);
         body
+    }
+
+    /// Makes `atom` speak of a change of its relation.
+    fn change(&mut self, direction: Direction, atom: &mut Atom) {
+        if !self.allows_changes {
+            let error =
+                Diagnostic::error("`inserted` and `removed` can only stand in a constraint");
+            return self.report.add(error.at(atom.span));
+        }
+        atom.relation = self.declared.change(Change { relation: atom.relation, direction });
     }
 
     fn quantified(&mut self, names: &[Name], inner: &Formula, body: &mut Vec<Goal>) {

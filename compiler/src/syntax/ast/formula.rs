@@ -1,7 +1,7 @@
 //! The parts of a rule: formulas, atoms and terms.
 
 use super::Name;
-use crate::ir::{Aggregator, Comparison, Operator};
+use crate::ir::{Aggregator, Comparison, Direction, Operator};
 use crate::source::Span;
 
 /// `relation(args)`.
@@ -20,6 +20,8 @@ pub struct Atom {
 pub enum Formula {
     /// An atom.
     Atom(Atom),
+    /// `inserted r(..)` or `removed r(..)`.
+    Changed(Direction, Atom),
     /// A comparison.
     Compare(Comparison, Box<Term>, Box<Term>),
     /// A `bool` term: `true`, `match(..)`, `@f(..)`.

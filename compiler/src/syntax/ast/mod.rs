@@ -1,10 +1,12 @@
 //! The syntax tree: a program as written, with its included files spliced in.
 
 mod formula;
+mod statement;
 
 use std::path::PathBuf;
 
 pub use formula::{Atom, Conversion, Formula, Magnitude, Number, Term, TermKind};
+pub use statement::{Claim, Implication, Update};
 
 use crate::ir::RustCode;
 use crate::source::Span;
@@ -44,6 +46,12 @@ pub enum Item {
     Subsumption(Subsumption),
     /// `.query`.
     Query(Query),
+    /// `.constraint`.
+    Constraint(Implication),
+    /// `.prove`.
+    Claim(Claim),
+    /// `.update`.
+    Update(Update),
     /// `.comp`.
     Component(Component),
     /// `.init name = Component<Arguments>`.
