@@ -23,6 +23,8 @@ const BUDGET: u64 = 60_000;
 pub enum Size {
     /// The whole language.
     Full,
+    /// The whole language, over a few values of each type.
+    Narrow,
     /// Short rules in which every variable is a `number` from 0 to 2.
     Tiny,
 }

@@ -58,7 +58,7 @@ pub(super) struct Pools {
 
 impl Pools {
     pub(super) fn new(mut rng: Rng, prefix: &str, size: Size) -> Self {
-        let numbers = match rng.u8(..10) {
+        let numbers = match rng.u8(..if size == Size::Narrow { 8 } else { 10 }) {
             _ if size == Size::Tiny => vec![0, 1, 2],
             0..6 => (0..rng.i32(3..9)).collect(),
             6 => vec![i32::MIN + 1, -70_000, -1, 0, 1, 64, 65_536, i32::MAX],
@@ -69,7 +69,7 @@ impl Pools {
         let mut any = || if size == Size::Tiny { Kind::Number } else { Kind::ALL[rng.usize(..9)] };
         let (rare, others) = (any(), [any(), any()]);
         let main = match rng.u8(..10) {
-            0..2 if size == Size::Full => Kind::Symbol,
+            0..2 if size != Size::Tiny => Kind::Symbol,
             2..5 => rare,
             _ => Kind::Number,
         };

@@ -46,7 +46,9 @@ impl Writer {
     fn columns(&mut self) -> Vec<Kind> {
         let arity = match self.pools.size {
             Size::Tiny => self.pools.pick(&[1, 2, 2]),
-            Size::Full => self.pools.pick(&[0, 1, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 5]),
+            Size::Full | Size::Narrow => {
+                self.pools.pick(&[0, 1, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 5])
+            }
         };
         (0..arity).map(|_| self.pools.kind()).collect()
     }
@@ -120,7 +122,7 @@ impl Writer {
                 }
                 vec![same]
             }
-            5 if self.pools.size == Size::Full => {
+            5 if self.pools.size != Size::Tiny => {
                 let distance =
                     self.derived(vec![self.pools.main, self.pools.main, Kind::Number], "");
                 self.draft.rules += &shortest_paths(&distance, &self.earlier[0]);
