@@ -1,1 +1,41 @@
-//! The `datalog!` macro. Use it through the `backfix` crate.
+//! The `datalog!` macro. Use it through the `backfix` crate, which documents it.
+
+mod input;
+mod place;
+mod report;
+mod transcript;
+
+use backfix_compiler::emit::{self, Origin};
+use backfix_compiler::pipeline::Product;
+use backfix_compiler::source::Sources;
+use backfix_compiler::{Error, Program};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use input::Input;
+use transcript::Transcript;
+
+/// The same grammar serves this macro and `.dl` files.
+#[proc_macro]
+pub fn datalog(tokens: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let Input { declaration, rules } = syn::parse_macro_input!(tokens);
+    let transcript = Transcript::new(rules);
+    let items = compile(&transcript, &declaration);
+    items.unwrap_or_else(|error| report::errors(&error, &transcript, &declaration)).into()
+}
+
+fn compile(transcript: &Transcript, declaration: &emit::Declaration) -> Result<TokenStream, Error> {
+    let program = Program::parse(&transcript.path, &transcript.text)?;
+    let plan = program.plan(Product::Library)?;
+    let origin = Origin { sources: program.sources(), tokens_at: &|span| transcript.written(span) };
+    let (items, files) = (emit::library(&plan, origin, declaration), track(program.sources()));
+    Ok(quote!(#items #files))
+}
+
+/// Items that make rustc, and so cargo, depend on each included file.
+fn track(sources: &Sources) -> TokenStream {
+    let files = sources.files.values().skip(1);
+    let paths = files.filter_map(|file| std::path::absolute(&file.path).ok());
+    let paths = paths.map(|path| path.to_string_lossy().into_owned());
+    quote!(#(const _: &[u8] = ::core::include_bytes!(#paths);)*)
+}

@@ -1,4 +1,16 @@
 //! Datalog, compiled ahead of time to specialized Rust.
+//!
+//! [`datalog!`] turns rules, in Soufflé's language, into a struct with typed methods. The other
+//! items here are what those methods take and return: [`Relation`] and [`Answers`] hold results,
+//! and [`Options`] sets threads and limits.
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `macros` | on | [`datalog!`]. Code from a build script does not need it. |
+//! | `parallel` | on | Evaluation and loading on several threads, through rayon. |
+//! | `regex` | on | The `match` constraint. |
+//! | `gzip` | off | Fact files compressed with gzip. |
+//! | `json` | off | Fact files in JSON. |
 
 mod database;
 mod engine;
@@ -17,6 +29,40 @@ mod typed;
 #[doc(hidden)]
 pub mod values;
 
+/// Compiles Datalog rules into a struct.
+///
+/// ```
+/// backfix::datalog! {
+///     /// Which places can be reached from which.
+///     pub struct Routes;
+///
+///     .decl road(from: symbol, to: symbol)
+///     .decl route(from: symbol, to: symbol)
+///     .input road
+///     .output route
+///
+///     route(a, b) :- road(a, b).
+///     route(a, c) :- route(a, b), road(b, c).
+///
+///     .query reachable(from) -> (to) :- route(from, to).
+/// }
+///
+/// let mut routes = Routes::new();
+/// routes.extend_road([("Bonn", "Mainz"), ("Mainz", "Ulm")]);
+/// let results = routes.run()?;
+/// assert_eq!(results.route().len(), 3);
+/// assert!(results.reachable("Bonn")?.contains("Ulm"));
+/// # Ok::<(), backfix::Error>(())
+/// ```
+///
+/// The struct has `insert_`, `extend_`, `remove_` and `clear_` methods for each `.input`. Its `run`
+/// gives a `RoutesResults`, which has a method for each `.output` and each `.query`.
+///
+/// To keep the rules in a file, write `.include "routes.dl"` in their place. The path starts at the
+/// Rust file, or else at the crate's root.
+///
+#[cfg(feature = "macros")]
+pub use backfix_macros::datalog;
 pub use error::{Error, Limit};
 pub use files::FileError;
 pub use options::{CancelToken, Options, Progress};
