@@ -191,7 +191,8 @@ fn doc_comment(tree: &TokenTree) -> Option<String> {
 
 /// Whether a fragment from `macro_rules!` needs brackets to stay one operand.
 fn is_operation(fragment: &Group) -> bool {
-    let is_operator = |tree| matches!(tree, TokenTree::Punct(it) if "+-*/%^".contains(it.as_char()));
+    let is_operator =
+        |tree| matches!(tree, TokenTree::Punct(it) if "+-*/%^".contains(it.as_char()));
     fragment.stream().into_iter().skip(1).any(is_operator)
 }
 

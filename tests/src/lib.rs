@@ -1,3 +1,14 @@
 //! What the end-to-end tests and the benchmark share.
 
+pub mod cli;
 pub mod random;
+
+/// The Rust examples in these pages run as doctests.
+#[cfg(doctest)]
+mod pages {
+    #[doc = include_str!("../../README.md")]
+    struct Readme;
+
+    #[doc = include_str!("../../docs/rust.md")]
+    struct Rust;
+}

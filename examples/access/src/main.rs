@@ -12,9 +12,9 @@ pub enum Level {
     Write,
 }
 
-/// The folder that holds `path`, if it is not the root.
-fn folder_of(path: &str) -> Option<&str> {
-    path.rsplit_once('/').map(|(folder, _)| folder)
+/// The folder that holds `path`. The root is the empty path, and holds itself.
+fn folder_of(path: &str) -> &str {
+    path.rsplit_once('/').map_or("", |(folder, _)| folder)
 }
 
 backfix::datalog! {
@@ -22,7 +22,7 @@ backfix::datalog! {
     pub struct Policy;
 
     .type Level = rust(Level)
-    .functor folder_of(path: symbol): many symbol
+    .functor folder_of(path: symbol): symbol
 
     /// A user or a group is directly in a group.
     .decl member(who: symbol, group: symbol)
@@ -40,7 +40,7 @@ backfix::datalog! {
     .decl has(user: symbol, path: symbol, level: Level)
     has(user, path, level) :- grant(user, path, level).
     has(user, path, level) :- acts_as(user, role), grant(role, path, level).
-    has(user, path, level) :- folder = @folder_of(path), has(user, folder, level).
+    has(user, path, level) :- has(user, @folder_of(path), level).
 
     /// Whether `user` has the `wanted` level on `path`.
     .query may(user, wanted: Level, path) :- has(user, path, level), wanted <= level, !banned(user).

@@ -4,7 +4,7 @@ mod arguments;
 mod progress;
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::process::{ExitCode, exit};
 
 use arguments::{Arguments, USAGE};
@@ -24,6 +24,8 @@ enum Failure {
     Usage(String),
     /// The data is wrong, or cannot be read or written.
     Fault(String),
+    /// All output goes to a reader that has seen enough, as `head` has. That is no error.
+    Unread,
 }
 
 impl Failure {
@@ -40,7 +42,10 @@ impl From<Error> for Failure {
 
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
-        Self::Fault(format!("cannot write to standard output: {error}"))
+        match error.kind() {
+            ErrorKind::BrokenPipe => Self::Unread,
+            _ => Self::Fault(format!("cannot write to standard output: {error}")),
+        }
     }
 }
 
@@ -52,7 +57,7 @@ pub fn main(plan: &'static Plan) -> ExitCode {
         Err(message) => Err(Failure::Usage(format!("{message}\n\n{USAGE}"))),
     };
     let (status, message) = match outcome {
-        Ok(()) => return ExitCode::SUCCESS,
+        Ok(()) | Err(Failure::Unread) => return ExitCode::SUCCESS,
         Err(Failure::Fault(message)) => (1, message),
         Err(Failure::Usage(message)) => (2, message),
     };
@@ -83,7 +88,12 @@ fn run(plan: &'static Plan, arguments: &Arguments) -> Result<(), Failure> {
     match (&answers, &arguments.output) {
         (Some(answers), _) => print_answers(answers)?,
         (None, Some(folder)) => solution.write_to(Writer::to_folder(folder))?,
-        (None, None) => solution.write_to(Writer::to_standard_output())?,
+        (None, None) => match solution.write_to(Writer::to_standard_output()) {
+            Err(Error::File(error)) if error.io_kind() == Some(ErrorKind::BrokenPipe) => {
+                return Err(Failure::Unread);
+            }
+            outcome => outcome?,
+        },
     }
     let profiles =
         [solution.profile(), answers.as_ref().and_then(|answers| answers.profile.as_ref())];

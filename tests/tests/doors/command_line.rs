@@ -1,0 +1,164 @@
+//! The `backfix` command.
+
+use std::process::{Command, Stdio};
+use std::thread;
+
+use backfix_tests::cli::{Folder, Ran};
+
+const PATHS: &str = "\
+.decl edge, path(from: number, to: number)
+.input edge
+.output path
+path(x, y) :- edge(x, y).
+path(x, z) :- path(x, y), edge(y, z).
+.query from(x) -> (y) :- path(x, y).
+.query loops(x) :- edge(x, x).
+";
+
+fn paths() -> Folder {
+    Folder::with(&[("p.dl", PATHS), ("edge.facts", "1\t2\n2\t3\n")])
+}
+
+#[track_caller]
+fn assert_mentions(text: &str, parts: &[&str]) {
+    assert!(parts.iter().all(|part| text.contains(part)), "{text}");
+}
+
+#[test]
+fn run_passes_its_options_to_the_program() {
+    let folder = paths();
+    let ran = folder.run("run p.dl -F . -D out -j 2 --profile");
+    assert_mentions(&ran.stderr, &["p.dl:5 path"]);
+    assert_eq!(folder.read("out/path.csv"), "1\t2\n1\t3\n2\t3\n");
+    assert_eq!(folder.run("run p.dl --query 'from(1)'").success(), "2\n3\n");
+    assert_eq!(folder.run("run p.dl --query 'loops(1)'").success(), "false\n");
+}
+
+#[test]
+fn run_sees_standard_input_and_each_edit() {
+    let rules = |factor| {
+        format!(".decl n, m(x: number) .input n(IO=stdin) .output m m(x * {factor}) :- n(x).")
+    };
+    let folder = Folder::with(&[]);
+    for (factor, expected) in [(2, "42\n"), (3, "63\n")] {
+        folder.write("p.dl", &rules(factor));
+        Ran::of(&mut folder.command("run p.dl"), "21\n").success();
+        assert_eq!(folder.read("m.csv"), expected);
+    }
+}
+
+#[test]
+fn a_built_executable_needs_neither_its_source_nor_rust() {
+    let (folder, elsewhere) = (paths(), Folder::with(&[("edge.facts", "7\t8\n")]));
+    folder.run("build p.dl -o paths").success();
+    let mut paths = Command::new(folder.path().join("paths"));
+    paths.current_dir(elsewhere.path()).env("PATH", "").args(["--query", "from(7)"]);
+    assert_eq!(Ran::of(&mut paths, "").success(), "8\n");
+    assert_mentions(&folder.run("build p.dl -o p.dl").failure(2), &["a part of the program"]);
+}
+
+#[test]
+fn check_tells_errors_from_warnings() {
+    let folder = Folder::with(&[("bad.dl", "p(1)."), ("odd.dl", ".decl p, q() p() :- q().")]);
+    assert_mentions(&folder.run("check bad.dl").failure(1), &["error: ", "bad.dl:1:1"]);
+    assert_mentions(&folder.run("check odd.dl").failure(0), &["warning: ", "odd.dl:1:"]);
+    assert_mentions(&folder.run("check none.dl").failure(1), &["cannot read `none.dl`"]);
+}
+
+#[test]
+fn show_prints_each_stage() {
+    let folder = paths();
+    let show = |options| folder.run(&format!("show p.dl --stage {options}")).success();
+    folder.write("again.dl", &show("core"));
+    assert_eq!(folder.run("show again.dl --stage core").success(), show("core"));
+    assert_ne!(show("specialized"), show("core"));
+    assert_mentions(&show("plan"), &["query from", "query loops"]);
+    assert_mentions(&show("rust"), &["fn main()"]);
+    assert!(!show("specialized --query loops").contains("path(x"));
+    assert!(!show("plan --query loops").contains("query from"));
+}
+
+#[test]
+fn bad_usage_has_a_status_of_its_own() {
+    let folder = paths();
+    assert_mentions(&folder.run("run p.dl --fast").failure(2), &["--fast"]);
+    assert_mentions(&folder.run("run p.dl --query 'to(1)'").failure(2), &["no query `to`"]);
+    let error = folder.run("show p.dl --stage plan --query loop").failure(2);
+    assert_mentions(&error, &["did you mean `loops`?"]);
+}
+
+#[test]
+fn a_bad_fact_file_leaves_the_outputs_untouched() {
+    let folder = paths();
+    folder.write("path.csv", "old\n");
+    folder.write("edge.facts", "1\t2\n2\tthree\n");
+    assert_mentions(&folder.run("run p.dl").failure(1), &["edge.facts:2", "three"]);
+    assert_eq!(folder.read("path.csv"), "old\n");
+}
+
+#[test]
+fn runs_at_the_same_time_do_not_disturb_each_other() {
+    let folder = Folder::with(&[]);
+    // The folder's name makes the program one that the cache has not seen.
+    let name = folder.path().file_name().unwrap().display().to_string();
+    folder.write("p.dl", &format!(".decl p(s: symbol) p({name:?}). .query q() -> (s) :- p(s)."));
+    thread::scope(|scope| {
+        for run in [(); 3].map(|()| scope.spawn(|| folder.run("run p.dl --query 'q()'"))) {
+            assert_eq!(run.join().unwrap().success().trim(), name);
+        }
+    });
+}
+
+#[test]
+fn a_closed_pipe_ends_the_output_quietly() {
+    let folder = paths();
+    for line in ["run p.dl -D -", "run p.dl --query 'from(1)'", "show p.dl --stage rust"] {
+        let (_, writer) = std::io::pipe().unwrap();
+        let ran = Ran::of(folder.command(line).stdout(Stdio::from(writer)), "");
+        assert!(!ran.failure(0).contains("error"), "{line}");
+    }
+}
+
+#[test]
+fn a_missing_rust_compiler_is_named() {
+    let error = Ran::of(paths().command("run p.dl").env("RUSTC", "no-such-rustc"), "").failure(1);
+    assert_mentions(&error, &["cannot run `no-such-rustc`", "rustup.rs"]);
+}
+
+const FUNCTORS: &str = "\
+.functor unused(x: number): number
+.functor double(x: number): number
+.query twice(x: number) -> (y) :- y = @double(x).
+";
+
+#[test]
+fn functors_come_from_a_rust_file_whose_faults_are_the_users() {
+    let folder = Folder::with(&[("p.dl", FUNCTORS)]);
+    let run = || folder.run("run p.dl --query 'twice(4)'");
+    assert_mentions(&run().failure(1), &["`double` has no Rust function", "p.dl:2:"]);
+
+    folder.write("p.dl", &format!("{FUNCTORS}.pragma \"rust\" \"f.rs\""));
+    for (body, expected) in [("x * 2", "8\n"), ("x * 20", "80\n")] {
+        folder.write("f.rs", &format!("fn double(x: i32) -> i32 {{ {body} }}"));
+        assert_eq!(run().success(), expected);
+    }
+    let faults = [
+        ("fn double(x: &str) -> i32 { 0 }", "--> p.dl:2:"),
+        ("fn triple() {}", "--> p.dl:2:"),
+        ("fn double(x: i32) -> i32 {\n    y\n}", "--> f.rs:2:5"),
+    ];
+    for (rust, place) in faults {
+        folder.write("f.rs", rust);
+        let error = run().failure(1);
+        assert!(error.contains(place) && !error.contains("error[E"), "{error}");
+    }
+}
+
+#[test]
+fn an_unknown_rust_type_is_reported_once_at_its_declaration() {
+    let folder = Folder::with(&[("p.dl", "\n.type T = rust(Missing)\n.decl p(t: T)")]);
+    let error = folder.run("build p.dl -o p").failure(1);
+    assert_mentions(&error, &["`Missing`", "--> p.dl:2:16"]);
+    assert_eq!(error.matches("error").count(), 1, "{error}");
+    assert!(!folder.path().join("p").exists());
+}

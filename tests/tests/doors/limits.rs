@@ -1,0 +1,69 @@
+//! Limits and reports of runs and queries.
+
+use std::time::Instant;
+
+use backfix::{CancelToken, Error, Limit, Options, datalog};
+
+datalog! {
+    struct Counting;
+    .decl end, counted(n: number)
+    .input end
+    .output counted
+    counted(0).
+    counted(n + 1) :- counted(n), end(last), n < last.
+
+    .decl between(low: number, high: number, n: number)
+    between(low, high, low) :- low <= high.
+    between(low, high, n + 1) :- between(low, high, n), n < high.
+    .query span(low, high) -> (n) :- between(low, high, n).
+}
+
+/// Options that stop endless work, each with the reason that it gives.
+fn limits() -> [(Options, Limit); 3] {
+    let token = CancelToken::new();
+    token.cancel();
+    [
+        (Options::new().deadline(Instant::now()), Limit::Deadline),
+        (Options::new().tuple_limit(100), Limit::Tuples(100)),
+        (Options::new().cancel_token(&token), Limit::Cancelled),
+    ]
+}
+
+#[test]
+fn a_stopped_run_leaves_the_program_usable() -> Result<(), Error> {
+    let mut counting = Counting::new();
+    for (options, reason) in limits() {
+        counting.insert_end(i32::MAX);
+        assert!(matches!(counting.run_with(&options), Err(Error::Stopped(it)) if it == reason));
+        assert!(counting.results().is_none());
+        counting.remove_end(i32::MAX);
+        counting.insert_end(9);
+        assert_eq!(counting.run()?.counted().len(), 10);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_stopped_query_leaves_the_results_usable() -> Result<(), Error> {
+    let mut counting = Counting::new();
+    let results = counting.run()?;
+    for (options, reason) in limits() {
+        let stopped = results.with_options(&options).span(0, i32::MAX);
+        assert!(matches!(stopped, Err(Error::Stopped(it)) if it == reason));
+        assert_eq!(results.span(3, 7)?.len(), 5);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_profile_names_the_line_of_each_rule() -> Result<(), Error> {
+    let mut counting = Counting::new();
+    assert!(counting.run()?.profile().is_none());
+    counting.insert_end(9);
+    let results = counting.run_with(&Options::new().profile(true))?;
+    let rule = results.profile().unwrap().rules.iter().max_by_key(|rule| rule.tuples).unwrap();
+    let source = include_str!("limits.rs").lines().nth(rule.line as usize - 1).unwrap();
+    assert!(source.trim().starts_with("counted(n + 1)"), "{source}");
+    assert_eq!((rule.relation, rule.file, rule.tuples), ("counted", file!(), 9));
+    Ok(())
+}

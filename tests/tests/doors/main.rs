@@ -1,0 +1,21 @@
+//! The three ways to use Backfix, tried as their users would.
+
+mod api;
+mod build_script;
+mod command_line;
+mod limits;
+mod programs;
+mod rust_values;
+mod tokens;
+
+/// The rows in order, since relations have none.
+fn sorted<T: Ord>(rows: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut rows: Vec<T> = rows.into_iter().collect();
+    rows.sort();
+    rows
+}
+
+#[test]
+fn the_macro_reports_each_kind_of_error_at_the_users_tokens() {
+    trybuild::TestCases::new().compile_fail("ui/*.rs");
+}

@@ -1,0 +1,6 @@
+backfix::datalog! {
+    pub struct Rules;
+    .include "/no/such/rules.dl"
+}
+
+fn main() {}

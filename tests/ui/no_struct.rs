@@ -1,0 +1,5 @@
+backfix::datalog! {
+    .decl edge(from: number, to: number)
+}
+
+fn main() {}
