@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use commands::{Failure, build, check, run, show};
+use commands::{Failure, build, check, describe, run, show};
 
 /// Compiles Datalog to specialized Rust, and runs it.
 #[derive(Parser)]
@@ -22,6 +22,8 @@ enum Command {
     Check(check::Check),
     /// Print a program as a stage of the compiler leaves it
     Show(show::Show),
+    /// Answer a query with rules, in terms of the inputs
+    Describe(describe::Describe),
 }
 
 fn main() -> ExitCode {
@@ -30,6 +32,7 @@ fn main() -> ExitCode {
         Command::Build(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Show(command) => command.execute(),
+        Command::Describe(command) => command.execute(),
     };
     let (status, error) = match outcome {
         Ok(status) => return status,

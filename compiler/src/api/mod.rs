@@ -1,6 +1,7 @@
 //! What other crates may rely on.
 
 mod build;
+mod describe;
 mod error;
 mod program;
 

@@ -6,6 +6,7 @@ mod dependencies;
 mod edit;
 mod flow;
 mod ground;
+mod isolate;
 mod linearize;
 mod names;
 mod normalize;
@@ -24,6 +25,7 @@ pub use edit::{
 };
 pub use flow::{Flow, unbound_variable};
 pub use ground::{Ground, ground_value};
+pub use isolate::isolate;
 pub use linearize::linearize_closures;
 pub use names::Names;
 pub use normalize::{is_pattern, normalize};

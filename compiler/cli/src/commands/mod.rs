@@ -2,13 +2,13 @@
 
 pub mod build;
 pub mod check;
+pub mod describe;
 pub mod run;
 pub mod show;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use backfix_compiler::diagnostic::Diagnostic;
 use backfix_compiler::ir::Query;
 use backfix_compiler::{Error, Program};
 use clap::Args;
@@ -54,9 +54,5 @@ impl ProgramFile {
 
 /// The query that the command line calls `name`.
 fn find_query<'a>(program: &'a Program, name: &str) -> Result<&'a Query, Failure> {
-    let queries = || program.rules().queries.values();
-    queries().find(|query| query.name == name).ok_or_else(|| {
-        let error = Diagnostic::error(format!("there is no query `{name}`"));
-        Failure::Usage(error.suggest(name, queries().map(|query| query.name.as_str())).into())
-    })
+    Ok(&program.rules().queries[program.find_query(name).map_err(Failure::Usage)?])
 }
