@@ -1,5 +1,6 @@
 //! The stages after checking, in order. Every front door goes through here.
 
+use crate::constrain::{Removal, prune};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Program, Specialized};
 use crate::logic::linearize_closures;
@@ -15,11 +16,20 @@ pub enum Product {
 }
 
 /// Rewrites the queries of a checked `program`.
-pub fn specialize(mut program: Program, product: Product) -> Result<Specialized, Vec<Diagnostic>> {
+pub fn specialize(program: Program, product: Product) -> Result<Specialized, Vec<Diagnostic>> {
+    prune_and_specialize(program, product).map(|(_, specialized)| specialized)
+}
+
+/// As [`specialize`], and says what the constraints spared the queries.
+pub fn prune_and_specialize(
+    mut program: Program,
+    product: Product,
+) -> Result<(Vec<Removal>, Specialized), Vec<Diagnostic>> {
     linearize_closures(&mut program);
     let outputs = program.relations.iter().filter(|(_, relation)| relation.is_output());
     let materialized = outputs.filter(|_| product == Product::Library).map(|(id, _)| id).collect();
-    crate::specialize::specialize(&program, &materialized)
+    let removals = prune(&mut program, &materialized);
+    Ok((removals, crate::specialize::specialize(&program, &materialized)?))
 }
 
 /// Plans a checked `program`.

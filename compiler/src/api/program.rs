@@ -9,7 +9,7 @@ use crate::diagnostic::{Diagnostic, render};
 use crate::pipeline::{self, Product};
 use crate::plan::Plan;
 use crate::source::{FileId, SourceFile, Sources};
-use crate::{ir, syntax};
+use crate::{constrain, ir, syntax};
 
 /// A Datalog program that has been read and checked.
 ///
@@ -52,7 +52,10 @@ impl Program {
     fn check(file: Result<FileId, Vec<Diagnostic>>, mut sources: Sources) -> Result<Self, Error> {
         let tree = file.and_then(|file| syntax::parse(file, &mut sources));
         match tree.and_then(|tree| check(&tree)) {
-            Ok(Checked { program, warnings }) => Ok(Self { sources, rules: program, warnings }),
+            Ok(Checked { program, mut warnings }) => {
+                warnings.extend(constrain::impossible_rules(&program));
+                Ok(Self { sources, rules: program, warnings })
+            }
             Err(errors) => Err(Error::new(errors, sources)),
         }
     }

@@ -31,13 +31,17 @@ use residual::{Residual, retained};
 ///
 /// The `materialized` relations are computed in full anyway, so queries just read them and all that
 /// they depend on. Every relation keeps its id and its facts. It keeps its other rules if it is
-/// needed in full: for an output, for a materialized relation, or because a query must read it so.
+/// needed in full: for an output, a constraint, an update or a materialized relation, or because a
+/// query must read it so. Claims are dropped.
 pub fn specialize(
     program: &Program,
     materialized: &BTreeSet<RelationId>,
 ) -> Result<Specialized, Vec<Diagnostic>> {
     if program.queries.is_empty() {
-        return Ok(Specialized { program: program.clone(), queries: IdVec::default() });
+        let mut program = program.clone();
+        let claims: BTreeSet<_> = program.claims.drain(..).map(|it| it.counterexamples).collect();
+        program.rules.retain(|rule| !claims.contains(&rule.head.relation));
+        return Ok(Specialized { program, queries: IdVec::default() });
     }
     Specializer { meta: MetaProgram::backward_fixpoint(), tidies: true }.run(program, materialized)
 }

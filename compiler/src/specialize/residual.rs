@@ -21,7 +21,7 @@ pub(super) struct Residual {
     pub originals: usize,
 }
 
-/// The rules of `source` that stay: its facts, and the rules of the outputs, of the `materialized`
+/// The rules of `source` that stay: its facts, and the rules of the [`roots`], of the `materialized`
 /// relations, and of those that `readers` read.
 pub(super) fn retained(
     source: &Program,
@@ -30,8 +30,7 @@ pub(super) fn retained(
 ) -> Result<Vec<Rule>, Vec<Diagnostic>> {
     let read = readers.iter().flat_map(|rule| &rule.body).flat_map(Literal::atoms);
     let read = read.map(|atom| atom.relation).filter(|id| id.index() < source.relations.len());
-    let outputs = source.relations.ids().filter(|&id| source.relations[id].is_output());
-    let needed = cone(source, read.chain(outputs).chain(materialized.iter().copied()));
+    let needed = cone(source, read.chain(roots(source)).chain(materialized.iter().copied()));
     let stays = |rule: &&Rule| is_fact(rule) || needed.contains(&rule.head.relation);
     let rules: Vec<Rule> = source.rules.iter().filter(stays).cloned().collect();
     let fault = |rule| {
@@ -40,6 +39,13 @@ pub(super) fn retained(
     };
     let errors: Vec<_> = rules.iter().filter_map(fault).collect();
     if errors.is_empty() { Ok(rules) } else { Err(errors) }
+}
+
+/// The relations that are computed whatever is asked: outputs, constraints and updates.
+fn roots(program: &Program) -> impl Iterator<Item = RelationId> {
+    let outputs = program.relations.ids().filter(|&id| program.relations[id].is_output());
+    let constraints = program.constraints.iter().map(|it| it.violations);
+    outputs.chain(constraints).chain(program.updates.iter().map(|it| it.tuples))
 }
 
 impl Residual {
@@ -61,6 +67,7 @@ impl Residual {
         let Self { mut program, queries, originals } = self;
         program.rules.sort_by_key(|rule| rule.head.relation);
         program.rules.splice(..0, retained);
+        program.claims.clear();
         program.composites.clone_from(&source.composites);
         let renamed = keep_only(&mut program, &used);
 
@@ -85,15 +92,17 @@ impl Residual {
 /// An ordinary program, without queries, that reads the arguments of `query` as an input and writes
 /// its answers as an output. It has only the rules that those need.
 ///
-/// With no `query` it does so for all, and keeps the program's own outputs too.
+/// With no `query` it does so for all, and keeps the outputs, constraints and updates too.
 pub fn standalone(specialized: &Specialized, query: Option<QueryId>) -> Program {
     let mut program = specialized.program.clone();
     program.queries = IdVec::default();
     if query.is_some() {
         program.relations.ids().for_each(|id| program.relations[id].outputs.clear());
+        program.constraints.clear();
+        program.updates.clear();
+        program.transactional = false;
     }
-    let mut roots: Vec<_> =
-        program.relations.ids().filter(|&id| program.relations[id].is_output()).collect();
+    let mut roots: Vec<_> = roots(&program).collect();
     for (_, ends) in
         specialized.queries.iter().filter(|(id, _)| query.is_none_or(|only| only == *id))
     {
@@ -103,6 +112,7 @@ pub fn standalone(specialized: &Specialized, query: Option<QueryId>) -> Program 
         program.relations[ends.answers].outputs.push(Output::Tuples(output));
         roots.extend([ends.arguments, ends.answers]);
     }
+    roots.extend(program.updates.iter().map(|update| update.change.relation));
     let used = cone(&program, roots);
     keep_only(&mut program, &used);
     program
@@ -135,6 +145,14 @@ fn keep_only(program: &mut Program, used: &BTreeSet<RelationId>) -> IdVec<Relati
         rename(&mut rule.dominated);
         rename(&mut rule.dominating);
         edit_body_atoms(&mut rule.body, rename);
+    }
+    program.constraints.iter_mut().for_each(|it| it.violations = renamed[it.violations]);
+    for update in &mut program.updates {
+        (update.tuples, update.change.relation) =
+            (renamed[update.tuples], renamed[update.change.relation]);
+    }
+    for id in program.relations.ids() {
+        program.relations[id].change.iter_mut().for_each(|it| it.relation = renamed[it.relation]);
     }
     renamed
 }

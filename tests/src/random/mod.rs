@@ -2,10 +2,13 @@
 
 mod body;
 mod conditions;
+mod constraints;
 mod pools;
 mod program;
 mod recursion;
 mod terms;
+
+use std::ops::Range;
 
 use backfix_compiler::check;
 use backfix_compiler::ir::{Program, QueryId};
@@ -95,6 +98,13 @@ impl Sample {
         let questions = program.queries.ids().flat_map(|query| ask(rng, &program, &model, query));
         Some(Self { questions: questions.collect(), source, program, inputs, model })
     }
+}
+
+/// `count` seeds, or those that `BACKFIX_SEEDS=from..to` names.
+pub fn seeds(count: u64) -> Range<u64> {
+    let Ok(range) = std::env::var("BACKFIX_SEEDS") else { return 0..count };
+    let (from, to) = range.split_once("..").expect("a range of seeds");
+    from.parse().expect("a first seed")..to.parse().expect("a last seed")
 }
 
 fn checked(source: &str) -> Program {

@@ -1,27 +1,19 @@
 //! On random programs, every rewriting gives the answers of full evaluation.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 
 use backfix_compiler::ir::{Literal, Program, Specialized, strata};
 use backfix_compiler::logic::{edit_bodies, linearize_closures, unbound_variable};
 use backfix_compiler::print;
 use backfix_compiler::reference::Evaluator;
 use backfix_compiler::specialize::{MetaProgram, Specializer, specialize, standalone};
-use backfix_tests::random::{Sample, Size};
+use backfix_tests::random::{Sample, Size, seeds};
 use fastrand::Rng;
 
 use super::checked;
 
 /// Far more steps than any sample takes in full, so that only a query without end runs out.
 const BUDGET: u64 = 30_000_000;
-
-/// `count` seeds, or those that `BACKFIX_SEEDS=from..to` names.
-fn seeds(count: u64) -> Range<u64> {
-    let Ok(range) = std::env::var("BACKFIX_SEEDS") else { return 0..count };
-    let (from, to) = range.split_once("..").expect("a range of seeds");
-    from.parse().expect("a first seed")..to.parse().expect("a last seed")
-}
 
 fn assert_answers(sample: &Sample, specialized: &Specialized, seed: u64) {
     let text = || print::program(&standalone(specialized, None));

@@ -1,10 +1,12 @@
 //! `backfix show`.
 
+use std::collections::BTreeSet;
 use std::process::ExitCode;
 
 use backfix_compiler::emit::{self, Origin};
 use backfix_compiler::ir::{self, Query};
 use backfix_compiler::pipeline::{self, Product};
+use backfix_compiler::specialize::standalone;
 use backfix_compiler::{logic, print};
 use clap::{Args, ValueEnum};
 
@@ -22,6 +24,9 @@ pub struct Show {
     /// Leave out the rules that this query does not need
     #[arg(long, value_name = "NAME")]
     query: Option<String>,
+    /// Leave out the constraints, so that no query is pruned
+    #[arg(long)]
+    no_constraints: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -40,15 +45,25 @@ impl Show {
     /// Prints the stage.
     pub fn execute(self) -> Outcome {
         let program = self.program.load()?;
-        let rules = match &self.query {
-            Some(name) => needed_by(find_query(&program, name)?, program.rules()),
-            None => program.rules().clone(),
-        };
+        let mut rules = program.rules().clone();
+        if self.no_constraints {
+            drop_constraints(&mut rules);
+        }
+        if let Some(name) = &self.query {
+            rules = needed_by(find_query(&program, name)?, rules);
+        }
         let product = Product::Executable;
         let text = match self.stage {
             Stage::Core => Ok(print::program(&rules)),
             Stage::Specialized => {
-                pipeline::specialize(rules, product).map(|it| print::program(&it.program))
+                pipeline::prune_and_specialize(rules, product).map(|(removals, specialized)| {
+                    let comments = removals.iter().map(|it| it.comment(program.sources()) + "\n");
+                    let rules = match self.query {
+                        Some(_) => standalone(&specialized, specialized.queries.ids().next()),
+                        None => specialized.program,
+                    };
+                    comments.chain([print::program(&rules)]).collect()
+                })
             }
             Stage::Plan => pipeline::plan(rules, product).map(|plan| plan.to_string()),
             Stage::Rust => pipeline::plan(rules, product).map(|plan| {
@@ -60,10 +75,14 @@ impl Show {
     }
 }
 
+fn drop_constraints(program: &mut ir::Program) {
+    let checks: BTreeSet<_> = program.constraints.drain(..).map(|it| it.violations).collect();
+    program.rules.retain(|rule| !checks.contains(&rule.head.relation));
+}
+
 /// `program` without its outputs, its other queries, and the rules that only those read.
-fn needed_by(query: &Query, program: &ir::Program) -> ir::Program {
-    let needed = logic::cone(program, [query.relation]);
-    let mut program = program.clone();
+fn needed_by(query: &Query, mut program: ir::Program) -> ir::Program {
+    let needed = logic::cone(&program, program.statements().chain([query.relation]));
     program.queries = [query.clone()].into_iter().collect();
     program.rules.retain(|rule| needed.contains(&rule.head.relation));
     program.subsumptions.retain(|rule| needed.contains(&rule.dominated.relation));
