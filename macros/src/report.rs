@@ -14,8 +14,8 @@ use crate::transcript::Transcript;
 
 /// Items that report each of `error`'s diagnostics.
 ///
-/// The last one stands where the struct's type would. rustc says nothing about the uses of a type
-/// that is an error, so the user sees only what is wrong with the rules.
+/// The last one is part of a type that stands in for the struct. rustc says nothing about the uses
+/// of a type that has an error, so the user sees only what is wrong with the rules.
 pub fn errors(error: &Error, transcript: &Transcript, declaration: &Declaration) -> TokenStream {
     let Declaration { visibility, name, .. } = declaration;
     let errors = error.diagnostics().iter().map(|diagnostic| {
@@ -26,7 +26,7 @@ pub fn errors(error: &Error, transcript: &Transcript, declaration: &Declaration)
                 let mut labels = diagnostic.labels.iter();
                 let tokens = labels.find_map(|label| transcript.tokens_of(label.span));
                 let text = drawn.trim_end().trim_start_matches("error: ");
-                raise(text, tokens.unwrap_or([name.span(); 2]))
+                raise(text, tokens.unwrap_or([transcript.sole_include().unwrap_or(name.span()); 2]))
             }
         }
     });
@@ -34,7 +34,7 @@ pub fn errors(error: &Error, transcript: &Transcript, declaration: &Declaration)
     let (last, results) = (errors.pop(), format_ident!("{name}Results"));
     quote! {
         #(#errors)*
-        #visibility type #name = #last;
+        #visibility type #name = [(); #last];
         #visibility type #results<'a> = #name;
     }
 }

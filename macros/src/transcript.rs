@@ -19,6 +19,8 @@ pub struct Transcript {
     /// The text.
     pub text: String,
     tokens: Vec<Token>,
+    /// The names of the included files.
+    includes: Vec<Span>,
 }
 
 /// A token in the text. Each bracket is one.
@@ -34,7 +36,8 @@ impl Transcript {
     pub fn new(rules: TokenStream) -> Self {
         let file = proc_macro::Span::call_site().local_file();
         let path = file.unwrap_or_else(|| crate_root().join("datalog!"));
-        let transcript = Self { path, text: String::new(), tokens: Vec::new() };
+        let transcript =
+            Self { path, text: String::new(), tokens: Vec::new(), includes: Vec::new() };
         let mut writer = Writer { transcript, line: 1, previous: None, next_gap: None, rust: None };
         writer.stream(rules);
         writer.transcript
@@ -51,6 +54,11 @@ impl Transcript {
         let span = first.rust.filter(|_| first.range != last.range).unwrap_or(first.span);
         let place = Place::of(span);
         Some(Written { span, file: place.file, line: place.start.line })
+    }
+
+    /// The name of the included file, if there is just one.
+    pub fn sole_include(&self) -> Option<Span> {
+        self.includes.first().copied().filter(|_| self.includes.len() == 1)
     }
 
     fn ends(&self, span: source::Span) -> Option<[&Token; 2]> {
@@ -130,6 +138,7 @@ impl Writer {
         };
         if self.ends_with([".", "include"]) || self.ends_with(["#", "include"]) {
             value = self.find(value);
+            self.transcript.includes.push(span);
         }
         let escapes = [('\\', r"\\"), ('"', r#"\""#), ('\n', r"\n"), ('\r', r"\r")];
         let escaped = escapes.iter().fold(value, |text, &(from, to)| text.replace(from, to));

@@ -1,6 +1,6 @@
 //! Traces rustc's errors to the user's own Rust, or else to this compiler.
 
-use std::path::Path;
+use std::path::{Path, absolute};
 
 use backfix_compiler::diagnostic::Diagnostic;
 use backfix_compiler::ir::RustCode;
@@ -83,23 +83,20 @@ impl Blame<'_> {
 
     /// What the user wrote that led to rustc's `span`.
     fn place(&mut self, span: &Value) -> Option<Span> {
-        let name = span["file_name"].as_str()?;
-        let offset = |key: &str| usize::try_from(span[key].as_u64()?).ok();
-        if name == MAIN {
-            return self.declaration(offset("line_start")?).map(|code| code.span);
+        let (name, call) = (Path::new(span["file_name"].as_str()?), &span["expansion"]["span"]);
+        let mut rust_files = self.program.rules().rust_files.iter();
+        if name == Path::new(MAIN) {
+            self.declaration(number(&span["line_start"])?).map(|code| code.span)
+        } else if let Some(path) = rust_files.find(|it| absolute(it).is_ok_and(|it| it == name)) {
+            self.in_file(path, span)
+        } else if call.is_object() {
+            self.place(call)
+        } else if span["is_primary"] == true {
+            // A file that one of the user's includes.
+            self.in_file(name, span)
+        } else {
+            None
         }
-        let is_users =
-            |path: &Path| std::path::absolute(path).is_ok_and(|it| it == Path::new(name));
-        let Some(path) = self.program.rules().rust_files.iter().find(|path| is_users(path)) else {
-            let call = &span["expansion"]["span"];
-            let from_macro = call.is_object().then(|| self.place(call)).flatten();
-            let is_primary = span["is_primary"] == true && !call.is_object();
-            return match from_macro {
-                None if is_primary => self.in_file(name.as_ref(), span),
-                place => place,
-            };
-        };
-        self.in_file(path, span)
     }
 
     fn in_file(&mut self, path: &Path, span: &Value) -> Option<Span> {
@@ -108,8 +105,7 @@ impl Blame<'_> {
             let text = std::fs::read_to_string(path).ok()?;
             Some(self.sources.files.push(SourceFile { path: path.to_owned(), text }))
         })?;
-        let offset = |key: &str| usize::try_from(span[key].as_u64()?).ok();
-        let (start, end) = (offset("byte_start")?, offset("byte_end")?);
+        let (start, end) = (number(&span["byte_start"])?, number(&span["byte_end"])?);
         self.sources.files[file].text.get(start..end).map(|_| Span { file, start, end })
     }
 
@@ -130,6 +126,10 @@ impl Blame<'_> {
 
 fn text(value: &Value) -> &str {
     value.as_str().unwrap_or_default()
+}
+
+fn number(value: &Value) -> Option<usize> {
+    value.as_u64()?.try_into().ok()
 }
 
 fn list(value: &Value) -> impl Iterator<Item = &Value> {
