@@ -37,3 +37,5 @@ pub mod sql;
 pub mod syntax;
 
 pub use api::{Build, Error, Program, build};
+#[doc(inline)]
+pub use prove::{Counterexample, ProveOptions, Undecided, Verdict};

@@ -5,6 +5,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{Program, Specialized};
 use crate::logic::linearize_closures;
 use crate::plan::{self, Plan};
+use crate::prove::check_claims;
 
 /// What a program is compiled into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +16,7 @@ pub enum Product {
     Executable,
 }
 
-/// Rewrites the queries of a checked `program`.
+/// Proves the claims of a checked `program`, and rewrites its queries.
 pub fn specialize(program: Program, product: Product) -> Result<Specialized, Vec<Diagnostic>> {
     prune_and_specialize(program, product).map(|(_, specialized)| specialized)
 }
@@ -25,6 +26,7 @@ pub fn prune_and_specialize(
     mut program: Program,
     product: Product,
 ) -> Result<(Vec<Removal>, Specialized), Vec<Diagnostic>> {
+    check_claims(&program).map_err(|rejection| rejection.errors)?;
     linearize_closures(&mut program);
     let outputs = program.relations.iter().filter(|(_, relation)| relation.is_output());
     let materialized = outputs.filter(|_| product == Product::Library).map(|(id, _)| id).collect();

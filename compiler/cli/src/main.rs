@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use commands::{Failure, build, check, describe, run, show};
+use commands::{Failure, build, check, describe, prove, run, show};
 
 /// Compiles Datalog to specialized Rust, and runs it.
 #[derive(Parser)]
@@ -24,6 +24,8 @@ enum Command {
     Show(show::Show),
     /// Answer a query with rules, in terms of the inputs
     Describe(describe::Describe),
+    /// Decide whether a claim holds of all data, or find a counterexample
+    Prove(prove::Prove),
 }
 
 fn main() -> ExitCode {
@@ -33,11 +35,13 @@ fn main() -> ExitCode {
         Command::Check(command) => command.execute(),
         Command::Show(command) => command.execute(),
         Command::Describe(command) => command.execute(),
+        Command::Prove(command) => command.execute(),
     };
     let (status, error) = match outcome {
         Ok(status) => return status,
         Err(Failure::Fault(error)) => (1, error),
         Err(Failure::Usage(error)) => (2, error),
+        Err(Failure::Undecided(error)) => (prove::UNDECIDED, error),
     };
     terminal::report(&error.render(terminal::has_colour()));
     ExitCode::from(status)

@@ -4,6 +4,7 @@ mod build;
 mod describe;
 mod error;
 mod program;
+mod prove;
 
 pub use build::{Build, build};
 pub use error::Error;

@@ -2,6 +2,7 @@
 
 mod api;
 mod build_script;
+mod claims;
 mod command_line;
 mod limits;
 mod programs;

@@ -3,9 +3,11 @@
 use std::process::ExitCode;
 
 use backfix_compiler::pipeline::{self, Product};
+use backfix_compiler::prove;
 use clap::Args;
 
-use super::{Outcome, ProgramFile};
+use super::{Failure, Outcome, ProgramFile};
+use crate::terminal;
 
 /// The arguments.
 #[derive(Args)]
@@ -15,11 +17,22 @@ pub struct Check {
 }
 
 impl Check {
-    /// Runs every stage that can refuse the rules. It needs no Rust compiler.
+    /// Runs every stage that can refuse the rules, and looks for redundant ones. It needs no Rust
+    /// compiler.
     pub fn execute(self) -> Outcome {
         let program = self.program.load()?;
-        pipeline::specialize(program.rules().clone(), Product::Executable)
-            .map_err(|errors| program.error(errors))?;
+        let mut rules = program.rules().clone();
+        let redundancies = prove::redundancies(&rules);
+        if !redundancies.is_empty() {
+            terminal::report(&program.error(redundancies).render(terminal::has_colour()));
+        }
+        prove::check_claims(&rules).map_err(|rejection| {
+            let failure = if rejection.is_refuted { Failure::Fault } else { Failure::Undecided };
+            failure(program.error(rejection.errors))
+        })?;
+        // They need no second proof.
+        rules.claims.clear();
+        pipeline::specialize(rules, Product::Executable).map_err(|errors| program.error(errors))?;
         Ok(ExitCode::SUCCESS)
     }
 }

@@ -3,6 +3,7 @@
 pub mod build;
 pub mod check;
 pub mod describe;
+pub mod prove;
 pub mod run;
 pub mod show;
 
@@ -24,6 +25,8 @@ pub enum Failure {
     Fault(Error),
     /// The command line is wrong.
     Usage(Error),
+    /// A claim of the program is neither proved nor refuted.
+    Undecided(Error),
 }
 
 impl From<Error> for Failure {

@@ -75,8 +75,10 @@ impl Show {
     }
 }
 
+/// The claims go too, since they may rest on the constraints.
 fn drop_constraints(program: &mut ir::Program) {
-    let checks: BTreeSet<_> = program.constraints.drain(..).map(|it| it.violations).collect();
+    let mut checks: BTreeSet<_> = program.constraints.drain(..).map(|it| it.violations).collect();
+    checks.extend(program.claims.drain(..).map(|it| it.counterexamples));
     program.rules.retain(|rule| !checks.contains(&rule.head.relation));
 }
 

@@ -1,0 +1,94 @@
+//! An access policy for documents. Building this crate proves the claims in `policy.dl`.
+
+#![forbid(unsafe_code)]
+#![deny(clippy::pedantic, missing_docs)]
+
+backfix::datalog! {
+    /// Who may do what to which document.
+    pub struct Policy;
+    .include "policy.dl"
+}
+
+// Users
+const ADA: u32 = 1;
+const BOB: u32 = 2;
+const CLEO: u32 = 3;
+
+// Groups
+const STAFF: u32 = 10;
+const ENGINEERS: u32 = 11;
+
+// Folders
+const COMPANY: u32 = 20;
+const DESIGNS: u32 = 21;
+const PAYROLL: u32 = 22;
+
+// Documents
+const ROADMAP: u32 = 30;
+const SALARIES: u32 = 31;
+
+/// Staff may view everything but the sealed payroll folder, and engineers may edit the designs.
+fn office() -> Policy {
+    let mut policy = Policy::new();
+    policy.extend_account([ADA, BOB, CLEO]);
+    policy.extend_member([(ADA, ENGINEERS), (BOB, STAFF), (CLEO, STAFF)]);
+    policy.insert_subgroup(ENGINEERS, STAFF);
+    policy.insert_root(COMPANY);
+    policy.extend_subfolder([(DESIGNS, COMPANY), (PAYROLL, COMPANY)]);
+    policy.insert_sealed(PAYROLL);
+    policy.extend_filed([(ROADMAP, DESIGNS), (SALARIES, PAYROLL)]);
+    policy.extend_owner([(ROADMAP, CLEO), (SALARIES, CLEO)]);
+    policy.extend_group_grant([(STAFF, "viewer", COMPANY), (ENGINEERS, "editor", DESIGNS)]);
+    policy
+}
+
+fn main() -> Result<(), backfix::Error> {
+    let mut policy = office();
+    let results = policy.run()?;
+    for (name, user) in [("Ada", ADA), ("Bob", BOB), ("Cleo", CLEO)] {
+        let (readable, edits) =
+            (results.readable(user)?.len(), results.may(user, "edit", ROADMAP)?);
+        println!("{name} may read {readable} of 2 documents; may edit the roadmap: {edits}");
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{ADA, BOB, CLEO, COMPANY, ROADMAP, SALARIES, STAFF, office};
+
+    #[test]
+    fn grants_pass_down_groups_and_folders_until_a_seal() -> Result<(), backfix::Error> {
+        let mut policy = office();
+        let results = policy.run()?;
+        assert!(results.may(ADA, "edit", ROADMAP)?);
+        assert!(!results.may(BOB, "edit", ROADMAP)?);
+        assert!(results.readable(BOB)?.iter().eq([ROADMAP]));
+        assert!(results.audience(SALARIES)?.iter().all(|(user, _)| user == CLEO));
+        Ok(())
+    }
+
+    #[test]
+    fn a_denial_passes_a_seal_and_beats_a_grant_but_not_ownership() -> Result<(), backfix::Error> {
+        let mut policy = office();
+        policy.insert_shared(ADA, "viewer", SALARIES);
+        assert!(policy.run()?.may(ADA, "read", SALARIES)?);
+        policy.insert_group_denial(STAFF, COMPANY);
+        let results = policy.run()?;
+        assert!(results.readable(ADA)?.is_empty());
+        assert!(results.may(CLEO, "delete", SALARIES)?);
+        Ok(())
+    }
+
+    #[test]
+    fn holds_and_suspensions_bind_owners_too() -> Result<(), backfix::Error> {
+        let mut policy = office();
+        policy.insert_on_hold(SALARIES);
+        let results = policy.run()?;
+        assert!(results.may(CLEO, "read", SALARIES)?);
+        assert!(!results.may(CLEO, "delete", SALARIES)?);
+        policy.insert_suspended(CLEO);
+        assert!(policy.run()?.audience(SALARIES)?.is_empty());
+        Ok(())
+    }
+}
