@@ -15,8 +15,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let runtime = Path::new(backfix::__private::SOURCE_FOLDER);
     let mut files = Files::new();
     add_folder(runtime, "src", &mut files)?;
-    files.insert("Cargo.toml".to_owned(), manifest(&read(&runtime.join("Cargo.toml"))?)?);
-    let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(&files);
+    let original = read(&runtime.join("Cargo.toml"))?;
+    let manifests = [manifest(&original, false)?, manifest(&original, true)?];
+    let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one((&files, &manifests));
 
     // The workspace's lock file, or the one that was packaged with this crate.
     let here = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
@@ -24,7 +25,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let lock = lock.map(|path| read(&path)).transpose()?.unwrap_or_default();
 
     let files = Vec::from_iter(files);
-    let source = format!("Source {{ files: &{files:?}, lock: {lock:?}, hash: {hash} }}");
+    let source = format!(
+        "Source {{ files: &{files:?}, manifests: {manifests:?}, lock: {lock:?}, hash: {hash} }}"
+    );
     Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("runtime.rs"), source)?)
 }
 
@@ -47,13 +50,18 @@ fn add_folder(root: &Path, folder: &str, files: &mut Files) -> io::Result<()> {
 }
 
 /// The runtime's manifest without its workspace, and with every feature but the macro as default.
-fn manifest(original: &str) -> Result<String, Box<dyn Error>> {
+/// Unless it `has_sqlite`, it does not even name that dependency, so that cargo need not look it up.
+fn manifest(original: &str, has_sqlite: bool) -> Result<String, Box<dyn Error>> {
     let original: Table = original.parse()?;
     let section = |name: &str| original.get(name).and_then(Value::as_table).cloned();
     let mut dependencies = section("dependencies").unwrap_or_default();
     dependencies.remove("backfix-macros");
     let mut features = section("features").unwrap_or_default();
     features.retain(|name, _| !["default", "macros"].contains(&name));
+    if !has_sqlite {
+        dependencies.remove("rusqlite");
+        features.remove("sqlite");
+    }
     features.insert("default".to_owned(), features.keys().cloned().collect::<Vec<_>>().into());
 
     let (version, rust) = (env::var("CARGO_PKG_VERSION")?, env::var("CARGO_PKG_RUST_VERSION")?);

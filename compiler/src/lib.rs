@@ -39,3 +39,5 @@ pub mod syntax;
 pub use api::{Build, Error, Program, build};
 #[doc(inline)]
 pub use prove::{Counterexample, ProveOptions, Undecided, Verdict};
+#[doc(inline)]
+pub use sql::Dialect;

@@ -2,6 +2,7 @@
 
 pub mod cli;
 pub mod random;
+pub mod sql_benchmark;
 
 /// The Rust examples in these pages run as doctests.
 #[cfg(doctest)]

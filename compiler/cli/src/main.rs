@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use commands::{Failure, build, check, describe, prove, run, show};
+use commands::{Failure, build, check, describe, prove, run, show, sql};
 
 /// Compiles Datalog to specialized Rust, and runs it.
 #[derive(Parser)]
@@ -26,6 +26,8 @@ enum Command {
     Describe(describe::Describe),
     /// Decide whether a claim holds of all data, or find a counterexample
     Prove(prove::Prove),
+    /// Compile a query to one SQL statement
+    Sql(sql::Sql),
 }
 
 fn main() -> ExitCode {
@@ -36,6 +38,7 @@ fn main() -> ExitCode {
         Command::Show(command) => command.execute(),
         Command::Describe(command) => command.execute(),
         Command::Prove(command) => command.execute(),
+        Command::Sql(command) => command.execute(),
     };
     let (status, error) = match outcome {
         Ok(status) => return status,

@@ -5,6 +5,7 @@ mod describe;
 mod error;
 mod program;
 mod prove;
+mod sql;
 
 pub use build::{Build, build};
 pub use error::Error;

@@ -5,8 +5,9 @@ use crate::ir::{Channel, FileFormat, Relation, Transfer};
 use crate::source::Span;
 use crate::syntax::ast::{Name, Setting};
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 11] = [
     "IO",
+    "dbname",
     "filename",
     "name",
     "delimiter",
@@ -49,11 +50,15 @@ impl<'a> Options<'a> {
         relation: &Relation,
         span: Span,
     ) -> Result<Transfer, Diagnostic> {
-        if let Some(io) = self.get("IO").filter(|io| io.text == "sqlite") {
-            return Err(Diagnostic::error("`IO=sqlite` is not supported").at(io.span));
-        }
         let stream = if direction == Direction::In { "stdin" } else { "stdout" };
-        let io = self.choice("IO", &["file", stream, "jsonfile", "json"])?;
+        let io = self.choice("IO", &["file", stream, "jsonfile", "json", "sqlite"])?;
+        let stem = self.get("name").map_or(&relation.name, |name| &name.text);
+        if io == "sqlite" {
+            let file = self.get("filename").or(self.get("dbname"));
+            let file = file.map_or_else(|| format!("{stem}.sqlite"), |name| name.text.clone());
+            let format = FileFormat::Sqlite { table: stem.clone() };
+            return Ok(Transfer { channel: Channel::File(file), format, compress: false, span });
+        }
         let compress = direction == Direction::Out && self.flag("compress")?;
         let (format, extension) = match direction {
             _ if io.starts_with("json") => {
@@ -63,7 +68,6 @@ impl<'a> Options<'a> {
             Direction::In => (self.delimited(self.columns(relation)?)?, "facts"),
             Direction::Out => (self.delimited(None)?, if compress { "csv.gz" } else { "csv" }),
         };
-        let stem = self.get("name").map_or(&relation.name, |name| &name.text);
         let channel = match self.get("filename") {
             _ if !io.ends_with("file") => Channel::Standard,
             Some(name) => Channel::File(name.text.clone()),

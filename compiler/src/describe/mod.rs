@@ -14,7 +14,6 @@ use std::collections::BTreeSet;
 
 use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;
-use crate::ir::{Channel, FileFormat};
 use crate::ir::{Literal, Program, QueryId, RelationId, Rule, Transfer, strata};
 use crate::logic::{depends_on_order, isolate, rules_by_head};
 use crate::pipeline::{self, Product};
@@ -70,21 +69,11 @@ fn with_inputs(program: &Program, known: &BTreeSet<RelationId>) -> Program {
     for &id in known {
         let relation = &mut changed.relations[id];
         if !relation.is_input() || !defined[id].is_empty() {
-            relation.inputs = vec![default_file(&relation.name, relation.span)];
+            relation.inputs =
+                vec![Transfer::plain_file(format!("{}.facts", relation.name), relation.span)];
         }
     }
     changed
-}
-
-/// What a directive without options says of the input `name`.
-fn default_file(name: &str, span: crate::source::Span) -> Transfer {
-    let delimiter = "\t".to_owned();
-    Transfer {
-        channel: Channel::File(format!("{name}.facts")),
-        format: FileFormat::Delimited { delimiter, headers: false, rfc4180: false, columns: None },
-        compress: false,
-        span,
-    }
 }
 
 /// A description, as far as it has come.

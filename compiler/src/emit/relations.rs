@@ -74,6 +74,7 @@ fn transfer(Transfer { channel, format, compress, .. }: &Transfer) -> TokenStrea
         Channel::Standard => quote!(Standard),
     };
     let format = match format {
+        FileFormat::Sqlite { table } => quote!(Sqlite { table: #table }),
         FileFormat::Json { objects } => quote!(Json { objects: #objects }),
         FileFormat::Delimited { delimiter, headers: false, rfc4180: false, columns: None }
             if delimiter == "\t" =>

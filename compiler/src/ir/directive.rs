@@ -15,6 +15,16 @@ pub struct Transfer {
     pub span: Span,
 }
 
+impl Transfer {
+    /// What a directive without options says, if its default is the file `name`.
+    pub fn plain_file(name: String, span: Span) -> Self {
+        let delimiter = "\t".to_owned();
+        let format =
+            FileFormat::Delimited { delimiter, headers: false, rfc4180: false, columns: None };
+        Self { channel: Channel::File(name), format, compress: false, span }
+    }
+}
+
 /// A place that holds tuples.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Channel {
@@ -24,7 +34,7 @@ pub enum Channel {
     Standard,
 }
 
-/// How tuples are written as text.
+/// How tuples are written.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum FileFormat {
     /// One tuple on a line.
@@ -42,6 +52,11 @@ pub enum FileFormat {
     Json {
         /// Whether output is written as objects. Input may take either form.
         objects: bool,
+    },
+    /// A SQLite database.
+    Sqlite {
+        /// The table or view that holds the tuples.
+        table: String,
     },
 }
 

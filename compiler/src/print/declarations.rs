@@ -177,6 +177,7 @@ fn options(transfer: &Transfer, stream: &str, default_file: &str) -> String {
     let mut add = |wanted: bool, option: String| options.extend(wanted.then_some(option));
     let is_file = transfer.channel != Channel::Standard;
     match &transfer.format {
+        FileFormat::Sqlite { table } => add(true, format!("IO=sqlite, name={}", quoted(table))),
         FileFormat::Json { objects } => {
             add(true, format!("IO={}", if is_file { "jsonfile" } else { "json" }));
             add(*objects, "format=object".to_owned());
@@ -194,7 +195,7 @@ fn options(transfer: &Transfer, stream: &str, default_file: &str) -> String {
     if let Channel::File(file) = &transfer.channel {
         let is_default = file == default_file && !transfer.compress;
         add(
-            !is_default || matches!(transfer.format, FileFormat::Json { .. }),
+            !is_default || !matches!(transfer.format, FileFormat::Delimited { .. }),
             format!("filename={}", quoted(file)),
         );
     }

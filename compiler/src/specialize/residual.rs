@@ -7,8 +7,8 @@ use super::modes::is_fact;
 use crate::diagnostic::Diagnostic;
 use crate::ids::{Id, IdVec};
 use crate::ir::{
-    Atom, Channel, FileFormat, Literal, Output, Program, QueryId, Relation, RelationId, Rule,
-    Specialized, SpecializedQuery, Transfer,
+    Atom, Literal, Output, Program, QueryId, Relation, RelationId, Rule, Specialized,
+    SpecializedQuery, Transfer,
 };
 use crate::logic::{Names, cone, edit_atoms, edit_body_atoms, unbound_variable};
 
@@ -120,13 +120,7 @@ pub fn standalone(specialized: &Specialized, query: Option<QueryId>) -> Program 
 
 /// What a directive without options says of `relation`.
 fn file(relation: &Relation, extension: &str) -> Transfer {
-    let delimiter = "\t".to_owned();
-    Transfer {
-        channel: Channel::File(format!("{}.{extension}", relation.name)),
-        format: FileFormat::Delimited { delimiter, headers: false, rfc4180: false, columns: None },
-        compress: false,
-        span: relation.span,
-    }
+    Transfer::plain_file(format!("{}.{extension}", relation.name), relation.span)
 }
 
 /// Drops every relation but the `used` ones, with its rules. Returns the new id of each used one.

@@ -1,1 +1,119 @@
-//! Queries as SQL.
+//! Compiling a query to one SQL statement, for facts that stay in a database.
+//!
+//! The query is specialized as for Rust. Each stratum then becomes a common table expression of
+//! the [statement], and each rule a [select].
+
+mod aggregates;
+mod dialect;
+mod integers;
+mod plain;
+mod select;
+mod sources;
+mod statement;
+mod terms;
+
+use std::collections::BTreeSet;
+
+pub use dialect::Dialect;
+
+use crate::diagnostic::Diagnostic;
+use crate::ids::Id;
+use crate::ir::{Output, Program, QueryId, RelationId, Rule, Specialized, Stratum, strata};
+use crate::logic::{as_atom, cone, isolate, rules_by_head};
+use crate::pipeline::{self, Product};
+use crate::source::Span;
+
+/// How many relations give up their bindings one by one, before all the rest do.
+const RETREATS: usize = 8;
+
+/// What a dialect cannot express, or would compute differently, as the object of a sentence.
+struct Refusal(String);
+
+impl Refusal {
+    fn of(what: impl Into<String>) -> Self {
+        Self(what.into())
+    }
+
+    fn at(self, span: Span, dialect: Dialect) -> Diagnostic {
+        Diagnostic::error(format!("{} cannot be compiled to {dialect}", self.0)).at(span)
+    }
+}
+
+/// The statement that answers `query`.
+///
+/// # Errors
+///
+/// If the query needs a rule that `dialect` cannot express, or would compute differently.
+pub fn sql(program: &Program, query: QueryId, dialect: Dialect) -> Result<String, Vec<Diagnostic>> {
+    let mut program = isolate(program, query);
+    let query = QueryId::new(0);
+    let asked = program.queries[query].relation;
+    plain::spell_out(&mut program, asked).map_err(|(it, span)| vec![it.at(span, dialect)])?;
+    let specialize = |program: &Program| pipeline::specialize(program.clone(), Product::Library);
+    let mut specialized = specialize(&program)?;
+    // Passing bindings down can make a linear recursion non-linear.
+    for retreat in 0.. {
+        let answers = specialized.queries[query].answers;
+        let Some(Knot { rule, spans }) = knot(&specialized.program, answers) else { break };
+        let refusal = Refusal::of("a recursion that is not linear").at(rule, dialect);
+        let refusal = vec![refusal.note("in SQL a rule may have only one recursive atom")];
+        let mut bound = bound_relations(&program, asked);
+        let rules = rules_by_head(&program);
+        let is_involved = |id: &RelationId| rules[*id].iter().any(|it| spans.contains(&it.span));
+        if let Some(lowest) = bound.iter().copied().find(is_involved).filter(|_| retreat < RETREATS)
+        {
+            bound = vec![lowest];
+        }
+        if bound.is_empty() {
+            return Err(refusal);
+        }
+        unbind(&mut program, bound);
+        specialized = specialize(&program).map_err(|_| refusal)?;
+    }
+    let write = |specialized: Specialized| {
+        let ends = specialized.queries[query];
+        statement::write(specialized.program, &program.queries[query], ends, dialect)
+    };
+    write(specialized).map_err(|error| {
+        // Specializing merges rules. The one that is at fault shows where none is passed bindings.
+        let mut unbound = program.clone();
+        unbind(&mut unbound, bound_relations(&program, asked));
+        let exact = specialize(&unbound).ok().and_then(|specialized| write(specialized).err());
+        vec![exact.filter(|exact| exact.message == error.message).unwrap_or(error)]
+    })
+}
+
+/// Has `relations` computed in full, as outputs are.
+fn unbind(program: &mut Program, relations: Vec<RelationId>) {
+    relations.into_iter().for_each(|id| program.relations[id].outputs.push(Output::Size));
+}
+
+/// A recursion that is not linear.
+struct Knot {
+    /// A rule with several recursive atoms.
+    rule: Span,
+    /// All its rules.
+    spans: BTreeSet<Span>,
+}
+
+fn knot(program: &Program, answers: RelationId) -> Option<Knot> {
+    let (needed, rules) = (cone(program, [answers]), rules_by_head(program));
+    strata(program).iter().filter(|it| needed.contains(&it.relations[0])).find_map(|stratum| {
+        let rules = stratum.relations.iter().flat_map(|&member| &rules[member]);
+        let rule = rules.clone().find(|rule| recursive_atoms(rule, stratum) > 1)?.span;
+        Some(Knot { rule, spans: rules.map(|rule| rule.span).collect() })
+    })
+}
+
+fn recursive_atoms(rule: &Rule, stratum: &Stratum) -> usize {
+    let atoms = rule.body.iter().filter_map(as_atom);
+    atoms.filter(|atom| stratum.relations.binary_search(&atom.relation).is_ok()).count()
+}
+
+/// The relations below `asked` that its bindings may still reach, each after those that it reads.
+fn bound_relations(program: &Program, asked: RelationId) -> Vec<RelationId> {
+    let outputs = program.relations.ids().filter(|&id| program.relations[id].is_output());
+    let bound = &cone(program, [asked]) - &cone(program, outputs);
+    let relations = strata(program).into_iter().flat_map(|stratum| stratum.relations);
+    relations.filter(|id| *id != asked && bound.contains(id)).collect()
+}

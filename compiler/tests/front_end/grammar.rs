@@ -130,5 +130,5 @@ fn rust_code_must_parse() {
 fn missing_features_of_souffle_are_named() {
     assert_refused(".lattice T<> { Bottom -> 0 }", "lattices are not supported");
     assert_refused("p(x) :- x = @@f y : 0, q(y).", "user-defined aggregates are not supported");
-    assert_refused(".decl p() .input p(IO=sqlite)", "`IO=sqlite` is not supported");
+    assert_refused(".decl p() .input p(IO=tape)", "`IO` cannot be `tape` here");
 }

@@ -160,7 +160,6 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
 }
 
 /// The error of using a format whose cargo `feature` is off.
-#[cfg(not(all(feature = "gzip", feature = "json")))]
 pub(super) fn missing_feature(feature: &str) -> io::Error {
     let message = format!("this needs the `{feature}` feature of the `backfix` crate");
     io::Error::new(io::ErrorKind::Unsupported, message)

@@ -5,6 +5,8 @@ mod dialect;
 mod error;
 mod notation;
 mod read;
+#[cfg(feature = "sqlite")]
+mod sqlite;
 #[cfg(test)]
 mod tests;
 mod transfer;

@@ -20,7 +20,7 @@ pub enum Channel {
     Standard,
 }
 
-/// How tuples are written as text.
+/// How tuples are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     /// One tuple on a line.
@@ -38,6 +38,11 @@ pub enum Format {
     Json {
         /// Whether output is written as objects. Input may take either form.
         objects: bool,
+    },
+    /// A SQLite database, which must be a file.
+    Sqlite {
+        /// The table or view that holds the tuples.
+        table: &'static str,
     },
 }
 

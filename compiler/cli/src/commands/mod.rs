@@ -6,6 +6,7 @@ pub mod describe;
 pub mod prove;
 pub mod run;
 pub mod show;
+pub mod sql;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

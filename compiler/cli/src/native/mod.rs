@@ -31,13 +31,15 @@ pub fn executable(program: &Program) -> Result<PathBuf, Error> {
 
     let cache = Cache::open()?;
     let toolchain = Toolchain::find(cache.folder())?;
-    let entry = cache.entry(Shelf::Programs, (runtime::key(&toolchain), flags::PROGRAM, &code));
+    let features = runtime::Features::of(program.rules());
+    let entry =
+        cache.entry(Shelf::Programs, (runtime::key(&toolchain, features), flags::PROGRAM, &code));
     // The user's Rust may read further files or the environment, which the key knows nothing of.
     if program.rules().rust_files.is_empty() && entry.reuse() {
         return Ok(entry.path);
     }
 
-    let runtime = runtime::libraries(&cache, &toolchain)?;
+    let runtime = runtime::libraries(&cache, &toolchain, features)?;
     let scratch = cache.scratch()?;
     let compile = |code: &str, goal: &str| {
         fs::write(scratch.path().join(MAIN), code).map_err(|cause| cache.error(&cause))?;

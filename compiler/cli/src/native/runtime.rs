@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::Output;
 use std::{fs, io};
 
-use backfix_compiler::Error;
 use backfix_compiler::diagnostic::Diagnostic;
+use backfix_compiler::{Error, ir};
 use serde_json::Value;
 
 use super::cache::{Cache, Shelf};
@@ -21,6 +21,8 @@ pub const LIBRARY: &str = "libbackfix.rlib";
 struct Source {
     /// The path and the text of each file.
     files: &'static [(&'static str, &'static str)],
+    /// Its manifest without the `sqlite` feature, and with it.
+    manifests: [&'static str; 2],
     /// The versions of the dependencies that it was tested with.
     lock: &'static str,
     /// A hash of the files.
@@ -43,14 +45,40 @@ const ATTEMPTS: [Attempt; 3] = [
     Attempt { pinned: true, offline: false },
 ];
 
+/// Which of the runtime's costly parts a program needs.
+#[derive(Clone, Copy, Hash)]
+pub struct Features {
+    sqlite: bool,
+}
+
+impl Features {
+    /// Those that `program` needs.
+    pub fn of(program: &ir::Program) -> Self {
+        let uses_sqlite = |relation: &ir::Relation| {
+            let outputs = relation.outputs.iter().filter_map(|output| match output {
+                ir::Output::Tuples(transfer) => Some(transfer),
+                ir::Output::Size => None,
+            });
+            outputs
+                .chain(&relation.inputs)
+                .any(|it| matches!(it.format, ir::FileFormat::Sqlite { .. }))
+        };
+        Self { sqlite: program.relations.values().any(uses_sqlite) }
+    }
+}
+
 /// All that the built runtime depends on.
-pub fn key(toolchain: &Toolchain) -> impl Hash {
-    (SOURCE.hash, &toolchain.version, flags::RUNTIME)
+pub fn key(toolchain: &Toolchain, features: Features) -> impl Hash {
+    (SOURCE.hash, &toolchain.version, flags::RUNTIME, features)
 }
 
 /// The folder that holds [`LIBRARY`] and its dependencies. They are built if the cache lacks them.
-pub fn libraries(cache: &Cache, toolchain: &Toolchain) -> Result<PathBuf, Error> {
-    let entry = cache.entry(Shelf::Runtimes, key(toolchain));
+pub fn libraries(
+    cache: &Cache,
+    toolchain: &Toolchain,
+    features: Features,
+) -> Result<PathBuf, Error> {
+    let entry = cache.entry(Shelf::Runtimes, key(toolchain, features));
     if entry.reuse() {
         return Ok(entry.path);
     }
@@ -61,7 +89,7 @@ pub fn libraries(cache: &Cache, toolchain: &Toolchain) -> Result<PathBuf, Error>
     let _lock = cache.lock()?;
     if !entry.reuse() {
         let folder = cache.entry(Shelf::Builds, &toolchain.version).path;
-        let messages = build(&folder, cache, toolchain)?;
+        let messages = build(&folder, cache, toolchain, features)?;
         let scratch = cache.scratch()?;
         let made = scratch.path().join("libraries");
         collect(&messages, &made).map_err(|cause| cache.error(&cause))?;
@@ -71,10 +99,15 @@ pub fn libraries(cache: &Cache, toolchain: &Toolchain) -> Result<PathBuf, Error>
 }
 
 /// Runs cargo in `folder`, and returns its messages.
-fn build(folder: &Path, cache: &Cache, toolchain: &Toolchain) -> Result<String, Error> {
+fn build(
+    folder: &Path,
+    cache: &Cache,
+    toolchain: &Toolchain,
+    features: Features,
+) -> Result<String, Error> {
     let mut complaint = Vec::new();
     for attempt in ATTEMPTS {
-        unpack(folder, &attempt).map_err(|cause| cache.error(&cause))?;
+        unpack(folder, &attempt, features).map_err(|cause| cache.error(&cause))?;
         let mut cargo = toolchain.cargo_build();
         cargo.current_dir(folder).args(["--release", "--quiet", "--target-dir=target"]);
         cargo.arg("--message-format=json-render-diagnostics");
@@ -90,12 +123,13 @@ fn build(folder: &Path, cache: &Cache, toolchain: &Toolchain) -> Result<String, 
     Err(error.note(String::from_utf8_lossy(&complaint).trim()).into())
 }
 
-fn unpack(folder: &Path, attempt: &Attempt) -> io::Result<()> {
+fn unpack(folder: &Path, attempt: &Attempt, features: Features) -> io::Result<()> {
     if folder.join("src").exists() {
         fs::remove_dir_all(folder.join("src"))?;
     }
     let lock = ("Cargo.lock", if attempt.pinned { SOURCE.lock } else { "" });
-    for (name, text) in SOURCE.files.iter().chain([&lock]) {
+    let manifest = ("Cargo.toml", SOURCE.manifests[usize::from(features.sqlite)]);
+    for (name, text) in SOURCE.files.iter().chain([&manifest, &lock]) {
         let path = folder.join(name);
         fs::create_dir_all(path.parent().unwrap_or(folder))?;
         fs::write(path, text)?;

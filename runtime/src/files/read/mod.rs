@@ -17,6 +17,8 @@ mod parsed;
 mod pipeline;
 mod quick;
 mod source;
+#[cfg(feature = "sqlite")]
+mod sqlite;
 #[cfg(target_arch = "x86_64")]
 mod vectors;
 mod words;
@@ -47,6 +49,10 @@ pub fn read(
     folder: &Path,
     dictionaries: &mut Dictionaries,
 ) -> Result<Vec<Id>, FileError> {
+    #[cfg(feature = "sqlite")]
+    if let (Channel::File(file), Format::Sqlite { table }) = (transfer.channel, transfer.format) {
+        return sqlite::load(relation, columns, file, table, folder, dictionaries);
+    }
     let source = match transfer.channel {
         Channel::File(name) => Source::file(relation, folder.join(name))?,
         Channel::Standard => Source::standard_input(relation)?,
@@ -68,6 +74,7 @@ pub fn read(
         Format::Json { .. } => json::load(relation, columns, source, dictionaries),
         #[cfg(not(feature = "json"))]
         Format::Json { .. } => Err(source.failure(&super::error::missing_feature("json"))),
+        Format::Sqlite { .. } => Err(source.failure(&super::error::missing_feature("sqlite"))),
     }
 }
 

@@ -3,6 +3,8 @@
 mod calls;
 mod faults;
 mod reading;
+#[cfg(feature = "sqlite")]
+mod sqlite;
 mod writing;
 
 use std::fs;

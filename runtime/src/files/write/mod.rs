@@ -4,6 +4,8 @@ mod delimited;
 #[cfg(feature = "json")]
 mod json;
 mod sink;
+#[cfg(feature = "sqlite")]
+mod sqlite;
 mod staging;
 
 use std::io::{self, Write};
@@ -27,6 +29,8 @@ pub type Rows<'a> = dyn FnMut(&mut dyn FnMut(&[Id])) + 'a;
 pub struct Writer {
     /// `None` sends every relation to standard output.
     folder: Option<PathBuf>,
+    #[cfg(feature = "sqlite")]
+    databases: sqlite::Databases,
     staging: Staging,
 }
 
@@ -41,12 +45,17 @@ struct Output<'a> {
 impl Writer {
     /// A writer whose relative paths start at `folder`, which is created when it is needed.
     pub fn to_folder(folder: &Path) -> Self {
-        Self { folder: Some(folder.to_owned()), staging: Staging::default() }
+        Self { folder: Some(folder.to_owned()), ..Self::to_standard_output() }
     }
 
     /// A writer that shows every relation on standard output, with the names of its columns.
     pub fn to_standard_output() -> Self {
-        Self { folder: None, staging: Staging::default() }
+        Self {
+            folder: None,
+            #[cfg(feature = "sqlite")]
+            databases: sqlite::Databases::default(),
+            staging: Staging::default(),
+        }
     }
 
     /// Writes the tuples of `relation`. Only the first `columns.len()` ids of a row are used.
@@ -64,7 +73,11 @@ impl Writer {
         rows: &mut Rows<'_>,
     ) -> Result<(), FileError> {
         let output = Output { relation, columns, reader };
-        self.stage(output, transfer, rows).inspect_err(|_| self.staging.abandon())
+        self.stage(output, transfer, rows).inspect_err(|_| {
+            #[cfg(feature = "sqlite")]
+            self.databases.abandon();
+            self.staging.abandon();
+        })
     }
 
     /// Shows the size of `relation` on standard output.
@@ -82,8 +95,10 @@ impl Writer {
     ///
     /// # Errors
     ///
-    /// If a file cannot be renamed.
+    /// If a file cannot be renamed, or a database cannot commit.
     pub fn commit(self) -> Result<(), FileError> {
+        #[cfg(feature = "sqlite")]
+        self.databases.commit()?;
         self.staging.commit()
     }
 
@@ -94,6 +109,13 @@ impl Writer {
         rows: &mut Rows<'_>,
     ) -> Result<(), FileError> {
         let Output { relation, columns, reader } = output;
+        #[cfg(feature = "sqlite")]
+        if let (Some(folder), Channel::File(file), Format::Sqlite { table }) =
+            (&self.folder, transfer.channel, transfer.format)
+        {
+            let target = sqlite::Target { folder, file, table };
+            return self.databases.write(output, &target, rows, &mut self.staging);
+        }
         let mut sink = match (&self.folder, transfer.channel) {
             (Some(folder), Channel::File(name)) => {
                 let path = folder.join(name);
@@ -119,6 +141,12 @@ impl Writer {
             Format::Delimited { delimiter, headers, rfc4180, .. } => {
                 let dialect = Dialect::new(delimiter, rfc4180, Some(output.columns.len()))?;
                 Delimited::new(output, dialect).write(headers || self.folder.is_none(), rows, sink)
+            }
+            Format::Sqlite { .. } if self.folder.is_none() => {
+                self.format(output, Format::TABS, rows, sink)
+            }
+            Format::Sqlite { .. } => {
+                Err(Fault::new(super::error::missing_feature("sqlite").to_string()))
             }
             #[cfg(feature = "json")]
             Format::Json { objects } => {

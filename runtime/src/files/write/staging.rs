@@ -74,7 +74,8 @@ impl Staging {
         }
     }
 
-    fn create_folder(&mut self, folder: &Path) -> io::Result<()> {
+    /// Makes `folder`, if it is missing, until the files are abandoned.
+    pub fn create_folder(&mut self, folder: &Path) -> io::Result<()> {
         let missing = folder.ancestors().take_while(|folder| !folder.exists());
         let missing: Vec<_> = missing.map(Path::to_owned).collect();
         self.folders.extend(missing.into_iter().rev());
