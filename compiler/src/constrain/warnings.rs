@@ -54,7 +54,7 @@ pub fn impossible_rules(program: &Program) -> Vec<Diagnostic> {
 }
 
 /// Why the body of `rule` has no solution, unless it says `false` outright.
-fn refutation<'a>(
+pub(super) fn refutation<'a>(
     rule: &'a Rule,
     theory: &'a Theory,
     refuter: &mut Refuter<'a>,

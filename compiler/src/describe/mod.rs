@@ -12,6 +12,7 @@ mod unfold;
 
 use std::collections::BTreeSet;
 
+use crate::constrain::possible_rules;
 use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;
 use crate::ir::{Literal, Program, QueryId, RelationId, Rule, Transfer, strata};
@@ -35,7 +36,7 @@ pub fn describe(
     known: &BTreeSet<RelationId>,
 ) -> Result<String, Vec<Diagnostic>> {
     pipeline::specialize(isolate(program, query), Product::Executable)?;
-    let program = with_inputs(program, known);
+    let (source, program) = (program, with_inputs(program, known));
     let mut description = Description {
         program: &program,
         source: rules_by_head(&program),
@@ -56,7 +57,7 @@ pub fn describe(
             description.define(members);
         }
     }
-    let rules = description.rules.values().flatten().cloned().collect();
+    let rules = possible_rules(source, description.rules.values().flatten().cloned().collect());
     Ok(present::text(Program { rules, ..program }, query))
 }
 

@@ -17,7 +17,7 @@ pub(super) fn text(program: Program, query: QueryId) -> String {
         asked.into_iter().any(|id| program.rules.iter().any(|rule| rule.head.relation == id));
     let text = print::program(&program);
     if !has_answers {
-        return format!("// No data gives this query an answer.\n{text}");
+        return format!("// No valid data gives this query an answer.\n{text}");
     }
     // The query is the last line.
     let start = text.trim_end().rfind('\n').map_or(0, |end| end + 1);

@@ -54,9 +54,17 @@ fn inconsistent_answers_are_dropped() {
 }
 
 #[test]
+fn answers_that_contradict_the_constraints_are_dropped() {
+    let rules = ".constraint apart: a(x), b(x) -> false. .constraint rising: e(x, y) -> x < y.
+        p(x) :- b(x). p(x) :- e(x, y), e(y, x). p(x) :- f(x, _).
+        .query q() -> (x) :- a(x), p(x).";
+    assert_eq!(answers(rules), ["a(x), f(x, _)"]);
+}
+
+#[test]
 fn a_query_without_answers_says_so() {
     let rules = "p(1). .query q() -> (x) :- p(x), x > 1.";
-    assert_eq!(answers(rules), ["// No data gives this query an answer"]);
+    assert_eq!(answers(rules), ["// No valid data gives this query an answer"]);
 }
 
 #[test]

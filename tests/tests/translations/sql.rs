@@ -271,6 +271,16 @@ fn a_bound_query_scans_no_stored_table() {
 }
 
 #[test]
+fn a_branch_that_the_constraints_rule_out_is_not_asked_for() {
+    let source = ".decl student, teacher, guest, member(x: symbol) .input student, teacher, guest
+        .constraint one_role: student(x), teacher(x) -> false.
+        member(x) :- teacher(x); guest(x).
+        .query q() -> (x) :- student(x), member(x).";
+    let statement = Program::parse("p.dl", source).unwrap().sql("q", Dialect::Sqlite).unwrap();
+    assert!(statement.contains("guest") && !statement.contains("teacher"), "{statement}");
+}
+
+#[test]
 fn a_build_script_gets_statements_as_constants() {
     let folder = tempfile::tempdir().unwrap();
     let [rules, output] = ["graph.dl", "graph.rs"].map(|name| folder.path().join(name));
