@@ -25,11 +25,17 @@ pub(super) fn entails(
     Search { facts, open, fixed, steps: &Cell::new(STEPS) }.all(goals, &Bindings::new())
 }
 
+/// A rule, with the variables of its head and of its own body.
+pub(super) struct Scoped {
+    pub(super) rule: Rule,
+    pub(super) scope: Variables,
+}
+
 /// Whether `general` derives each tuple that `special` does. They may share no variable.
-pub(super) fn covers(general: &Rule, special: &Rule) -> bool {
-    let scope = |rule: &Rule| &outer_variables(&rule.body) | &rule.head.variables();
-    let (facts, steps) = (&Vec::from_iter(&special.body), &Cell::new(STEPS));
-    let search = Search { facts, open: &scope(general), fixed: &scope(special), steps };
+pub(super) fn covers(general: &Scoped, special: &Scoped) -> bool {
+    let (facts, steps) = (&Vec::from_iter(&special.rule.body), &Cell::new(STEPS));
+    let search = Search { facts, open: &general.scope, fixed: &special.scope, steps };
+    let (general, special) = (&general.rule, &special.rule);
     let mut bindings = Bindings::new();
     let mut columns = general.head.args.iter().zip(&special.head.args);
     columns.all(|(pattern, term)| search.bind(pattern, term, &mut bindings))

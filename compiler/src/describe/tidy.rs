@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::slice;
 
-use super::entail::{covers, entails};
-use crate::ids::IdVec;
+use super::entail::{Scoped, covers, entails};
+use crate::ids::{Id, IdVec};
 use crate::ir::{Comparison, Literal, Rule, Term, VarId, Variable, outer_variables};
 use crate::logic::{
     Ground, canonical, edit_bodies, ground_value, is_pattern, nested_mut, simplify, substitute,
@@ -38,21 +38,23 @@ pub(super) fn tidy(mut rule: Rule) -> Option<Rule> {
 pub(super) fn drop_subsumed(rules: &mut Vec<Rule>) {
     let mut seen = BTreeSet::new();
     rules.retain(|rule| seen.insert(canonical(rule)));
+    rules.retain(|rule| !rule.body.contains(&Literal::Atom(rule.head.clone())));
+    let mut first = 0;
+    let apart = |rule: &Rule| {
+        let mut rule = rule.clone();
+        substitute(&mut rule, &mut |var| Some(Term::Var(VarId::new(first + var.index()))));
+        first += rule.variables.len();
+        Scoped { scope: &outer_variables(&rule.body) | &rule.head.variables(), rule }
+    };
+    let mut apart: Vec<_> = rules.iter().map(apart).collect();
     for place in (0..rules.len()).rev() {
-        let rule = rules.remove(place);
-        let repeats_head = rule.body.contains(&Literal::Atom(rule.head.clone()));
-        if !repeats_head && !rules.iter().any(|other| subsumes(other, &rule)) {
-            rules.insert(place, rule);
+        let rule = apart.remove(place);
+        if apart.iter().any(|other| covers(other, &rule)) {
+            rules.remove(place);
+        } else {
+            apart.insert(place, rule);
         }
     }
-}
-
-fn subsumes(general: &Rule, special: &Rule) -> bool {
-    let mut variables = special.variables.clone();
-    let renamed = general.variables.map(|variable| variables.push(variable.clone()));
-    let mut general = general.clone();
-    substitute(&mut general, &mut |var| Some(Term::Var(renamed[var])));
-    covers(&general, special)
 }
 
 /// Gives each body nested in `body` variables that no other has.

@@ -6,22 +6,22 @@
 mod aggregates;
 mod dialect;
 mod integers;
+mod obstacles;
 mod plain;
 mod select;
 mod sources;
 mod statement;
 mod terms;
 
-use std::collections::BTreeSet;
-
 pub use dialect::Dialect;
 
 use crate::diagnostic::Diagnostic;
 use crate::ids::Id;
-use crate::ir::{Output, Program, QueryId, RelationId, Rule, Specialized, Stratum, strata};
-use crate::logic::{as_atom, cone, isolate, rules_by_head};
+use crate::ir::{Output, Program, QueryId, RelationId, Specialized, strata};
+use crate::logic::{cone, isolate, rules_by_head};
 use crate::pipeline::{self, Product};
 use crate::source::Span;
+use obstacles::Obstacle;
 
 /// How many relations give up their bindings one by one, before all the rest do.
 const RETREATS: usize = 8;
@@ -51,12 +51,12 @@ pub fn sql(program: &Program, query: QueryId, dialect: Dialect) -> Result<String
     plain::spell_out(&mut program, asked).map_err(|(it, span)| vec![it.at(span, dialect)])?;
     let specialize = |program: &Program| pipeline::specialize(program.clone(), Product::Library);
     let mut specialized = specialize(&program)?;
-    // Passing bindings down can make a linear recursion non-linear.
+    // Bindings can make a linear recursion non-linear, or a statement too large.
     for retreat in 0.. {
         let answers = specialized.queries[query].answers;
-        let Some(Knot { rule, spans }) = knot(&specialized.program, answers) else { break };
-        let refusal = Refusal::of("a recursion that is not linear").at(rule, dialect);
-        let refusal = vec![refusal.note("in SQL a rule may have only one recursive atom")];
+        let obstacle = obstacles::find(&specialized.program, answers, dialect);
+        let Some(Obstacle { error, spans }) = obstacle else { break };
+        let refusal = vec![error];
         let mut bound = bound_relations(&program, asked);
         let rules = rules_by_head(&program);
         let is_involved = |id: &RelationId| rules[*id].iter().any(|it| spans.contains(&it.span));
@@ -86,28 +86,6 @@ pub fn sql(program: &Program, query: QueryId, dialect: Dialect) -> Result<String
 /// Has `relations` computed in full, as outputs are.
 fn unbind(program: &mut Program, relations: Vec<RelationId>) {
     relations.into_iter().for_each(|id| program.relations[id].outputs.push(Output::Size));
-}
-
-/// A recursion that is not linear.
-struct Knot {
-    /// A rule with several recursive atoms.
-    rule: Span,
-    /// All its rules.
-    spans: BTreeSet<Span>,
-}
-
-fn knot(program: &Program, answers: RelationId) -> Option<Knot> {
-    let (needed, rules) = (cone(program, [answers]), rules_by_head(program));
-    strata(program).iter().filter(|it| needed.contains(&it.relations[0])).find_map(|stratum| {
-        let rules = stratum.relations.iter().flat_map(|&member| &rules[member]);
-        let rule = rules.clone().find(|rule| recursive_atoms(rule, stratum) > 1)?.span;
-        Some(Knot { rule, spans: rules.map(|rule| rule.span).collect() })
-    })
-}
-
-fn recursive_atoms(rule: &Rule, stratum: &Stratum) -> usize {
-    let atoms = rule.body.iter().filter_map(as_atom);
-    atoms.filter(|atom| stratum.relations.binary_search(&atom.relation).is_ok()).count()
 }
 
 /// The relations below `asked` that its bindings may still reach, each after those that it reads.

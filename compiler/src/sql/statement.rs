@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::dialect::quoted;
+use super::obstacles::recursive_atoms;
 use super::select::Select;
 use super::sources::{Origin, Source, Sources};
-use super::{Dialect, Refusal, recursive_atoms};
+use super::{Dialect, Refusal};
 use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;
 use crate::ir::{

@@ -117,15 +117,15 @@ fn a_count_keeps_a_relation_that_hides_variables() {
 #[test]
 fn a_definition_is_kept_where_unfolding_would_explode() {
     let mut source = format!("{INPUTS} .decl p0(x: number) p0(x) :- a(x).");
-    for level in 1..=40 {
+    for level in 1..=14 {
         let below = level - 1;
         source += &format!(
             "\n.decl p{level}(x: number)
              p{level}(x) :- e(x, y), p{below}(y). p{level}(x) :- f(x, y), p{below}(y)."
         );
     }
-    let text = description(&format!("{source} .query q(x) :- p40(x)."), "q", &[]);
-    assert!(text.contains(".decl p34(") && text.lines().count() < 1000, "{text}");
+    let text = description(&format!("{source} .query q(x) :- p14(x)."), "q", &[]);
+    assert!(text.contains(".decl p8(") && text.lines().count() < 200, "{text}");
 }
 
 #[test]

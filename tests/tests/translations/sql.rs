@@ -229,7 +229,7 @@ fn random_programs_get_their_answers() {
         }
     }
     println!("accepted: {accepted}, refused: {refusals:#?}");
-    assert!(accepted > refusals.values().sum());
+    assert!(accepted > refusals.values().sum::<usize>());
 }
 
 #[test]
@@ -251,6 +251,19 @@ fn what_sql_would_get_wrong_is_refused_at_its_rule() {
         let error = error.to_string();
         assert!(error.contains(message) && error.contains("p.dl:2:1"), "{error}");
     }
+}
+
+#[test]
+fn sqlite_is_not_given_a_statement_that_it_would_expand_without_end() {
+    let mut source = ".decl p0(x: number, y: number) .input p0".to_owned();
+    for (below, level) in (0..20).zip(1..) {
+        source += &format!(
+            "\n.decl p{level}(x: number, y: number) p{level}(x, z) :- p{below}(x, y), p{below}(y, z)."
+        );
+    }
+    let program = Program::parse("p.dl", source + " .query q() -> (x) :- p20(x, _).").unwrap();
+    assert!(program.sql("q", Dialect::Sqlite).unwrap_err().to_string().contains("so many paths"));
+    assert!(program.sql("q", Dialect::Postgres).is_ok());
 }
 
 #[test]
