@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::FileError;
+use crate::{FileError, Violation};
 
-/// Why a run, a query or a file operation did not finish.
+/// Why a run, a query, a transaction or a file operation did not finish.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
@@ -12,6 +12,8 @@ pub enum Error {
     Stopped(Limit),
     /// A fact file could not be read, or an output file could not be written.
     File(FileError),
+    /// The facts break a constraint, or would after a transaction.
+    Violated(Violation),
 }
 
 /// A reason to stop early.
@@ -35,6 +37,7 @@ impl fmt::Display for Error {
             }
             Self::Stopped(Limit::Cancelled) => out.write_str("evaluation was cancelled"),
             Self::File(error) => error.fmt(out),
+            Self::Violated(violation) => violation.fmt(out),
         }
     }
 }
@@ -42,7 +45,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         match self {
-            Self::Stopped(_) => None,
+            Self::Stopped(_) | Self::Violated(_) => None,
             Self::File(error) => error.source(),
         }
     }

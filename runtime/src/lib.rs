@@ -28,6 +28,7 @@ mod threads;
 mod typed;
 #[doc(hidden)]
 pub mod values;
+mod violation;
 
 /// Compiles Datalog rules into a struct.
 ///
@@ -67,15 +68,17 @@ pub use error::{Error, Limit};
 pub use files::FileError;
 pub use options::{CancelToken, Options, Progress};
 pub use profile::{Profile, ProfileEntry};
-pub use typed::{Answers, Foreign, Iter, Record, Relation, Row, Symbol};
+pub use typed::{Answers, Changed, Foreign, Iter, Record, Relation, Row, Symbol};
+pub use violation::{Violation, Witness};
 
 /// What generated code uses. It changes with the compiler, and is no part of the API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::database::{Database, Solution};
+    pub use crate::database::{Commit, Database, Solution, Transaction};
     pub use crate::engine::{
-        Atom, Derivation, Discipline, Join, JoinPlan, Method, Order, Output, Plan, Procedure,
-        QueryPlan, Read, RelationPlan, Role, Scratch, Site, Source, Stratum, Visit,
+        Atom, Change, Constraint, Derivation, Direction, Discipline, Join, JoinPlan, Method, Order,
+        Output, Plan, Procedure, QueryPlan, Read, RelationPlan, Role, Scratch, Site, Source,
+        Stratum, Update, Upkeep, Visit,
     };
     pub use crate::executable::main;
     pub use crate::files::{Channel, Format, Transfer};

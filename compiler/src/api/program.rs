@@ -66,6 +66,14 @@ impl Program {
         render(&self.warnings, &self.sources, colour)
     }
 
+    /// The same program, with `.pragma "transactions"` added if it is `wanted`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn transactional(mut self, wanted: bool) -> Self {
+        self.rules.transactional |= wanted;
+        self
+    }
+
     #[doc(hidden)]
     pub fn rules(&self) -> &ir::Program {
         &self.rules

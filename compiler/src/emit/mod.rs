@@ -8,6 +8,7 @@ mod join;
 mod names;
 mod relations;
 mod schedule;
+mod statements;
 mod types;
 mod user_code;
 

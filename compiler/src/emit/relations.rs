@@ -25,7 +25,8 @@ impl Emitter<'_> {
         let role = match role {
             Role::Input => quote!(Input),
             Role::Kept => quote!(Kept),
-            Role::Temporary => quote!(Temporary),
+            Role::Temporary | Role::Survey => quote!(Temporary),
+            Role::Transient => quote!(Transient),
         };
         let inputs = slice(relation.inputs.iter().map(transfer));
         let outputs = slice(relation.outputs.iter().map(|output| match output {

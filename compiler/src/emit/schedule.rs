@@ -54,13 +54,23 @@ impl Emitter<'_> {
             let (arguments, answers) = (writer.number(query.arguments), writer.number(query.answers));
             quote!(rt::QueryPlan { name: #name, procedure: #procedure, arguments: #arguments, answers: #answers })
         }));
+        let (constraints, updates, is_transactional) =
+            (self.constraints(), self.updates(), plan.program.transactional);
         quote! {
             static __PLAN: ::backfix::__private::Plan = {
                 use ::backfix::__private::{self as rt, ops};
 
                 #(#functions)*
 
-                rt::Plan { domains: #domains, rules: #rules, main: #main, queries: #queries }
+                rt::Plan {
+                    domains: #domains,
+                    rules: #rules,
+                    main: #main,
+                    queries: #queries,
+                    constraints: #constraints,
+                    updates: #updates,
+                    is_transactional: #is_transactional,
+                }
             };
         }
     }
@@ -91,7 +101,15 @@ impl ProcedureWriter<'_> {
         let derivations = slice(
             stratum.derivations.iter().map(|derivation| self.derivation(derivation, stratum)),
         );
-        quote!(rt::Stratum { method: rt::Method::#method, derivations: #derivations })
+        let upkeep = option(stratum.upkeep.as_ref().map(|upkeep| {
+            let survey = slice(upkeep.survey.iter().map(|stratum| self.stratum(stratum)));
+            let suspects = slice(
+                upkeep.suspects.iter().map(|suspects| option(suspects.map(|id| self.number(id)))),
+            );
+            let repair = self.stratum(&upkeep.repair);
+            quote!(&rt::Upkeep { survey: #survey, suspects: #suspects, repair: #repair })
+        }));
+        quote!(rt::Stratum { method: rt::Method::#method, derivations: #derivations, upkeep: #upkeep })
     }
 
     fn derivation(&mut self, derivation: &Derivation, stratum: &Stratum) -> TokenStream {
@@ -178,6 +196,10 @@ impl ProcedureWriter<'_> {
         let (kind, number) = match source {
             Source::Total(relation) => (quote!(Total), self.number(relation)),
             Source::Delta(relation) => (quote!(Delta), position_in(stratum, relation)),
+            Source::Change(change) => {
+                let change = self.emitter.change(change);
+                return quote!(rt::Source::Change(#change));
+            }
         };
         quote!(rt::Source::#kind(#number))
     }

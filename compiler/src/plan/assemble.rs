@@ -3,49 +3,41 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::domains::infer;
-use super::flow::{flowing_columns, recursive_atoms};
-use super::lower::{Goals, Lowering};
-use super::order::{Context, Drive, plan_join};
-use super::schedule::{Part, Schedule};
-use super::{
-    Derivation, Domains, Index, Join, Method, Operand, Order, Plan, Procedure, QueryPlan, RuleSite,
-    Step, Storage, Stratum, layout,
-};
+use super::flow::flowing_columns;
+use super::lower::Lowering;
+use super::order::Context;
+use super::prepare::Upkeep;
+use super::schedule::Schedule;
+use super::strata::{Lowered, Planner, Purpose, RulesByHead};
+use super::{Domains, Index, Order, Plan, Procedure, QueryPlan, RuleSite, Step, Storage, layout};
 use crate::ids::IdVec;
 use crate::ir::{self, Literal, Operator, Program, RelationId, Rule, Term, Type};
 
-/// A flat rule, ready to be ordered.
-struct Lowered<'a> {
-    rule: &'a Rule,
-    goals: Goals,
-    /// Its position in [`Plan::sites`]; facts have none.
-    site: Option<usize>,
-    retracts: bool,
+/// A program whose rules are all flat, with those that planning adds.
+pub(super) struct Prepared {
+    pub(super) program: Program,
+    pub(super) retractions: Vec<Rule>,
+    pub(super) upkeep: Upkeep,
+    /// For each declared input, the relation that holds the user's facts.
+    pub(super) inputs: BTreeMap<RelationId, RelationId>,
 }
 
-type RulesByHead<'a> = IdVec<RelationId, Vec<Lowered<'a>>>;
-
-/// Plans the flat rules of `program`, and its flat `retractions`.
-pub(super) fn assemble(
-    program: Program,
-    retractions: &[Rule],
-    schedule: &Schedule,
-    inputs: BTreeMap<RelationId, RelationId>,
-) -> Plan {
-    let (domains, rules, sites) = lower_all(&program, retractions, schedule);
-    let (mut storage, flows) = lay_out(&program, &rules, schedule);
-    let plan_all = |storage: &IdVec<RelationId, Storage>| {
-        let context = Context { storage, domains: &domains, is_local: &schedule.is_local };
-        let planner = Planner { context, rules: &rules, flows: &flows };
-        schedule.parts().map(|part| planner.procedure(part)).collect::<Vec<_>>()
+pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
+    let Prepared { program, retractions, upkeep, .. } = &prepared;
+    let (domains, rules, sites) = lower_all(&prepared, schedule);
+    let (mut storage, flows) = lay_out(program, &rules, schedule);
+    let plan_all = |storage: &IdVec<RelationId, Storage>, is_draft| {
+        let context = Context { storage, domains: &domains, is_local: &schedule.is_local, is_draft };
+        let planner = Planner { context, schedule, rules: &rules, flows: &flows, upkeep };
+        schedule.procedures().map(|part| planner.procedure(part)).collect::<Vec<_>>()
     };
     // Joins say which tables of an input they want, and then make do with the one that it has.
-    let draft = plan_all(&storage);
+    let draft = plan_all(&storage, true);
     layout::choose_input_set_columns(
-        draft.iter().flat_map(Procedure::favourite_orders),
+        draft.iter().flat_map(Procedure::orders),
         &mut storage,
     );
-    let mut procedures = plan_all(&storage);
+    let mut procedures = plan_all(&storage, false);
 
     for read in procedures.iter().flat_map(Procedure::orders).flat_map(|order| order.reads.values())
     {
@@ -57,13 +49,11 @@ pub(super) fn assemble(
             _ => {}
         }
     }
-    if depends_on_order(&program, &procedures) {
-        procedures
-            .iter_mut()
-            .flat_map(Procedure::orders_mut)
-            .for_each(|order| order.divided = None);
+    if depends_on_order(program, &procedures) {
+        procedures.iter_mut().for_each(Procedure::forbid_threads);
     }
-    let main = procedures.remove(0);
+    let mut main = procedures.remove(0);
+    main.relations.extend(schedule.surveys.values().flat_map(|survey| &survey.relations));
     let ends = schedule.queries.values().map(|(ends, _)| ends);
     let queries = ends
         .zip(procedures)
@@ -77,31 +67,38 @@ pub(super) fn assemble(
         .rules
         .iter()
         .chain(retractions)
-        .flat_map(|rule| ordered_types(rule, &program))
+        .flat_map(|rule| ordered_types(rule, program))
         .collect();
     drop(rules);
+    let Prepared { program, inputs, .. } = prepared;
     Plan { program, inputs, domains, ordered_types, storage, sites, main, queries }
 }
 
 fn lower_all<'a>(
-    program: &'a Program,
-    retractions: &'a [Rule],
+    prepared: &'a Prepared,
     schedule: &Schedule,
 ) -> (Domains, RulesByHead<'a>, Vec<RuleSite>) {
+    let Prepared { program, retractions, upkeep, .. } = prepared;
     let needed: BTreeSet<_> = schedule.parts().flat_map(|part| &part.relations).collect();
-    let is_needed = |rule: &&Rule| needed.contains(&rule.head.relation);
-    let mut rules: Vec<&Rule> = program.rules.iter().filter(is_needed).collect();
-    let deriving = rules.len();
-    rules.extend(retractions.iter().filter(is_needed));
+    let groups = [
+        (&program.rules, Purpose::Derive),
+        (retractions, Purpose::Retract),
+        (&upkeep.repairs, Purpose::Repair),
+    ];
+    let (rules, purposes): (Vec<&Rule>, Vec<Purpose>) = groups
+        .into_iter()
+        .flat_map(|(rules, purpose)| rules.iter().map(move |rule| (rule, purpose)))
+        .filter(|(rule, _)| needed.contains(&rule.head.relation))
+        .unzip();
 
     let (mut domains, variables) = infer(program, &rules);
     let (mut by_head, mut sites) = (program.relations.map(|_| Vec::new()), BTreeMap::new());
-    for (position, (rule, variables)) in rules.into_iter().zip(&variables).enumerate() {
+    for ((rule, purpose), variables) in rules.into_iter().zip(purposes).zip(&variables) {
         let goals = Lowering { program, domains: &mut domains, rule, variables }.goals();
         let (next, head) = (sites.len(), rule.head.relation);
         let site = (!rule.body.is_empty())
             .then(|| *sites.entry(RuleSite { span: rule.span, head }).or_insert(next));
-        by_head[head].push(Lowered { rule, goals, site, retracts: position >= deriving });
+        by_head[head].push(Lowered { rule, goals, site, purpose });
     }
     let mut sites = Vec::from_iter(sites);
     sites.sort_by_key(|&(_, position)| position);
@@ -123,7 +120,7 @@ fn lay_out(
     let rules_of = |&relation: &RelationId| {
         rules[relation]
             .iter()
-            .filter(|lowered| lowered.site.is_some() && !lowered.retracts)
+            .filter(|lowered| lowered.site.is_some() && lowered.purpose == Purpose::Derive)
             .map(|lowered| lowered.rule)
     };
     for stratum in schedule.parts().flat_map(|part| &part.strata) {
@@ -173,71 +170,4 @@ fn depends_on_order(program: &Program, procedures: &[Procedure]) -> bool {
     reads_ids |= program.relations.values().any(|relation| !relation.choice_domains.is_empty());
     let creates_ids = |order: &Order| order.steps.iter().any(Step::creates_values);
     counts || reads_ids && procedures.iter().flat_map(Procedure::orders).any(creates_ids)
-}
-
-struct Planner<'a> {
-    context: Context<'a>,
-    rules: &'a RulesByHead<'a>,
-    flows: &'a BTreeSet<RelationId>,
-}
-
-impl Planner<'_> {
-    fn procedure(&self, part: &Part) -> Procedure {
-        let strata = part.strata.iter().map(|stratum| {
-            let method = if self.flows.contains(&stratum.relations[0]) {
-                Method::Flow
-            } else {
-                Method::Rounds
-            };
-            let derivations = stratum
-                .relations
-                .iter()
-                .map(|&relation| self.derivation(relation, stratum, method));
-            Stratum { method, derivations: derivations.collect() }
-        });
-        Procedure { relations: part.relations.clone(), strata: strata.collect() }
-    }
-
-    fn derivation(
-        &self,
-        relation: RelationId,
-        stratum: &ir::Stratum,
-        method: Method,
-    ) -> Derivation {
-        let mut derivation =
-            Derivation { relation, facts: Vec::new(), joins: Vec::new(), retractions: Vec::new() };
-        for lowered in &self.rules[relation] {
-            let Some(site) = lowered.site else {
-                let ids = lowered.goals.head.iter();
-                derivation.facts.extend(
-                    ids.filter_map(|&id| if let Operand::Id(id) = id { Some(id) } else { None }),
-                );
-                continue;
-            };
-            let mut recursive = recursive_atoms(lowered.rule, stratum);
-            // A retraction follows only its own relation, whose delta is the one just made.
-            recursive.retain(|(_, atom)| !lowered.retracts || atom.relation == relation);
-            let mut drives: Vec<Drive> = recursive
-                .into_iter()
-                .map(|(literal, _)| {
-                    if method == Method::Flow {
-                        Drive::Nodes(literal)
-                    } else {
-                        Drive::Delta(literal)
-                    }
-                })
-                .collect();
-            if drives.is_empty() {
-                drives.push(Drive::Once);
-            }
-            let joins: &mut Vec<Join> =
-                if lowered.retracts { &mut derivation.retractions } else { &mut derivation.joins };
-            joins.extend(
-                drives.into_iter().map(|drive| {
-                    plan_join(self.context, lowered.rule, &lowered.goals, drive, site)
-                }),
-            );
-        }
-        derivation
-    }
 }

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::ir::{Atom, Literal, Program, RelationId, Rule, Stratum, Term};
+use crate::ir::{Atom, Literal, Program, RelationId, Rule, Stratum};
+use crate::logic::depends_on_order;
 
 /// For each relation of `stratum`, a column whose whole set can flow from key to key.
 ///
@@ -45,12 +46,7 @@ fn has_few_links(rule: &Rule, recursive: usize) -> bool {
     let given = rule.body[recursive].variables();
     let atoms = rule.body.iter().filter(|literal| matches!(literal, Literal::Atom(_)));
     let unknown: Vec<BTreeSet<_>> = atoms.map(|atom| &atom.variables() - &given).collect();
-    let mut depends_on_order = false;
-    rule.walk_terms(&mut |term| {
-        depends_on_order |=
-            matches!(term, Term::Apply { operator, .. } if operator.depends_on_order());
-    });
-    !depends_on_order
+    !depends_on_order(rule)
         && unknown.iter().any(|widest| unknown.iter().all(|other| other.is_subset(widest)))
 }
 

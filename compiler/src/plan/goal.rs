@@ -1,11 +1,11 @@
 //! A flat rule over ids: the goals that a join has to meet, in no order yet.
 
-use std::collections::BTreeSet;
+use super::vars::Vars;
 
 use super::{DomainId, Expression, Operand, SetId, Source};
 use crate::ir::{Aggregator, Comparison, FunctorId, VarId};
 
-pub(super) type Vars = BTreeSet<VarId>;
+
 
 /// One condition of a join.
 #[derive(Clone, Debug)]
@@ -84,36 +84,25 @@ impl Goal {
     pub(super) fn variables(&self) -> Vars {
         match self {
             Self::Atom(atom) => variables_of(&atom.args),
-            Self::Member(member) => Vars::from([member.var]),
+            Self::Member(member) => Vars::of(member.var),
             Self::Same { left, right, .. } => variables_of(&[*left, *right]),
-            Self::Compare { left, right, after, .. } => left
-                .variables()
-                .into_iter()
-                .chain(right.variables())
-                .chain(after.iter().copied())
-                .collect(),
-            Self::Shape { id, fields, .. } => {
-                variables_of(fields).into_iter().chain(id.as_var()).collect()
-            }
+            Self::Compare { left, right, after, .. } => &(&left.variables() | &right.variables()) | after,
+            Self::Shape { id, fields, .. } => &variables_of(fields) | &variables_of(&[*id]),
             Self::Not { outer, .. } => outer.clone(),
-            Self::Generate { var, args, .. } => {
-                args.iter().flat_map(Expression::variables).chain([*var]).collect()
-            }
-            Self::Aggregate(aggregate) => {
-                aggregate.outer.iter().copied().chain([aggregate.result]).collect()
-            }
+            Self::Generate { var, args, .. } => args.iter().map(Expression::variables).chain([Vars::of(*var)]).collect(),
+            Self::Aggregate(aggregate) => &aggregate.outer | &Vars::of(aggregate.result),
         }
     }
 
     /// Whether it looks `var` up in a relation.
     pub(super) fn looks_up(&self, var: VarId) -> bool {
-        matches!(self, Self::Atom(_) | Self::Member(_)) && self.variables().contains(&var)
+        matches!(self, Self::Atom(_) | Self::Member(_)) && self.variables().contains(var)
     }
 
     /// Whether it can run once `bound` are known, binding all its other variables.
     pub(super) fn can_run(&self, bound: &Vars) -> bool {
-        let is_known = |id: &Operand| id.as_var().is_none_or(|var| bound.contains(&var));
-        let is_ready = |value: &Expression| value.variables().iter().all(|var| bound.contains(var));
+        let is_known = |id: &Operand| id.as_var().is_none_or(|var| bound.contains(var));
+        let is_ready = |value: &Expression| value.variables().is_subset(bound);
         match self {
             Self::Atom(_) | Self::Member(_) => true,
             Self::Same { left, right, expected: true } => is_known(left) || is_known(right),
@@ -134,5 +123,11 @@ impl Goal {
 }
 
 pub(super) fn variables_of(operands: &[Operand]) -> Vars {
-    operands.iter().filter_map(|operand| operand.as_var()).collect()
+    let mut vars = Vars::new();
+    for operand in operands {
+        if let Operand::Var(var) = operand {
+            vars.insert(*var);
+        }
+    }
+    vars
 }

@@ -1,7 +1,8 @@
 //! From a flat rule to goals over ids.
 
 use super::domains::VariableDomains;
-use super::goal::{AggregateGoal, AtomGoal, Goal, Vars};
+use super::goal::{AggregateGoal, AtomGoal, Goal};
+use super::vars::Vars;
 use super::prepare::is_operand;
 use super::{DomainId, Domains, Expression, Form, Operand, Source};
 use crate::ir::{
@@ -27,20 +28,22 @@ impl Lowering<'_> {
     pub(super) fn goals(&mut self) -> Goals {
         let rule = self.rule;
         let head = self.args(&rule.head);
-        Goals { head, body: self.body(&rule.body, &rule.head.variables()) }
+        Goals { head, body: self.body(&rule.body, &Vars::from_iter(rule.head.variables())) }
     }
 
     /// `around` are the variables that belong to this body or to one around it, but may not show here.
     fn body(&mut self, body: &[Literal], around: &Vars) -> Vec<Goal> {
-        let visible = around | &outer_variables(body);
+        let visible = around | &Vars::from_iter(outer_variables(body));
         body.iter().map(|literal| self.goal(literal, body, &visible)).collect()
     }
 
     fn goal(&mut self, literal: &Literal, siblings: &[Literal], visible: &Vars) -> Goal {
-        let outer = || &literal.variables() & visible;
+        let outer = || &Vars::from_iter(literal.variables()) & visible;
         match literal {
             Literal::Atom(atom) => Goal::Atom(AtomGoal {
-                source: Source::Total(atom.relation),
+                source: self.program.relations[atom.relation]
+                    .change
+                    .map_or(Source::Total(atom.relation), Source::Change),
                 args: self.args(atom),
                 position: None,
             }),
@@ -66,8 +69,8 @@ impl Lowering<'_> {
                     aggregator: aggregate.aggregator,
                     value: aggregate.value.as_ref().map(|value| self.expression(value)),
                     body: self
-                        .body(&aggregate.body, &visible.iter().copied().chain(in_value).collect()),
-                    outer: &outer() - &Vars::from([aggregate.result]),
+                        .body(&aggregate.body, &(visible | &in_value.collect())),
+                    outer: &outer() - &Vars::of(aggregate.result),
                 }))
             }
         }

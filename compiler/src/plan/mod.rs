@@ -14,13 +14,15 @@ mod prepare;
 mod print;
 mod schedule;
 mod step;
+mod strata;
 #[cfg(test)]
 mod tests;
+mod vars;
 
 pub use domains::{Constants, Domain, DomainId, Domains};
 pub use model::{
     Derivation, Grouping, Index, Join, JoinAtom, Method, Order, Plan, Procedure, QueryPlan, Read,
-    Role, RuleSite, Source, Storage, Stratum, Visit,
+    Role, RuleSite, Source, Storage, Stratum, Upkeep, Visit,
 };
 pub use step::{
     Bound, Expression, Fold, Form, Group, Id, Members, Operand, ReadId, Refinement, SetId, Slot,
@@ -33,11 +35,20 @@ use crate::ir::Specialized;
 pub fn plan(specialized: Specialized) -> Plan {
     let Specialized { mut program, queries } = specialized;
     let inputs = prepare::separate_inputs(&mut program);
+    if program.transactional {
+        prepare::separate_facts(&mut program);
+    }
     let mut retractions = prepare::retractions(&program);
     let mut rules = std::mem::take(&mut program.rules);
     rules.iter_mut().chain(&mut retractions).for_each(|rule| prepare::flatten(rule, &program));
     program.rules = rules;
     prepare::project_ranges(&mut program);
-    let schedule = schedule::schedule(&program, &queries);
-    assemble::assemble(program, &retractions, &schedule, inputs)
+
+    let mut upkeep = prepare::Upkeep::default();
+    if program.transactional {
+        let lasting = schedule::schedule(&program, &queries, &upkeep).lasting(&program);
+        upkeep = prepare::upkeep(&mut program, lasting);
+    }
+    let schedule = schedule::schedule(&program, &queries, &upkeep);
+    assemble::assemble(assemble::Prepared { program, retractions, upkeep, inputs }, &schedule)
 }

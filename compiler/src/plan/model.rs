@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Domains, Id, ReadId, Step};
 use crate::ids::IdVec;
-use crate::ir::{Program, QueryId, RelationId, Type, VarId};
+use crate::ir::{Change, Direction, Program, QueryId, RelationId, Type, VarId};
 use crate::source::Span;
 
 /// All that the emitter needs to know.
@@ -59,6 +59,10 @@ pub enum Role {
     Kept,
     /// Derived, and freed after its last use.
     Temporary,
+    /// Derived from what a transaction changes, while that is checked.
+    Transient,
+    /// Derived from what a transaction changes, to keep another relation up to date.
+    Survey,
 }
 
 /// Relations, and the order in which they are computed.
@@ -88,6 +92,19 @@ pub struct Stratum {
     pub method: Method,
     /// One for each relation.
     pub derivations: Vec<Derivation>,
+    /// How a transaction updates them, if not by computing them again.
+    pub upkeep: Option<Box<Upkeep>>,
+}
+
+/// How a transaction updates a stratum.
+#[derive(Debug)]
+pub struct Upkeep {
+    /// Finds what the changes below may affect.
+    pub survey: Vec<Stratum>,
+    /// For each relation, the one of the survey that holds the tuples to be removed.
+    pub suspects: Vec<Option<RelationId>>,
+    /// Derives what follows once they are.
+    pub repair: Stratum,
 }
 
 /// A way to reach a fixpoint.
@@ -141,6 +158,8 @@ pub enum Source {
     Total(RelationId),
     /// What it gained in its last round.
     Delta(RelationId),
+    /// What the current transaction does to it.
+    Change(Change),
 }
 
 /// One way to run a join.
@@ -205,9 +224,20 @@ pub struct Visit {
 }
 
 impl Source {
+    /// What sets it apart from the whole relation.
+    pub fn adjective(self) -> Option<&'static str> {
+        match self {
+            Self::Total(_) => None,
+            Self::Delta(_) => Some("new"),
+            Self::Change(Change { direction: Direction::Inserted, .. }) => Some("inserted"),
+            Self::Change(Change { direction: Direction::Removed, .. }) => Some("removed"),
+        }
+    }
+
     /// The relation.
     pub fn relation(self) -> RelationId {
-        let (Self::Total(relation) | Self::Delta(relation)) = self;
+        let (Self::Total(relation) | Self::Delta(relation) | Self::Change(Change { relation, .. })) =
+            self;
         relation
     }
 }
@@ -225,18 +255,29 @@ impl Procedure {
         self.joins().flat_map(|join| &join.orders)
     }
 
-    /// The likeliest way to run each of its joins.
-    pub(super) fn favourite_orders(&self) -> impl Iterator<Item = &Order> {
-        self.joins().map(|join| &join.orders[0])
-    }
-
-    pub(super) fn orders_mut(&mut self) -> impl Iterator<Item = &mut Order> {
-        let derivations = self.strata.iter_mut().flat_map(|stratum| &mut stratum.derivations);
-        let joins = derivations.flat_map(|one| one.joins.iter_mut().chain(&mut one.retractions));
-        joins.flat_map(|join| &mut join.orders)
+    /// Makes every join run on one thread.
+    pub(super) fn forbid_threads(&mut self) {
+        self.strata.iter_mut().for_each(Stratum::forbid_threads);
     }
 
     fn joins(&self) -> impl Iterator<Item = &Join> {
-        self.strata.iter().flat_map(|stratum| &stratum.derivations).flat_map(Derivation::all_joins)
+        let upkeeps = self.strata.iter().filter_map(|stratum| stratum.upkeep.as_ref());
+        let strata = upkeeps
+            .flat_map(|upkeep| upkeep.survey.iter().chain([&upkeep.repair]))
+            .chain(&self.strata);
+        strata.flat_map(|stratum| &stratum.derivations).flat_map(Derivation::all_joins)
+    }
+}
+
+impl Stratum {
+    fn forbid_threads(&mut self) {
+        let joins = self
+            .derivations
+            .iter_mut()
+            .flat_map(|one| one.joins.iter_mut().chain(&mut one.retractions));
+        joins.flat_map(|join| &mut join.orders).for_each(|order| order.divided = None);
+        if let Some(upkeep) = &mut self.upkeep {
+            upkeep.survey.iter_mut().chain([&mut upkeep.repair]).for_each(Self::forbid_threads);
+        }
     }
 }

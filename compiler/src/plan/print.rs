@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Write};
 
 use super::{
     Bound, Derivation, Expression, Form, Group, Index, Members, Method, Operand, Order, Plan,
-    Procedure, ReadId, Refinement, Role, SetId, Source, Step, Target,
+    Procedure, ReadId, Refinement, Role, SetId, Step, Stratum, Target,
 };
 use crate::ids::Id;
 use crate::ir::{RelationId, VarId};
@@ -29,19 +29,29 @@ impl Plan {
         {
             writeln!(out, "input {}", self.layout(relation, self.storage[relation].set_column))?;
         }
-        for stratum in &procedure.strata {
-            let joins = || stratum.derivations.iter().flat_map(|derivation| &derivation.joins);
-            out.write_str(match stratum.method {
-                Method::Flow => "\nas a flow of sets\n",
-                Method::Rounds if joins().any(|join| join.follows.is_some()) => "\nin rounds\n",
-                Method::Rounds => "\nonce\n",
-            })?;
-            stratum
-                .derivations
-                .iter()
-                .try_for_each(|derivation| self.print_derivation(derivation, out))?;
-        }
-        Ok(())
+        procedure.strata.iter().try_for_each(|stratum| self.print_stratum(stratum, "", out))
+    }
+
+    fn print_stratum(
+        &self,
+        stratum: &Stratum,
+        occasion: &str,
+        out: &mut fmt::Formatter<'_>,
+    ) -> fmt::Result {
+        let mut joins = stratum.derivations.iter().flat_map(|derivation| &derivation.joins);
+        let method = match stratum.method {
+            Method::Flow => "as a flow of sets",
+            Method::Rounds if joins.any(|join| join.follows.is_some()) => "in rounds",
+            Method::Rounds => "once",
+        };
+        writeln!(out, "\n{method}{occasion}")?;
+        stratum
+            .derivations
+            .iter()
+            .try_for_each(|derivation| self.print_derivation(derivation, out))?;
+        let Some(upkeep) = &stratum.upkeep else { return Ok(()) };
+        let mut strata = upkeep.survey.iter().chain([&upkeep.repair]);
+        strata.try_for_each(|stratum| self.print_stratum(stratum, ", in a transaction", out))
     }
 
     fn print_derivation(
@@ -223,7 +233,8 @@ impl OrderPrinter<'_> {
         if let Index::Sets(column) = read.index {
             key.insert(column, set.to_owned());
         }
-        let age = if let Source::Delta(_) = read.source { "new " } else { "" };
+        let age =
+            read.source.adjective().map(|adjective| format!("{adjective} ")).unwrap_or_default();
         format!("{age}{}({})", self.plan.program.relations[read.source.relation()].name, list(key))
     }
 

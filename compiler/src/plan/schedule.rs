@@ -1,8 +1,9 @@
 //! Which relations are computed once, which for each call of a query, and in what order.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Role;
+use super::prepare::{Upkeep, transient};
 use crate::ids::IdVec;
 use crate::ir::{Program, QueryId, RelationId, SpecializedQuery, Stratum, strata};
 
@@ -10,26 +11,28 @@ use crate::ir::{Program, QueryId, RelationId, SpecializedQuery, Stratum, strata}
 pub(super) struct Schedule {
     pub(super) main: Part,
     pub(super) queries: IdVec<QueryId, (SpecializedQuery, Part)>,
+    /// The survey of each stratum that is kept up to date, by the stratum's first relation.
+    pub(super) surveys: BTreeMap<RelationId, Part>,
     pub(super) roles: IdVec<RelationId, Role>,
     /// Whether each relation is computed anew for each call of a query.
     pub(super) is_local: IdVec<RelationId, bool>,
 }
 
-/// The share of one procedure.
+/// Some relations.
 pub(super) struct Part {
     pub(super) relations: Vec<RelationId>,
-    /// Those of its relations that are derived, in order.
+    /// Those among them that are derived, in order.
     pub(super) strata: Vec<Stratum>,
 }
 
-pub(super) fn schedule(program: &Program, queries: &IdVec<QueryId, SpecializedQuery>) -> Schedule {
+pub(super) fn schedule(
+    program: &Program,
+    queries: &IdVec<QueryId, SpecializedQuery>,
+    upkeep: &Upkeep,
+) -> Schedule {
     let (reads, strata) = (program.dependencies(), strata(program));
-    let mut roles = program.relations.map(|relation| match relation {
-        _ if relation.is_input() => Role::Input,
-        _ if relation.is_output() => Role::Kept,
-        _ => Role::Temporary,
-    });
-    let mut is_local = program.relations.map(|_| false);
+    let (mut roles, mut is_local) =
+        (declared_roles(program, upkeep), program.relations.map(|_| false));
     for query in queries.values() {
         (is_local[query.arguments], is_local[query.answers]) = (true, true);
         (roles[query.arguments], roles[query.answers]) = (Role::Input, Role::Kept);
@@ -45,7 +48,8 @@ pub(super) fn schedule(program: &Program, queries: &IdVec<QueryId, SpecializedQu
         }
     }
 
-    let part = |relations: BTreeSet<RelationId>, roles: &IdVec<RelationId, Role>| {
+    let part = |mut relations: BTreeSet<RelationId>, roles: &IdVec<RelationId, Role>| {
+        relations.retain(|&relation| program.relations[relation].change.is_none());
         let derived = relations.iter().filter(|&&relation| roles[relation] != Role::Input);
         let positions: BTreeSet<usize> = derived.map(|&relation| position[relation]).collect();
         let strata = positions.into_iter().map(|at| strata[at].clone()).collect();
@@ -60,9 +64,35 @@ pub(super) fn schedule(program: &Program, queries: &IdVec<QueryId, SpecializedQu
         }
         (query, part(local, &roles))
     });
-    let roots = roles.iter().filter(|&(id, &role)| role != Role::Temporary && !is_local[id]);
-    let main = part(reachable(roots.map(|(id, _)| id), &reads, |_| true), &roles);
-    Schedule { main, queries, roles, is_local }
+    let lasting = roles
+        .iter()
+        .filter(|&(id, role)| matches!(role, Role::Input | Role::Kept) && !is_local[id]);
+    let violations = program.constraints.iter().map(|constraint| constraint.violations);
+    let roots = lasting
+        .map(|(id, _)| id)
+        .chain(violations)
+        .chain(program.updates.iter().map(|update| update.tuples));
+    let main = part(reachable(roots, &reads, |_| true), &roles);
+    let kept_up =
+        main.strata.iter().filter(|stratum| upkeep.surveys.contains_key(&stratum.relations[0]));
+    let survey = |stratum: &Stratum| {
+        let relations = stratum.relations.iter().flat_map(|relation| &upkeep.surveys[relation]);
+        (stratum.relations[0], part(relations.copied().collect(), &roles))
+    };
+    let surveys = kept_up.map(survey).collect();
+    Schedule { main, queries, surveys, roles, is_local }
+}
+
+/// The roles that do not depend on queries.
+fn declared_roles(program: &Program, upkeep: &Upkeep) -> IdVec<RelationId, Role> {
+    let mut roles = program.relations.map(|relation| match relation {
+        _ if relation.is_input() => Role::Input,
+        _ if relation.is_output() => Role::Kept,
+        _ => Role::Temporary,
+    });
+    transient(program).into_iter().for_each(|relation| roles[relation] = Role::Transient);
+    upkeep.surveys.values().flatten().for_each(|&relation| roles[relation] = Role::Survey);
+    roles
 }
 
 /// `roots`, and what they read through relations that `admits` lets in.
@@ -82,7 +112,23 @@ fn reachable(
 
 impl Schedule {
     /// The main procedure's share, then each query's.
-    pub(super) fn parts(&self) -> impl Iterator<Item = &Part> {
+    pub(super) fn procedures(&self) -> impl Iterator<Item = &Part> {
         [&self.main].into_iter().chain(self.queries.values().map(|(_, part)| part))
+    }
+
+    /// The relations that each transaction has to leave up to date, but for what they read.
+    pub(super) fn lasting(&self, program: &Program) -> Vec<RelationId> {
+        let kept = self
+            .main
+            .relations
+            .iter()
+            .copied()
+            .filter(|&relation| self.roles[relation] == Role::Kept);
+        kept.chain(program.constraints.iter().map(|constraint| constraint.violations)).collect()
+    }
+
+    /// The procedures' shares, and the surveys.
+    pub(super) fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.procedures().chain(self.surveys.values())
     }
 }

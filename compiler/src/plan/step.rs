@@ -1,6 +1,7 @@
 //! The loops of one join.
 
 use super::DomainId;
+use super::vars::Vars;
 use crate::ids::define_id;
 use crate::ir::{Aggregator, Comparison, Constant, FunctorId, Operator, Type, VarId};
 
@@ -191,6 +192,11 @@ pub struct Fold {
 }
 
 impl Operand {
+    /// The id of the constant, if it is one.
+    pub fn as_id(self) -> Option<Id> {
+        if let Self::Id(id) = self { Some(id) } else { None }
+    }
+
     /// The variable, if it is one.
     pub fn as_var(self) -> Option<VarId> {
         if let Self::Var(var) = self { Some(var) } else { None }
@@ -207,14 +213,12 @@ impl Expression {
     }
 
     /// Every variable that it reads.
-    pub fn variables(&self) -> Vec<VarId> {
-        let mut variables = Vec::new();
-        self.walk(&mut |part| {
-            if let Form::Decode(id, _) | Form::Ordinal(id) = part.form {
-                variables.extend(id.as_var());
-            }
-        });
-        variables
+    pub(super) fn variables(&self) -> Vars {
+        match &self.form {
+            Form::Decode(Operand::Var(var), _) | Form::Ordinal(Operand::Var(var)) => Vars::of(*var),
+            Form::Apply(_, args) | Form::Call(_, args) => args.iter().map(Self::variables).collect(),
+            Form::Decode(..) | Form::Ordinal(_) | Form::Literal(_) => Vars::new(),
+        }
     }
 
     /// The variable that it merely reads, and its domain.

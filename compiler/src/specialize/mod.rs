@@ -13,11 +13,13 @@ mod partial;
 mod relax;
 mod residual;
 mod tidy;
+mod updates;
 
 use std::collections::BTreeSet;
 
 pub use meta::MetaProgram;
 pub use residual::standalone;
+pub use updates::{PotentialUpdate, potential_updates};
 
 use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;

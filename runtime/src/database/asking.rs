@@ -1,8 +1,8 @@
 //! Reading results and asking queries.
 
 use super::Database;
-use super::running::relations_read;
-use crate::engine::{Creation, Evaluation, Monitor, QueryPlan};
+
+use crate::engine::{Creation, Evaluation, Monitor, QueryPlan, Stratum};
 use crate::storage::{Id, Relation};
 use crate::threads::with_threads;
 use crate::typed::{AnswerSet, Encoder, Row};
@@ -102,7 +102,7 @@ impl<'a> Solution<'a> {
 impl Database {
     /// The relations of the main procedure that `query` reads.
     pub(crate) fn read_by(&self, query: &QueryPlan) -> Vec<usize> {
-        let reads = query.procedure.strata.iter().flat_map(relations_read);
+        let reads = query.procedure.strata.iter().flat_map(Stratum::relations_read);
         reads.filter(|&relation| relation < self.relations.len()).collect()
     }
 }

@@ -1,15 +1,23 @@
 //! A program's facts and results, behind the typed struct that is generated for it.
 
 mod asking;
+mod checking;
+mod compaction;
+mod propagation;
 mod running;
 mod sorting;
+mod transaction;
 mod transfer;
 
+use std::time::Duration;
+
 pub use asking::Solution;
+pub(crate) use running::Keep;
 pub(crate) use sorting::for_each_sorted;
+pub use transaction::{Commit, Transaction};
 
 use crate::Profile;
-use crate::engine::{Plan, Role};
+use crate::engine::{Difference, Plan, Role};
 use crate::storage::{Id, Relation};
 use crate::typed::{Encoder, Row};
 use crate::values::{Dictionaries, Reader, Values};
@@ -23,7 +31,18 @@ pub struct Database {
     states: Vec<State>,
     /// Whether every kept relation agrees with the facts.
     is_solved: bool,
+    /// Whether that goes for all that a transaction reads.
+    is_complete: bool,
     profile: Option<Profile>,
+    /// How long each stratum took when it was last computed.
+    costs: Vec<Duration>,
+    /// What the last transaction did to each relation; empty before the first.
+    differences: Vec<Difference>,
+
+    /// How many tuples transactions have removed since the dictionaries were last looked at.
+    removals: usize,
+    /// How many values were left when the unused ones were last dropped.
+    values_in_use: usize,
 }
 
 /// How a relation stands to the last run.
@@ -47,7 +66,13 @@ impl Database {
             relations: relations.iter().map(|relation| Relation::new(&relation.shape)).collect(),
             states: vec![State::Changed; relations.len()],
             is_solved: false,
+            is_complete: false,
             profile: None,
+            costs: vec![Duration::ZERO; plan.main.strata.len()],
+            differences: Vec::new(),
+
+            removals: 0,
+            values_in_use: 0,
         }
     }
 
@@ -118,10 +143,16 @@ impl Database {
         self.note_change(relation, was_there)
     }
 
+    /// Empties a derived relation, which is computed again when it is needed.
+    fn free(&mut self, relation: usize) {
+        self.relations[relation].clear();
+        self.states[relation] = State::Freed;
+    }
+
     fn note_change(&mut self, relation: usize, has_changed: bool) -> bool {
         if has_changed {
             self.states[relation] = State::Changed;
-            self.is_solved = false;
+            (self.is_solved, self.is_complete) = (false, false);
         }
         has_changed
     }

@@ -1,16 +1,38 @@
 //! Bringing the results up to date.
 
+use std::time::Instant;
+
 use super::{Database, Solution, State};
-use crate::engine::{Creation, Evaluation, Liveness, Monitor, Role, Source, Stratum};
+use crate::engine::{Creation, Evaluation, Liveness, Monitor, Role};
 use crate::threads::with_threads;
 use crate::{Error, Options};
 
+/// What a run leaves in memory.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Keep {
+    /// The relations that are wanted. An input that is not is freed too, never to come back.
+    Wanted,
+    /// Also all that they read, with every index, as transactions need it.
+    Everything,
+}
+
 impl Database {
-    /// Computes what the changes since the last run affect.
+    /// Computes what the changes since the last run affect, and checks the constraints.
     pub fn run(&mut self, options: &Options) -> Result<Solution<'_>, Error> {
-        let roles = self.plan.main.relations.iter().map(|relation| relation.role);
-        let wanted = roles.enumerate().filter(|&(_, role)| role != Role::Temporary);
-        self.compute(&wanted.map(|(number, _)| number).collect::<Vec<_>>(), options)?;
+        self.is_solved = false;
+        self.compute(
+            &Vec::from_iter(self.lasting().chain(self.state_violations())),
+            self.keep(),
+            options,
+        )?;
+        self.check()?;
+        self.is_solved = true;
+        Ok(Solution::new(self))
+    }
+
+    /// The same without the check.
+    pub fn run_unchecked(&mut self, options: &Options) -> Result<Solution<'_>, Error> {
+        self.compute(&Vec::from_iter(self.lasting()), self.keep(), options)?;
         self.is_solved = true;
         Ok(Solution::new(self))
     }
@@ -20,25 +42,77 @@ impl Database {
         self.is_solved.then(|| Solution::new(self))
     }
 
+    /// Brings up to date all that a transaction reads, and `extra`.
+    pub(super) fn compute_everything(&mut self, extra: &[usize]) -> Result<(), Error> {
+        if extra.is_empty() && self.is_complete {
+            return Ok(());
+        }
+        let main = &self.plan.main;
+        let is_lasting = |&number: &usize| main.relations[number].role != Role::Transient;
+        let transient =
+            main.strata.iter().filter(|stratum| !is_lasting(&stratum.derivations[0].relation));
+        let read_by_transient =
+            transient.flat_map(|stratum| stratum.relations_read()).filter(is_lasting);
+        let needed = self
+            .with_all_reads(self.lasting().chain(self.state_violations()).chain(read_by_transient));
+        self.compute(&[&needed, extra].concat(), Keep::Everything, &Options::new())?;
+        self.is_complete = true;
+        Ok(())
+    }
+
     /// Brings the `wanted` relations up to date, and frees each other one after its last use.
-    ///
-    /// That goes for inputs too, so a caller that leaves one out must not run again.
-    pub(crate) fn compute(&mut self, wanted: &[usize], options: &Options) -> Result<(), Error> {
+    pub(crate) fn compute(
+        &mut self,
+        wanted: &[usize],
+        keep: Keep,
+        options: &Options,
+    ) -> Result<(), Error> {
         self.discard_stale();
-        let strata = self.strata_for(wanted);
-        let monitor = Monitor::new(options, self.plan.rules);
-        let outcome = match strata[..] {
-            [] => Ok(()),
-            _ => with_threads(options.threads, || self.evaluate(&strata, wanted, &monitor)),
-        };
+        let mut is_kept = vec![false; self.relations.len()];
+        wanted.iter().for_each(|&relation| is_kept[relation] = true);
+        if keep == Keep::Everything {
+            self.with_all_reads(self.lasting().chain(self.state_violations()))
+                .into_iter()
+                .for_each(|read| is_kept[read] = true);
+        }
+        let (strata, monitor) = (self.strata_for(wanted), Monitor::new(options, self.plan.rules));
+        let mut outcome = Ok(());
+        if !strata.is_empty() {
+            self.is_complete = false;
+            outcome =
+                with_threads(options.threads, || self.evaluate(&strata, &is_kept, keep, &monitor));
+        }
         self.profile = monitor.into_profile();
         outcome
+    }
+
+    fn keep(&self) -> Keep {
+        if self.plan.is_transactional { Keep::Everything } else { Keep::Wanted }
+    }
+
+    /// The inputs, the outputs, and what queries read.
+    fn lasting(&self) -> impl Iterator<Item = usize> + use<> {
+        let roles = self.plan.main.relations.iter().map(|relation| relation.role).enumerate();
+        roles.filter(|(_, role)| matches!(role, Role::Input | Role::Kept)).map(|(number, _)| number)
+    }
+
+    /// `roots`, and every relation that they are derived from.
+    fn with_all_reads(&self, roots: impl Iterator<Item = usize>) -> Vec<usize> {
+        let mut is_reached = vec![false; self.relations.len()];
+        roots.for_each(|relation| is_reached[relation] = true);
+        for stratum in self.plan.main.strata.iter().rev() {
+            let derived = || stratum.derivations.iter().map(|derivation| derivation.relation);
+            if derived().any(|relation| is_reached[relation]) {
+                stratum.relations_read().chain(derived()).for_each(|read| is_reached[read] = true);
+            }
+        }
+        (0..is_reached.len()).filter(|&relation| is_reached[relation]).collect()
     }
 
     /// Empties every relation that depends on a changed input.
     fn discard_stale(&mut self) {
         for stratum in self.plan.main.strata {
-            if relations_read(stratum).any(|read| self.states[read] == State::Changed) {
+            if stratum.relations_read().any(|read| self.states[read] == State::Changed) {
                 for derivation in stratum.derivations {
                     self.states[derivation.relation] = State::Changed;
                     self.relations[derivation.relation].clear();
@@ -53,37 +127,37 @@ impl Database {
         }
     }
 
-    /// The strata that must run for `wanted` to be current.
-    fn strata_for(&self, wanted: &[usize]) -> Vec<&'static Stratum> {
+    /// The positions of the strata that must run for `wanted` to be current.
+    fn strata_for(&self, wanted: &[usize]) -> Vec<usize> {
         let mut is_needed = vec![false; self.relations.len()];
         wanted.iter().for_each(|&relation| is_needed[relation] = true);
-        let mut strata = Vec::new();
-        for stratum in self.plan.main.strata.iter().rev() {
+        let mut positions = Vec::new();
+        for (position, stratum) in self.plan.main.strata.iter().enumerate().rev() {
             let mut derived = stratum.derivations.iter().map(|derivation| derivation.relation);
             if derived
                 .any(|relation| is_needed[relation] && self.states[relation] != State::Current)
             {
-                relations_read(stratum).for_each(|read| is_needed[read] = true);
-                strata.push(stratum);
+                stratum.relations_read().for_each(|read| is_needed[read] = true);
+                positions.push(position);
             }
         }
-        strata.reverse();
-        strata
+        positions.reverse();
+        positions
     }
 
     fn evaluate(
         &mut self,
-        strata: &[&Stratum],
-        wanted: &[usize],
+        positions: &[usize],
+        is_kept: &[bool],
+        keep: Keep,
         monitor: &Monitor<'_>,
     ) -> Result<(), Error> {
         let (main, states) = (&self.plan.main, &mut self.states);
-        let liveness = Liveness::new(main, strata);
-        let mut is_wanted = vec![false; states.len()];
-        wanted.iter().for_each(|&relation| is_wanted[relation] = true);
+        let liveness = Liveness::new(main, positions);
         let creation = Creation::Lasting(&mut self.dictionaries);
         let mut evaluation = Evaluation::new(main, &[], &mut self.relations, creation, monitor);
-        for (position, stratum) in strata.iter().enumerate() {
+        for &position in positions {
+            let (stratum, started) = (&main.strata[position], Instant::now());
             let derived = || stratum.derivations.iter().map(|derivation| derivation.relation);
             derived().for_each(|relation| evaluation.relations()[relation].clear());
             derived().for_each(|relation| states[relation] = State::Freed);
@@ -92,26 +166,21 @@ impl Database {
                 return Err(error);
             }
             derived().for_each(|relation| states[relation] = State::Current);
+            self.costs[position] = started.elapsed();
 
-            for &number in liveness.touched(position) {
+            for number in stratum.relations_read().chain(derived()) {
                 let relation = &mut evaluation.relations()[number];
-                if !is_wanted[number] && !liveness.is_read_after(number, position) {
+                // An input that stays keeps its indexes, for the next run and for queries.
+                let keeps_indexes =
+                    keep == Keep::Everything || main.relations[number].role == Role::Input;
+                if !is_kept[number] && !liveness.is_read_after(number, position) {
                     relation.clear();
                     states[number] = State::Freed;
-                } else if !is_wanted[number] || main.relations[number].role != Role::Input {
-                    // An input that stays keeps its indexes, for the next run and for queries.
+                } else if !is_kept[number] || !keeps_indexes {
                     liveness.free_indexes(relation, number, position);
                 }
             }
         }
         Ok(())
     }
-}
-
-/// The relations that `stratum` reads, with repeats.
-pub(super) fn relations_read(stratum: &Stratum) -> impl Iterator<Item = usize> {
-    stratum.reads().filter_map(|read| match read.source {
-        Source::Total(relation) => Some(relation),
-        Source::Delta(_) => None,
-    })
 }

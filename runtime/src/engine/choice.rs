@@ -19,10 +19,7 @@ impl Choices {
         if self.0.is_empty() {
             self.0 = domains.iter().map(|columns| Numbering::new(columns.len())).collect();
         }
-        let (mut rows, mut tuples) = (Vec::new(), candidates.tuples(shape.set_column));
-        while let Some(tuple) = tuples.next() {
-            rows.extend_from_slice(tuple);
-        }
+        let rows = candidates.tuples(shape.set_column).take_rows(candidates.len());
         let mut sorted: Vec<&[Id]> = rows.chunks(shape.arity).collect();
         sorted.sort_unstable();
 

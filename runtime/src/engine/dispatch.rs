@@ -1,6 +1,7 @@
 //! Running one join, on one thread or several.
 
 use std::mem;
+use std::time::Instant;
 
 use super::sink::Sink;
 use super::stress::STRESS;
@@ -45,7 +46,10 @@ impl Evaluation<'_> {
             return Ok(());
         }
         let (started, before) = (self.monitor.now(), self.pending());
-        let order = order::choose(join, &self.store, self.activity.round);
+        // An index lasts, so its cost is spread over the runs that are likely to follow.
+        let uses = if self.will_repeat() { 1e4 } else { 1.0 + 4.0 * self.activity.round as f64 };
+        let order = order::choose(join, &self.store, uses);
+        self.excuse_indexing(order);
         self.run_order(order, known);
         self.monitor.record_rule(join.rule, started, self.pending() - before);
         self.monitor.outcome()
@@ -59,6 +63,21 @@ impl Evaluation<'_> {
             other.sink.table = Table::new(other.sink.table.width());
         }
         &mut first.sink.table
+    }
+
+    /// Builds the indexes that `order` lacks, and extends the patience by the time that took.
+    #[inline]
+    fn excuse_indexing(&mut self, order: &Order) {
+        let Some(patience) = &mut self.activity.patience else { return };
+        for read in order
+            .reads
+            .iter()
+            .filter(|read| self.store.get(read.source).built(read.index).is_none())
+        {
+            let started = Instant::now();
+            self.store.table(*read);
+            *patience += started.elapsed();
+        }
     }
 
     fn pending(&self) -> usize {
@@ -94,7 +113,7 @@ impl Evaluation<'_> {
         let len = |source| self.store.get(source).len();
         let source = order.reads[divided].source;
         // A join that runs once can afford to be wrong about this.
-        let runs_once = matches!(source, Source::Total(_)) && self.store.shared.is_empty();
+        let runs_once = matches!(source, Source::Total(_)) && !self.will_repeat();
         STRESS.is_some()
             || len(source) >= WORTH_DIVIDING
             || runs_once && order.reads.iter().any(|read| len(read.source) >= 8 * WORTH_DIVIDING)

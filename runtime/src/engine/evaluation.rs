@@ -3,7 +3,7 @@
 use super::dispatch::Worker;
 use super::monitor::Activity;
 use super::store::Store;
-use super::{Method, Monitor, Procedure, Source, Stratum};
+use super::{Difference, Method, Monitor, Procedure, Site, Source, Stratum};
 use crate::Error;
 use crate::storage::{Relation, Table};
 use crate::threads;
@@ -43,6 +43,10 @@ pub(crate) struct Evaluation<'a> {
     pub(super) activity: Activity,
     /// Stands in where a join is to leave nothing out.
     pub(super) nothing: Table,
+    /// Whether it runs the small joins of a transaction, rather than ones that run once.
+    pub(super) is_keeping_up: bool,
+    /// Whether what relations gain goes into their differences too.
+    pub(super) notes_insertions: bool,
 }
 
 impl<'a> Evaluation<'a> {
@@ -56,13 +60,21 @@ impl<'a> Evaluation<'a> {
     ) -> Self {
         Self {
             procedure,
-            store: Store { shared, own, deltas: Vec::new() },
+            store: Store { shared, own, deltas: Vec::new(), differences: &mut [] },
             creation,
             monitor,
             workers: (0..threads::available()).map(Worker::new).collect(),
-            activity: Activity { relation: "", round: 0 },
+            activity: Activity { relation: "", round: 0, patience: None },
             nothing: Table::default(),
+            is_keeping_up: false,
+            notes_insertions: false,
         }
+    }
+
+    /// The same, inside a transaction that has made these `differences`.
+    pub(crate) fn with_differences(mut self, differences: &'a mut [Difference]) -> Self {
+        self.store.differences = differences;
+        self
     }
 
     /// The relations that it fills.
@@ -72,12 +84,7 @@ impl<'a> Evaluation<'a> {
 
     /// Computes the relations of `stratum`, which are empty. After an error they are partial.
     pub(crate) fn compute(&mut self, stratum: &Stratum) -> Result<(), Error> {
-        self.activity.round = 0;
-        match stratum.method {
-            Method::Rounds => self.run_rounds(stratum)?,
-            Method::Flow => self.run_flow(stratum)?,
-        }
-        self.store.deltas.clear();
+        self.run_stratum(stratum)?;
         self.workers.iter_mut().for_each(|worker| worker.sink.table = Table::default());
         for derivation in stratum.derivations {
             self.store.total_mut(derivation.relation).settle();
@@ -87,7 +94,23 @@ impl<'a> Evaluation<'a> {
         self.monitor.poll(self.activity, 0)
     }
 
-    pub(super) fn site(&self, relation: usize) -> &'static super::Site {
+    /// Adds to the relations of `stratum` all that its joins derive.
+    pub(super) fn run_stratum(&mut self, stratum: &Stratum) -> Result<(), Error> {
+        self.activity.round = 0;
+        let outcome = match stratum.method {
+            Method::Rounds => self.run_rounds(stratum),
+            Method::Flow => self.run_flow(stratum),
+        };
+        self.store.deltas.clear();
+        outcome
+    }
+
+    /// Whether the same joins will run again, for other queries or transactions.
+    pub(super) fn will_repeat(&self) -> bool {
+        self.is_keeping_up || !self.store.shared.is_empty()
+    }
+
+    pub(super) fn site(&self, relation: usize) -> &'static Site {
         &self.procedure.relations[relation - self.store.shared.len()].site
     }
 }

@@ -3,6 +3,7 @@
 //! Generated code is a [`Plan`] in a `static`, and one function for each join. Everything that is
 //! the same for every program is here: rounds, threads, choosing among join orders, and limits.
 
+mod changes;
 mod choice;
 mod components;
 mod dispatch;
@@ -19,13 +20,17 @@ mod scratch;
 mod sink;
 mod store;
 mod stress;
+mod upkeep;
 
+pub(crate) use changes::Difference;
 pub(crate) use evaluation::{Creation, Evaluation};
 pub use join::Join;
 pub(crate) use liveness::Liveness;
 pub(crate) use monitor::Monitor;
 pub use plan::{
-    Atom, Derivation, Discipline, JoinPlan, Method, Order, Output, Plan, Procedure, QueryPlan,
-    Read, RelationPlan, Role, Site, Source, Stratum, Visit,
+    Atom, Change, Constraint, Derivation, Direction, Discipline, JoinPlan, Method, Order, Output,
+    Plan, Procedure, QueryPlan, Read, RelationPlan, Role, Site, Source, Stratum, Update, Upkeep,
+    Visit,
 };
 pub use scratch::Scratch;
+pub(crate) use stress::STRESS;

@@ -16,6 +16,8 @@ const REPORT_EVERY: Duration = Duration::from_millis(100);
 pub(super) struct Activity {
     pub(super) relation: &'static str,
     pub(super) round: u64,
+    /// When to give up, if there is another way to get the result.
+    pub(super) patience: Option<Instant>,
 }
 
 /// Shared by the workers of one run or one query.
@@ -71,7 +73,11 @@ impl<'a> Monitor<'a> {
         if self.options.cancellation.as_ref().is_some_and(|token| token.is_cancelled()) {
             self.reached.get_or_init(|| Limit::Cancelled);
         }
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if [self.deadline, activity.patience]
+            .into_iter()
+            .flatten()
+            .any(|deadline| Instant::now() >= deadline)
+        {
             self.reached.get_or_init(|| Limit::Deadline);
         }
         if let (Some(report), Some((began, last))) = (&self.options.on_progress, &self.reports)
@@ -79,7 +85,7 @@ impl<'a> Monitor<'a> {
             && last.elapsed() >= REPORT_EVERY
         {
             *last = Instant::now();
-            let Activity { relation, round } = activity;
+            let Activity { relation, round, .. } = activity;
             report(&Progress { relation, round, tuples, elapsed: began.elapsed() });
         }
         self.outcome()

@@ -9,9 +9,9 @@ const MARGIN: f64 = 0.6;
 /// The cost of putting one tuple into a new index, in turns of a loop.
 const INDEXING: f64 = 2.0;
 
-/// The order of `join` that seems cheapest in this `round`.
+/// The order of `join` that seems cheapest, if a new index would have this many `uses`.
 #[inline]
-pub(super) fn choose(join: &JoinPlan, store: &Store<'_>, round: u64) -> &'static Order {
+pub(super) fn choose(join: &JoinPlan, store: &Store<'_>, uses: f64) -> &'static Order {
     let [favourite, others @ ..] = join.orders else { unreachable!("a join has an order") };
     if others.is_empty() {
         return favourite;
@@ -19,8 +19,6 @@ pub(super) fn choose(join: &JoinPlan, store: &Store<'_>, round: u64) -> &'static
     if let Some(stress) = *STRESS {
         return &join.orders[stress % join.orders.len()];
     }
-    // An index lasts, so its cost is spread over the rounds or queries that are likely to follow.
-    let uses = if store.shared.is_empty() { 1.0 + 4.0 * round as f64 } else { 1e4 };
     let cost = |order| looping_cost(join, order, store) + indexing_cost(order, store) / uses;
     let mut best = (favourite, cost(favourite) * MARGIN);
     for order in others {
@@ -67,7 +65,7 @@ fn spread(store: &Store<'_>, source: Source, column: usize) -> f64 {
     let relation = store.get(source);
     match source {
         // A delta is new in each round, and a small one does not repay sampling.
-        Source::Delta(_) if relation.len() < 256 => relation.len() as f64,
+        Source::Delta(_) | Source::Change(_) if relation.len() < 256 => relation.len() as f64,
         _ => relation.spread(column),
     }
 }

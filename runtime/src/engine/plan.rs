@@ -16,6 +16,50 @@ pub struct Plan {
     pub main: Procedure,
     /// The queries.
     pub queries: &'static [QueryPlan],
+    /// The constraints, in source order.
+    pub constraints: &'static [Constraint],
+    /// The `.update`s.
+    pub updates: &'static [Update],
+    /// Whether transactions are to be expected, so that no relation or index is worth freeing.
+    pub is_transactional: bool,
+}
+
+/// A `.constraint`.
+#[derive(Debug)]
+pub struct Constraint {
+    /// Its name and line.
+    pub site: Site,
+    /// The relation of its witnesses, which must be empty.
+    pub violations: usize,
+}
+
+/// An `.update`.
+#[derive(Debug)]
+pub struct Update {
+    /// The name, which several may share.
+    pub name: &'static str,
+    /// What it does, and to which input.
+    pub change: Change,
+    /// The relation of the tuples that it does that with.
+    pub tuples: usize,
+}
+
+/// One side of what a transaction does to a relation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Change {
+    /// The relation.
+    pub relation: usize,
+    /// The side.
+    pub direction: Direction,
+}
+
+/// Whether tuples come or go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// They come.
+    Inserted,
+    /// They go.
+    Removed,
 }
 
 /// A relation's name at a line of the source.
@@ -79,6 +123,8 @@ pub enum Role {
     Kept,
     /// Derived, and freed after its last use.
     Temporary,
+    /// Derived from what a transaction changes, while that is checked.
+    Transient,
 }
 
 /// An `.output` or a `.printsize`.
@@ -97,6 +143,19 @@ pub struct Stratum {
     pub method: Method,
     /// One for each relation.
     pub derivations: &'static [Derivation],
+    /// How a transaction updates them, if not by computing them again.
+    pub upkeep: Option<&'static Upkeep>,
+}
+
+/// How a transaction updates a stratum.
+#[derive(Debug)]
+pub struct Upkeep {
+    /// Finds what the changes below may affect, while their removed tuples are back in place.
+    pub survey: &'static [Stratum],
+    /// For each relation, the one of the survey that holds the tuples to be removed.
+    pub suspects: &'static [Option<usize>],
+    /// Derives what follows once they are.
+    pub repair: Stratum,
 }
 
 /// A way to reach a fixpoint.
@@ -170,6 +229,8 @@ pub enum Source {
     Total(usize),
     /// What the relation at this position in the stratum gained in its last round.
     Delta(usize),
+    /// What the current transaction has done to a relation.
+    Change(Change),
 }
 
 /// One way to run a join.
@@ -208,6 +269,14 @@ pub struct Visit {
 }
 
 impl Stratum {
+    /// The relations that its joins may read, or read the changes of; with repeats.
+    pub(crate) fn relations_read(&self) -> impl Iterator<Item = usize> {
+        self.reads().filter_map(|read| match read.source {
+            Source::Total(relation) | Source::Change(Change { relation, .. }) => Some(relation),
+            Source::Delta(_) => None,
+        })
+    }
+
     /// Every table that one of its joins may read.
     pub(crate) fn reads(&self) -> impl Iterator<Item = Read> {
         let joins = self.derivations.iter().flat_map(|derivation| {

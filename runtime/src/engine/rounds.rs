@@ -3,7 +3,7 @@
 use super::choice::Choices;
 use super::equivalence::Classes;
 use super::store::Growing;
-use super::{Derivation, Evaluation, Source, Stratum};
+use super::{Derivation, Evaluation, STRESS, Source, Stratum};
 use crate::Error;
 use crate::storage::{Relation, Table};
 
@@ -39,7 +39,7 @@ impl Evaluation<'_> {
                 return Ok(());
             }
             self.activity.round += 1;
-            if self.activity.round.is_multiple_of(256) {
+            if self.activity.round.is_multiple_of(256) || STRESS.is_some() {
                 self.monitor.poll(self.activity, 0)?;
             }
         }
@@ -67,7 +67,7 @@ impl Evaluation<'_> {
                 Table::from_rows(derivation.facts.to_vec(), shape.arity, shape.set_column);
         }
         let mut base = derivation.joins.iter().filter(|join| join.follows.is_none());
-        base.try_for_each(|join| self.run_join(join, None))
+        base.try_for_each(|join| self.run_join(join, Some(derivation.relation)))
     }
 
     /// Moves the sinks' tuples into the relation, and makes them its delta.
@@ -80,7 +80,7 @@ impl Evaluation<'_> {
     ) -> Result<(), Error> {
         let discipline = &derivation.discipline;
         self.collect();
-        let derived = &mut self.workers[0].sink.table;
+        let (derived, notes_insertions) = (&mut self.workers[0].sink.table, self.notes_insertions);
         let Growing { total, delta } = self.store.with_delta(derivation.relation, position);
         if derived.is_empty() && delta.is_empty() {
             return Ok(());
@@ -91,13 +91,19 @@ impl Evaluation<'_> {
         }
         if discipline.equivalence {
             memory.classes.merge(derived, total, delta);
-        } else if is_recursive || !discipline.retractions.is_empty() {
+        } else if is_recursive || notes_insertions || !discipline.retractions.is_empty() {
             delta.replace(derived);
             total.absorb(delta);
         } else {
             total.replace(derived);
         }
-        self.monitor.count(total.len() - before)?;
+        let gained = total.len() - before;
+        if notes_insertions {
+            self.store.differences[derivation.relation]
+                .inserted
+                .absorb(&self.store.deltas[position]);
+        }
+        self.monitor.count(gained)?;
         if discipline.retractions.is_empty() { Ok(()) } else { self.retract(derivation, position) }
     }
 

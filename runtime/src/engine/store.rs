@@ -1,6 +1,6 @@
 //! The relations that a running procedure sees.
 
-use super::{Read, Source};
+use super::{Difference, Read, Source};
 use crate::storage::{Relation, Table};
 
 /// Finds relations by number.
@@ -10,6 +10,8 @@ pub(super) struct Store<'a> {
     pub(super) own: &'a mut [Relation],
     /// What each relation of the current stratum gained in its last round.
     pub(super) deltas: Vec<Relation>,
+    /// What the current transaction has done to each relation; empty outside one.
+    pub(super) differences: &'a mut [Difference],
 }
 
 impl Store<'_> {
@@ -20,6 +22,7 @@ impl Store<'_> {
                 self.shared.get(number).unwrap_or_else(|| &self.own[number - self.shared.len()])
             }
             Source::Delta(position) => &self.deltas[position],
+            Source::Change(change) => self.differences[change.relation].side(change.direction),
         }
     }
 

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 /// With `BACKFIX_STRESS=n` each join takes its order number `n`, counting round and round, and
-/// every loop that threads can divide is divided. No result may change.
-pub(super) static STRESS: LazyLock<Option<usize>> =
+/// every loop that threads can divide is divided. An upkeep gives up at once if `n` is odd, and
+/// never if it is even. No result may change.
+pub(crate) static STRESS: LazyLock<Option<usize>> =
     LazyLock::new(|| std::env::var("BACKFIX_STRESS").ok()?.parse().ok());

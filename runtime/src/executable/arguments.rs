@@ -9,6 +9,8 @@ Options:
   -D, --output-dir <DIR>  Where output files go, or `-` for standard output [default: .]
   -j, --jobs <N>          How many threads to use, or `auto` [default: auto]
       --query <CALL>      Answer one query, such as 'reachable(\"a\")', and write no outputs
+      --updates <FILE>    Carry out the transactions in FILE, or `-` for standard input, first
+      --unchecked         Take the facts to satisfy the constraints, without checking
       --profile           Report time and tuples for each rule and relation
   -h, --help              Print this";
 
@@ -20,6 +22,8 @@ pub(super) struct Arguments {
     /// Zero stands for one on each core.
     pub(super) threads: usize,
     pub(super) query: Option<String>,
+    pub(super) updates: Option<PathBuf>,
+    pub(super) unchecked: bool,
     pub(super) profile: bool,
 }
 
@@ -34,6 +38,8 @@ impl Arguments {
             output: Some(".".into()),
             threads: 0,
             query: None,
+            updates: None,
+            unchecked: false,
             profile: false,
         };
         while let Some(word) = words.next() {
@@ -65,10 +71,15 @@ impl Arguments {
                     return Err("`--query` can be given only once".to_owned());
                 }
                 "--query" => parsed.query = Some(value()?.to_string_lossy().into_owned()),
+                "--updates" => parsed.updates = Some(value()?.into()),
+                "--unchecked" if attached.is_none() => parsed.unchecked = true,
                 "--profile" if attached.is_none() => parsed.profile = true,
                 "-h" | "--help" => return Ok(None),
                 _ => return Err(format!("unexpected argument `{word}`")),
             }
+        }
+        if parsed.unchecked && parsed.updates.is_some() {
+            return Err("`--unchecked` cannot go with `--updates`, which always checks".to_owned());
         }
         Ok(Some(parsed))
     }
@@ -99,6 +110,8 @@ mod tests {
             output: None,
             threads: 2,
             query: Some("q(1)".into()),
+            updates: None,
+            unchecked: false,
             profile: true,
         };
         assert_eq!(parse("-F in -D - -j 2 --query q(1) --profile"), Ok(Some(expected)));

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod progress;
+mod updates;
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, Write};
@@ -10,7 +11,7 @@ use std::process::{ExitCode, exit};
 use arguments::{Arguments, USAGE};
 use progress::ProgressLine;
 
-use crate::database::{Database, Solution, for_each_sorted};
+use crate::database::{Database, Keep, Solution, for_each_sorted};
 use crate::engine::{Plan, QueryPlan};
 use crate::files::{self, Writer};
 use crate::threads::with_threads;
@@ -75,12 +76,15 @@ fn run(plan: &'static Plan, arguments: &Arguments) -> Result<(), Failure> {
         arguments.query.as_deref().map(|text| Call::parse(text, plan, &database)).transpose()?;
     database.load_facts_one_by_one(&arguments.facts)?;
 
-    let relations = plan.main.relations.iter().enumerate();
-    let outputs =
-        relations.filter(|(_, relation)| !relation.outputs.is_empty()).map(|(number, _)| number);
-    let wanted =
-        call.as_ref().map_or_else(|| outputs.collect(), |call| database.read_by(call.query));
-    database.compute(&wanted, &options)?;
+    let mut all_committed = true;
+    match &arguments.updates {
+        Some(script) => {
+            database.run(&options)?;
+            progress.clear();
+            all_committed = updates::run(plan, &mut database, script)?;
+        }
+        None => compute_once(plan, &mut database, call.as_ref(), arguments, &options)?,
+    }
     let solution = Solution::new(&database).with_options(&options);
     let answers = call.map(|call| call.ask(solution)).transpose()?;
     progress.clear();
@@ -101,7 +105,24 @@ fn run(plan: &'static Plan, arguments: &Arguments) -> Result<(), Failure> {
         let _ = write!(io::stderr(), "{profile}");
     }
     // The system frees the relations faster than their destructors would.
-    exit(0)
+    exit(i32::from(!all_committed))
+}
+
+/// Computes what `call` reads, or else the outputs, and keeps nothing else in memory.
+fn compute_once(
+    plan: &Plan,
+    database: &mut Database,
+    call: Option<&Call<'_>>,
+    arguments: &Arguments,
+    options: &Options,
+) -> Result<(), Error> {
+    let relations = plan.main.relations.iter().enumerate();
+    let outputs =
+        relations.filter(|(_, relation)| !relation.outputs.is_empty()).map(|(number, _)| number);
+    let mut wanted = call.map_or_else(|| outputs.collect(), |call| database.read_by(call.query));
+    wanted.extend(database.state_violations().filter(|_| !arguments.unchecked));
+    database.compute(&wanted, Keep::Wanted, options)?;
+    database.check()
 }
 
 /// The value of `--query`.

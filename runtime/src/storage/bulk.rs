@@ -53,12 +53,7 @@ impl Table {
         let batch = BATCH.max(8 * self.occupied);
         let mut turned = Self::new(self.width());
         for start in (0..self.len).step_by(batch) {
-            let len = batch.min(self.len - start);
-            let mut rows = Vec::with_capacity(len * arity);
-            for _ in 0..len {
-                rows.extend(tuples.next().into_iter().flatten());
-            }
-            let part = Self::from_rows(rows, arity, to);
+            let part = Self::from_rows(tuples.take_rows(batch.min(self.len - start)), arity, to);
             if start == 0 { turned = part } else { turned.absorb(&part) }
         }
         turned.sets.settle();

@@ -5,7 +5,7 @@ use std::mem;
 use std::sync::OnceLock;
 
 use super::statistics::Statistics;
-use super::{Id, Table, Tuples};
+use super::{Buffer, Id, Table, Tuples};
 use crate::threads;
 
 /// Fewer new tuples than this go into an index one by one.
@@ -179,6 +179,28 @@ impl Relation {
         }
         self.catch_up();
         true
+    }
+
+    /// Removes each tuple of `removed`.
+    pub(crate) fn remove_all(&mut self, removed: &Self) {
+        let mut tuples = removed.tuples();
+        while let Some(tuple) = tuples.next() {
+            self.remove(tuple);
+        }
+    }
+
+    /// The tuples that `other`, which has the same shape, lacks.
+    pub(crate) fn without(&self, other: &Self) -> Self {
+        let (mut left, mut buffer) = (Self::new(self.shape), Buffer::default());
+        self.main.for_each(|key, set| {
+            _ = left.main.unite(key, buffer.subtract(set, other.main.get(key)))
+        });
+        left
+    }
+
+    /// The tuples, laid end to end.
+    pub(crate) fn rows(&self) -> Vec<Id> {
+        self.tuples().take_rows(self.len())
     }
 
     /// Adds `rows`, laid end to end, and counts the new ones.

@@ -160,6 +160,15 @@ pub(crate) struct Tuples<'a> {
 }
 
 impl Tuples<'_> {
+    /// The next `count` tuples, laid end to end.
+    pub(crate) fn take_rows(&mut self, count: usize) -> Vec<Id> {
+        let mut rows = Vec::with_capacity(count * self.tuple.len());
+        for _ in 0..count {
+            rows.extend(self.next().unwrap_or_default().iter().copied());
+        }
+        rows
+    }
+
     /// The next tuple.
     #[inline]
     pub(crate) fn next(&mut self) -> Option<&[Id]> {

@@ -2,7 +2,7 @@
 
 use super::Row;
 use crate::storage::Id;
-use crate::values::{Domain, Field, Reader, Value, Values};
+use crate::values::{Field, Reader, Value, Values};
 
 /// Reads values from the ids of a tuple, or of a composite value's fields, one by one.
 pub struct Decoder<'a, 'ids> {
@@ -34,7 +34,7 @@ impl<'a, 'ids> Decoder<'a, 'ids> {
     pub fn composite(&mut self) -> (usize, Decoder<'a, 'a>) {
         self.next(|reader, domain, id| {
             let (variant, ids) = reader.composite(domain, id);
-            (variant, Decoder { reader, fields: fields_of(reader, domain, variant), ids })
+            (variant, Decoder { reader, fields: reader.fields(domain, variant), ids })
         })
     }
 }
@@ -98,7 +98,7 @@ impl<'a> Encoder<'a> {
             Ids::Finding(reader) => *reader,
         };
         let (outer, start) = (self.fields, self.ids.len());
-        self.fields = fields_of(reader, outer[0].domain, variant);
+        self.fields = reader.fields(outer[0].domain, variant);
         encode_fields(self);
         self.fields = outer;
         let fields = self.ids.split_off(start);
@@ -114,12 +114,5 @@ impl<'a> Encoder<'a> {
         self.is_missing |= id.is_none();
         self.ids.push(id.unwrap_or(0));
         self.fields = &self.fields[1..];
-    }
-}
-
-fn fields_of(reader: Reader<'_>, domain: usize, variant: usize) -> &'static [Field] {
-    match reader.domain(domain) {
-        Domain::Composite(composite) => composite.variants[variant].fields,
-        _ => unreachable!("a composite column has a composite domain"),
     }
 }

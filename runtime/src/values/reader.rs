@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 use super::dictionaries::{Dictionary, Value, wrong_domain};
 use super::foreign::{AnyStore, ONE_TYPE};
-use super::{Dictionaries, Domain, Extension, ForeignValue, Number, with_number_type};
+use super::{Dictionaries, Domain, Extension, Field, ForeignValue, Number, with_number_type};
 use crate::ops;
 use crate::storage::Id;
 
@@ -43,6 +43,14 @@ impl<'a> Reader<'a> {
     pub fn composite(self, domain: usize, id: Id) -> (usize, &'a [Id]) {
         match self.locate(domain, id) {
             (Dictionary::Composites(composites), id) => composites.parts(id),
+            _ => wrong_domain(),
+        }
+    }
+
+    /// The fields of one variant of a composite domain.
+    pub(crate) fn fields(self, domain: usize, variant: usize) -> &'static [Field] {
+        match self.domain(domain) {
+            Domain::Composite(composite) => composite.variants[variant].fields,
             _ => wrong_domain(),
         }
     }

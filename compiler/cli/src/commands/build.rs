@@ -19,12 +19,15 @@ pub struct Build {
     /// Where the executable goes
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// Make `--updates` quick, as `.pragma "transactions"` does
+    #[arg(long)]
+    transactions: bool,
 }
 
 impl Build {
     /// Compiles the program and puts the executable in place.
     pub fn execute(self) -> Outcome {
-        let program = self.program.load()?;
+        let program = self.program.load()?.transactional(self.transactions);
         let cannot_write = |cause: &str| {
             Error::message(format!("cannot write `{}`: {cause}", self.output.display()))
         };

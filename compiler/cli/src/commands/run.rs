@@ -27,6 +27,12 @@ pub struct Run {
     /// Answer one query, such as 'reachable("a")', and write no outputs
     #[arg(long, value_name = "CALL")]
     query: Option<OsString>,
+    /// Carry out the transactions in FILE, or `-` for standard input, first
+    #[arg(long, value_name = "FILE")]
+    updates: Option<OsString>,
+    /// Take the facts to satisfy the constraints, without checking
+    #[arg(long)]
+    unchecked: bool,
     /// Report time and tuples for each rule and relation
     #[arg(long)]
     profile: bool,
@@ -35,19 +41,22 @@ pub struct Run {
 impl Run {
     /// Compiles the program, unless the cache has it, and runs it.
     pub fn execute(self) -> Outcome {
-        let executable = native::executable(&self.program.load()?)?;
+        let executable =
+            native::executable(&self.program.load()?.transactional(self.updates.is_some()))?;
         let mut command = Command::new(&executable);
         let options = [
             ("-F", self.fact_dir),
             ("-D", self.output_dir),
             ("-j", self.jobs),
             ("--query", self.query),
+            ("--updates", self.updates),
         ];
         for (name, value) in options {
             if let Some(value) = value {
                 command.arg(name).arg(value);
             }
         }
+        command.args(self.unchecked.then_some("--unchecked"));
         command.args(self.profile.then_some("--profile"));
         hand_over(command).map_err(|cause| {
             Error::message(format!("cannot run `{}`: {cause}", executable.display())).into()

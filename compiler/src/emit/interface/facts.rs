@@ -28,6 +28,18 @@ impl Emitter<'_> {
     pub(super) fn program_methods(&self, declaration: &Declaration) -> TokenStream {
         let (name, results) = (&declaration.name, results_name(declaration));
         let (shown, result) = (name.unraw().to_string(), quote!(::core::result::Result));
+        let unchecked = (!self.plan.program.constraints.is_empty()).then(|| quote! {
+            /// [`run_with`](Self::run_with) for facts that are known to satisfy the constraints.
+            ///
+            /// If they do not, queries may answer wrongly, since they rely on the constraints.
+            ///
+            /// # Errors
+            ///
+            /// If a limit is reached.
+            pub fn run_unchecked(&mut self, options: &::backfix::Options) -> #result<#results<'_>, ::backfix::Error> {
+                self.0.run_unchecked(options).map(#results)
+            }
+        });
         let mut names = Namespace::new(&RESERVED);
         let inputs = self
             .plan
@@ -59,6 +71,8 @@ impl Emitter<'_> {
                 pub fn run_with(&mut self, options: &::backfix::Options) -> #result<#results<'_>, ::backfix::Error> {
                     self.0.run(options).map(#results)
                 }
+
+                #unchecked
 
                 /// The results of the last run, unless it failed or a fact has changed since.
                 #[must_use]

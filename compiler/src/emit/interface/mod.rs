@@ -2,6 +2,7 @@
 
 mod facts;
 mod results;
+mod transactions;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -50,6 +51,7 @@ impl Emitter<'_> {
             " The outputs and queries of [`{}`], for the facts that it has now.",
             name.unraw()
         );
+        let transactions = self.transaction_structs(declaration);
         quote! {
             #own_doc
             #attributes
@@ -62,6 +64,8 @@ impl Emitter<'_> {
             #[derive(Clone, Copy)]
             #lints
             #visibility struct #results<'a>(::backfix::__private::Solution<'a>);
+
+            #transactions
         }
     }
 
@@ -69,7 +73,8 @@ impl Emitter<'_> {
     pub(super) fn methods(&self, declaration: &Declaration) -> TokenStream {
         let (program, results) =
             (self.program_methods(declaration), self.results_methods(declaration));
-        quote!(#program #results)
+        let transactions = self.transaction_methods(declaration);
+        quote!(#program #results #transactions)
     }
 
     fn parameters(&self, columns: &[Column]) -> Parameters {

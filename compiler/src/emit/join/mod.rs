@@ -12,7 +12,7 @@ use super::names::snake_case;
 use super::{Emitter, position};
 use crate::ids::Id;
 use crate::ir::VarId;
-use crate::plan::{Fold, Index, Operand, Order, ReadId, SetId, Slot, Source, Step};
+use crate::plan::{Fold, Index, Operand, Order, ReadId, SetId, Slot, Step};
 
 /// A place in a join's function where steps are written.
 #[derive(Clone)]
@@ -113,7 +113,8 @@ impl<'a> Block<'a> {
         let read = &self.order.reads[id];
         let relation =
             snake_case(&self.emitter.plan.program.relations[read.source.relation()].name);
-        let age = if let Source::Delta(_) = read.source { "new_" } else { "" };
+        let age =
+            read.source.adjective().map(|adjective| format!("{adjective}_")).unwrap_or_default();
         let kind = if let Index::Groups(_) = read.index { "groups" } else { "table" };
         format_ident!("{age}{relation}_{kind}{}", id.index())
     }

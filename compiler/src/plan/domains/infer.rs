@@ -39,6 +39,14 @@ pub(in crate::plan) fn infer(
     for (id, _) in program.relations.iter().filter(|(_, relation)| relation.equivalence) {
         places.unite(places.columns[id][0], places.columns[id][1]);
     }
+    let changes =
+        program.relations.iter().filter_map(|(id, relation)| Some([id, relation.change?.relation]));
+    for [a, b] in
+        changes.chain(program.updates.iter().map(|update| [update.tuples, update.change.relation]))
+    {
+        (0..places.columns[a].len())
+            .for_each(|column| places.unite(places.columns[a][column], places.columns[b][column]));
+    }
     let variables: Vec<_> = rules.iter().map(|rule| places.add_rule(rule)).collect();
 
     let (all, domain_of) = places.number();

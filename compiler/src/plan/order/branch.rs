@@ -5,8 +5,9 @@ use super::detour::detour;
 use super::scope::{Aim, Scope};
 use super::{Orderer, next, without};
 use crate::ir::VarId;
-use crate::plan::goal::{AtomGoal, Goal, Member, Vars, variables_of};
-use crate::plan::{Group, Grouping, Index, Source, Step};
+use crate::plan::goal::{AtomGoal, Goal, Member, variables_of};
+use crate::plan::vars::Vars;
+use crate::plan::{Group, Grouping, Index, Step};
 
 impl Orderer<'_> {
     /// Makes progress on goals that all need a loop.
@@ -14,7 +15,7 @@ impl Orderer<'_> {
         self.skip_repeats(scope, aim);
         let (opening, length) = self.choose(scope, aim);
         let opened = match opening {
-            Opening::Each(var) => Vars::from([var]),
+            Opening::Each(var) => Vars::of(var),
             Opening::Goal(position) => scope.unknown(&scope.goals[position]),
         };
         if let Some((var, positions)) = detour(scope, aim, &opened) {
@@ -64,8 +65,8 @@ impl Orderer<'_> {
         self.visit(scope, &atom, &scope.unknown(&Goal::Atom(atom.clone())));
 
         // Grouping keys for the sake of one pass over them would cost more than testing each.
-        let is_one_pass = scope.iterated.is_empty()
-            && (self.runs_once || matches!(atom.source, Source::Delta(_)));
+        let is_one_pass =
+            scope.iterated.is_empty() && (self.runs_once || self.context.is_recent(atom.source));
         let group = (!known.is_empty() && !is_one_pass).then(|| Group {
             by: known.iter().map(|&position| key[position]).collect(),
             table: self.read(atom.source, Index::Groups(Grouping { set_column, by: known })),
@@ -82,7 +83,7 @@ impl Orderer<'_> {
             if is_single { &[] } else { &varying },
         );
         if is_single {
-            scope.iterated.retain(|var| !vars.contains(var));
+            scope.iterated = &scope.iterated - &Vars::from_iter(vars);
         }
         self.add_member(scope, atom, set_column, set);
     }
@@ -94,15 +95,15 @@ impl Orderer<'_> {
                 Some((column, id.as_var().filter(|_| !scope.is_known(id))?))
             })
             .collect();
-        let users = |var| scope.goals.iter().filter(move |goal| goal.variables().contains(&var));
-        let is_unused = |var| !needed.contains(&var) && users(var).next().is_none();
+        let users = |var| scope.goals.iter().filter(move |goal| goal.variables().contains(var));
+        let is_unused = |var| !needed.contains(var) && users(var).next().is_none();
         // In `h(x, z) :- a(x, y), b(y, z)`, the sets that all the `y` of one `x` have meet in one union.
         let is_bridge = |var| {
             let beyond = |goal: &Goal| &scope.unknown(goal) - &variables_of(&atom.args);
             let gives_result = |goal: &Goal| {
                 matches!(goal, Goal::Atom(_)) && beyond(goal) == Vars::from_iter(aim.set_variable())
             };
-            !needed.contains(&var) && users(var).count() == 1 && users(var).all(gives_result)
+            !needed.contains(var) && users(var).count() == 1 && users(var).all(gives_result)
         };
         let is_ranged = |var| {
             users(var).any(|goal| self.bounded_variables(goal).any(|(bounded, _)| bounded == var))
@@ -131,12 +132,12 @@ impl Orderer<'_> {
             return;
         };
         let vars: Vec<VarId> =
-            (&(&live & &scope.bound) - &scope.loops[first].before).into_iter().collect();
+            (&(&live & &scope.bound) - &scope.loops[first].before).to_vec();
         let memo = next(&mut self.order.memos);
         scope.steps.insert(scope.loops[first].position, Step::Reset { memo, width: vars.len() });
         scope.steps.push(Step::SkipRepeat { memo, vars });
         // From here on those loops act as one, over the live variables.
-        let varying = scope.loops.drain(first + 1..).flat_map(|opened| opened.varying).collect();
+        let varying = scope.loops.drain(first + 1..).map(|opened| opened.varying).collect();
         scope.loops[first].varying = &(&scope.loops[first].varying | &varying) & &live;
     }
 }

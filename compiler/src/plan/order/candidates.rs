@@ -6,8 +6,9 @@ use super::Orderer;
 use super::scope::{Aim, Scope};
 use super::sets::Narrowing;
 use crate::ir::{Comparison, Operator, Type, VarId};
-use crate::plan::goal::{AtomGoal, Goal, Vars};
-use crate::plan::{Expression, Form, Source};
+use crate::plan::goal::{AtomGoal, Goal};
+use crate::plan::vars::Vars;
+use crate::plan::{Expression, Form};
 
 /// Guesses at sizes. The first two are below one so that nothing else ever goes before them.
 const ARGUMENTS: f64 = 1e-9;
@@ -72,15 +73,16 @@ impl Orderer<'_> {
             .args
             .iter()
             .filter_map(|arg| arg.as_var())
-            .any(|var| !scope.bound.contains(&var) && is_computed(var));
+            .any(|var| !scope.bound.contains(var) && is_computed(var));
         match atom.source {
             _ if self.context.is_arguments(atom.source) => ARGUMENTS,
-            Source::Delta(_)
-                if !waits
+            source
+                if self.context.is_recent(source)
+                    && !waits
                     && !known
                         .iter()
                         .filter_map(|arg| arg.as_var())
-                        .any(|var| scope.iterated.contains(&var)) =>
+                        .any(|var| scope.iterated.contains(var)) =>
             {
                 DELTA
             }
@@ -157,10 +159,10 @@ impl Orderer<'_> {
     }
 
     fn wasted_bounds(&self, scope: &Scope, vars: &Vars) -> usize {
-        let comes_later = |var: &VarId| !scope.bound.contains(var) && !vars.contains(var);
+        let known = &scope.bound | vars;
         let mut wasted = BTreeMap::new();
         for (var, limit) in scope.goals.iter().flat_map(|goal| self.bounded_variables(goal)) {
-            if vars.contains(&var) && limit.variables().iter().any(comes_later) {
+            if vars.contains(var) && !limit.variables().is_subset(&known) {
                 *wasted.entry(var).or_insert(0) += 1;
             }
         }
@@ -172,14 +174,14 @@ impl Orderer<'_> {
 /// How much worse it is to loop over `vars` now than their number alone suggests.
 fn reluctance(scope: &Scope, aim: &Aim, vars: &Vars) -> f64 {
     let needed = aim.needs();
-    let factor = |&var: &VarId| {
+    let factor = |var: VarId| {
         let is_joined =
             scope.goals.iter().any(|goal| matches!(goal, Goal::Atom(_)) && goal.looks_up(var));
         if scope.goals.iter().any(|goal| computed_link(goal, &scope.goals) == Some(var)) {
             8.0 // It could be computed, and then looked up.
         } else if Some(var) == aim.set_variable() {
             4.0 // It could be taken a set at a time.
-        } else if needed.contains(&var) {
+        } else if needed.contains(var) {
             0.9 // Duplicates meet sooner when the key of the result is outermost.
         } else if is_joined {
             1.0
@@ -187,7 +189,7 @@ fn reluctance(scope: &Scope, aim: &Aim, vars: &Vars) -> f64 {
             6.0 // It is only compared, so the first value that passes would do.
         }
     };
-    vars.iter().map(factor).product()
+    vars.to_vec().into_iter().map(factor).product()
 }
 
 /// The variable that `goal` computes for a lookup among `goals`, if there is no way back from it.

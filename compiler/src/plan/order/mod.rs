@@ -19,7 +19,8 @@ use std::collections::BTreeMap;
 
 use scope::{Aim, Scope};
 
-use super::goal::{Goal, Vars};
+use super::goal::{Goal};
+use super::vars::Vars;
 use super::lower::Goals;
 use super::{
     Domains, Index, Join, JoinAtom, Operand, Order, Read, ReadId, Role, SetId, Source, Step,
@@ -30,8 +31,8 @@ use crate::ir::{RelationId, Rule, VarId};
 
 /// At most this many orders are compiled for a join that runs once.
 const ORDERS_ONCE: usize = 5;
-/// At most this many for each variant of a recursive rule.
-const ORDERS_RECURSIVE: usize = 3;
+/// At most this many for one that runs in each round, or in each transaction.
+const ORDERS_REPEATED: usize = 3;
 
 /// What is known of the program as a whole.
 #[derive(Clone, Copy)]
@@ -39,9 +40,16 @@ pub(super) struct Context<'a> {
     pub(super) storage: &'a IdVec<RelationId, Storage>,
     pub(super) domains: &'a Domains,
     pub(super) is_local: &'a IdVec<RelationId, bool>,
+ /// Whether only the favourite order of each join is wanted.
+ pub(super) is_draft: bool,
 }
 
 impl Context<'_> {
+    /// Whether `source` holds only what has just changed, and so is where a join should start.
+    fn is_recent(self, source: Source) -> bool {
+        !matches!(source, Source::Total(relation) if self.storage[relation].role != Role::Survey)
+    }
+
     /// Whether `source` is the one tuple of a query's arguments.
     fn is_arguments(self, source: Source) -> bool {
         let relation = source.relation();
@@ -84,26 +92,28 @@ pub(super) fn plan_join(
 
     let set_column = context.storage[rule.head.relation].set_column;
     let (key, id) = (without(&goals.head, set_column), goals.head[set_column]);
-    let counted = body.iter().flat_map(|goal| {
-        if let Goal::Compare { after, .. } = goal { after.clone() } else { Vars::new() }
+    let counted = body.iter().map(|goal| { if let Goal::Compare { after, .. } = goal { after.clone() } else { Vars::new() }
     });
     let aim = if node.is_some() {
         Aim::Link(key)
     } else {
         Aim::Insert { key, id, also: counted.collect() }
     };
+    let is_repeated =
+        drive != Drive::Once || atoms.iter().any(|atom| context.is_recent(atom.source));
     let order = |choice| {
-        let mut orderer = Orderer::new(context, rule, drive, choice);
+        let mut orderer = Orderer::new(context, rule, is_repeated, choice);
         let steps = orderer.start(Scope::new(body.clone()), node.as_deref(), &aim);
         orderer.finish(steps)
     };
 
     let (favourite, choices) = order(0);
     let limit = match drive {
-        Drive::Nodes(_) => 1,
+ Drive::Nodes(_) => 1,
+ _ if context.is_draft => 1,
         _ if atoms.len() < 3 && !is_doubtful(&favourite, &body, context) => 1,
-        Drive::Delta(_) => ORDERS_RECURSIVE,
-        Drive::Once => ORDERS_ONCE,
+        _ if is_repeated => ORDERS_REPEATED,
+        _ => ORDERS_ONCE,
     };
     let mut orders = vec![favourite];
     for choice in 1..choices.min(limit) {
@@ -123,7 +133,7 @@ fn is_doubtful(order: &Order, body: &[Goal], context: Context<'_>) -> bool {
         storage.role != Role::Input
             && matches!(read.index, Index::Sets(column) if column != storage.set_column)
     };
-    let is_once = order.reads.values().all(|read| matches!(read.source, Source::Total(_)));
+    let is_once = order.reads.values().all(|read| !context.is_recent(read.source));
     is_once && order.reads.values().any(is_turned)
         || body.iter().any(|goal| candidates::computed_link(goal, body).is_some())
 }
@@ -167,12 +177,12 @@ struct Orderer<'a> {
 }
 
 impl<'a> Orderer<'a> {
-    fn new(context: Context<'a>, rule: &Rule, drive: Drive, choice: usize) -> Self {
+    fn new(context: Context<'a>, rule: &Rule, is_repeated: bool, choice: usize) -> Self {
         let order = Order {
             variables: rule.variables.map(|variable| variable.name.clone()),
             ..Order::default()
         };
-        let runs_once = drive == Drive::Once && !context.is_local[rule.head.relation];
+        let runs_once = !is_repeated && !context.is_local[rule.head.relation];
         Self { context, runs_once, order, sets: 0, prologue: Vec::new(), choice, choices: None }
     }
 
@@ -206,7 +216,7 @@ impl<'a> Orderer<'a> {
 
     /// A variable to receive the id that `id` must equal: `id` itself if that is still unknown.
     fn receiver(&mut self, scope: &mut Scope, id: Operand) -> VarId {
-        let var = id.as_var().filter(|var| !scope.bound.contains(var)).unwrap_or_else(|| {
+        let var = id.as_var().filter(|&var| !scope.bound.contains(var)).unwrap_or_else(|| {
             let var = self.order.variables.push("found".to_owned());
             scope.goals.push(Goal::Same { left: Operand::Var(var), right: id, expected: true });
             var

@@ -3,7 +3,8 @@
 use std::mem;
 
 use crate::ir::VarId;
-use crate::plan::goal::{Goal, Vars, variables_of};
+use crate::plan::goal::{Goal, variables_of};
+use crate::plan::vars::Vars;
 use crate::plan::{Expression, Operand, Slot, Step};
 
 /// What a block does with its solutions.
@@ -26,7 +27,7 @@ impl Aim {
         match self {
             Self::Insert { key, id, also } => &variables_of(&[&key[..], &[*id]].concat()) | also,
             Self::Link(key) => variables_of(key),
-            Self::Gather { var, .. } => Vars::from([*var]),
+            Self::Gather { var, .. } => Vars::of(*var),
             Self::Witness => Vars::new(),
             Self::Fold { over, .. } => over.clone(),
         }
@@ -88,11 +89,11 @@ impl Scope {
     }
 
     pub(super) fn is_known(&self, id: Operand) -> bool {
-        id.as_var().is_none_or(|var| self.bound.contains(&var))
+        id.as_var().is_none_or(|var| self.bound.contains(var))
     }
 
     pub(super) fn is_ready(&self, value: &Expression) -> bool {
-        value.variables().iter().all(|var| self.bound.contains(var))
+        value.variables().is_subset(&self.bound)
     }
 
     /// The variables of `goal` that are not known yet.
@@ -102,20 +103,20 @@ impl Scope {
 
     /// The variables of `goals` that are not known yet.
     pub(super) fn unknown_in(&self, goals: &[Goal]) -> Vars {
-        goals.iter().flat_map(|goal| self.unknown(goal)).collect()
+        goals.iter().map(|goal| self.unknown(goal)).collect()
     }
 
     /// Adds a loop that binds `vars`, of which those in `varying` are not fixed by a test.
     pub(super) fn enter_loop(&mut self, step: Step, vars: &[VarId], varying: &[VarId]) {
-        let before = self.bound.iter().copied().filter(|var| !vars.contains(var)).collect();
+        let vars: Vars = vars.iter().copied().collect();
+ let before = &self.bound - &vars;
         self.loops.push(Loop {
             position: self.steps.len(),
             before,
             varying: varying.iter().copied().collect(),
         });
         self.steps.push(step);
-        self.bound.extend(vars);
-        self.iterated.extend(vars);
+        (self.bound, self.iterated) = (&self.bound | &vars, &self.iterated | &vars);
     }
 
     /// Removes the goals for which `wanted` holds.
@@ -147,7 +148,7 @@ impl Scope {
     pub(super) fn can_solve(&self, goals: &[Goal]) -> bool {
         let (mut bound, mut waiting) = (self.bound.clone(), Vec::from_iter(goals));
         while let Some(position) = waiting.iter().position(|goal| goal.can_run(&bound)) {
-            bound.extend(waiting.swap_remove(position).variables());
+            bound = &bound | &waiting.swap_remove(position).variables();
         }
         waiting.is_empty()
     }
@@ -158,6 +159,6 @@ impl Scope {
             Goal::Member(member) => member.keys.clone(),
             _ => &goal.variables() & &self.bound,
         };
-        goals.iter().flat_map(inputs).collect()
+        goals.iter().map(inputs).collect()
     }
 }

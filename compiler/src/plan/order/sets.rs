@@ -4,7 +4,8 @@ use super::candidates::ANCHORED;
 use super::scope::Scope;
 use super::{Orderer, next, without};
 use crate::ir::VarId;
-use crate::plan::goal::{AtomGoal, Goal, Member, Vars, variables_of};
+use crate::plan::goal::{AtomGoal, Goal, Member, variables_of};
+use crate::plan::vars::Vars;
 use crate::plan::{Bound, Operand, Refinement, SetId, Step, Visit};
 
 /// How a goal narrows the set of its one unknown variable.
@@ -36,7 +37,7 @@ impl Orderer<'_> {
         {
             member.set = self.refine(scope, set, Refinement::Intersect(other.set));
             member.size = member.size.min(other.size) / 2.0;
-            member.keys.extend(other.keys);
+            member.keys = &member.keys | &other.keys;
             member.atoms.splice(0..0, other.atoms);
         }
         scope.goals.push(Goal::Member(member));
@@ -59,7 +60,7 @@ impl Orderer<'_> {
     ) -> Option<Narrowing<'g>> {
         let id = Operand::Var(var);
         match goal {
-            _ if scope.unknown(goal) != Vars::from([var]) => None,
+            _ if scope.unknown(goal) != Vars::of(var) => None,
             Goal::Member(member) => Some(Narrowing::Member(member)),
             &Goal::Same { left, right, expected: false } if left != right => {
                 Some(Narrowing::Without(if left == id { right } else { left }))
@@ -111,10 +112,10 @@ impl Orderer<'_> {
         }
         members.sort_by(|a, b| a.size.total_cmp(&b.size));
 
-        let mut unknown = Vars::from([var]);
+        let mut unknown = Vars::of(var);
         for atom in members.iter().flat_map(|member| &member.atoms) {
             self.visit(scope, atom, &unknown);
-            unknown.clear();
+            unknown = Vars::new();
         }
         let mut set = members[0].set;
         if !bounds.is_empty() {
@@ -148,7 +149,7 @@ impl Orderer<'_> {
         // An atom that was scanned has been noted then.
         if self.order.visits.iter().all(|visit| visit.atom != position) {
             let is_bound = |&column: &usize| {
-                atom.args[column].as_var().is_none_or(|var| !binds.contains(&var))
+                atom.args[column].as_var().is_none_or(|var| !binds.contains(var))
             };
             let bound = (0..atom.args.len()).filter(is_bound).collect();
             self.order.visits.push(Visit { atom: position, bound, tests: scope.only_tests });

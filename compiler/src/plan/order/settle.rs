@@ -3,7 +3,8 @@
 use super::scope::{Aim, Scope};
 use super::{Orderer, next, without};
 use crate::ir::{Aggregator, Comparison, Operator, Type, VarId};
-use crate::plan::goal::{AggregateGoal, AtomGoal, Goal, Vars};
+use crate::plan::goal::{AggregateGoal, AtomGoal, Goal};
+use crate::plan::vars::Vars;
 use crate::plan::{DomainId, Expression, Fold, Form, Index, Operand, SetId, Step, Target};
 
 /// When a goal that can run is run, relative to the others that can.
@@ -40,7 +41,7 @@ impl Orderer<'_> {
 
     fn urgency(&self, scope: &Scope, goal: &Goal) -> Option<Urgency> {
         let unknown = scope.unknown(goal);
-        let creates = |domain| unknown.iter().any(|&var| self.target(scope, var, domain).creates);
+        let creates = |domain| unknown.to_vec().into_iter().any(|var| self.target(scope, var, domain).creates);
         match goal {
             Goal::Atom(_) => (unknown.len() <= 1).then_some(Urgency::Lookup),
             Goal::Member(_) => unknown.is_empty().then_some(Urgency::Immediate),
@@ -90,7 +91,7 @@ impl Orderer<'_> {
                 }
             }
             Goal::Shape { id: Operand::Var(var), domain, variant, fields }
-                if !scope.bound.contains(&var) =>
+                if !scope.bound.contains(var) =>
             {
                 let target = self.target(scope, var, domain);
                 scope.bound.insert(var);
@@ -105,9 +106,13 @@ impl Orderer<'_> {
             }
             Goal::Generate { var, domain, functor, args } => {
                 // The value is known, so the generator is searched for it.
-                let found = self.receiver(scope, Operand::Var(var));
-                scope.bound.remove(&found);
-                return scope.goals.push(Goal::Generate { var: found, domain, functor, args });
+                let found = self.order.variables.push("found".to_owned());
+                let body = vec![
+                    Step::Generate { target: Target { var: found, domain, creates: false }, functor, args },
+                    Step::Same { left: Operand::Var(found), right: Operand::Var(var), expected: true },
+                    Step::Found,
+                ];
+                Step::Exists { body, expected: true }
             }
             Goal::Aggregate(aggregate) => self.aggregate(scope, *aggregate),
         };
@@ -143,7 +148,7 @@ impl Orderer<'_> {
     /// A value that is about to be looked up in a relation is not there unless it has an id already.
     pub(super) fn target(&self, scope: &Scope, var: VarId, domain: DomainId) -> Target {
         let exists =
-            scope.bound.contains(&var) || scope.goals.iter().any(|goal| goal.looks_up(var));
+            scope.bound.contains(var) || scope.goals.iter().any(|goal| goal.looks_up(var));
         Target { var, domain, creates: !exists && !self.context.domains.all[domain].inline }
     }
 
@@ -152,7 +157,7 @@ impl Orderer<'_> {
         let selects = matches!(aggregator, Aggregator::Min | Aggregator::Max);
         let inner = Scope { only_tests: false, ..scope.inner(body) };
         let over = match &value {
-            Some(value) if selects => value.variables().into_iter().collect(),
+            Some(value) if selects => value.variables(),
             _ => inner.unknown_in(&inner.goals),
         };
         // A group comes again if some loop around varies what it does not depend on.
@@ -171,7 +176,7 @@ impl Orderer<'_> {
             value: ty,
             body,
             memo,
-            group: outer.into_iter().collect(),
+            group: outer.to_vec(),
         }))
     }
 }

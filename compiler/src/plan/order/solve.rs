@@ -4,7 +4,8 @@ use super::Orderer;
 use super::next;
 use super::scope::{Aim, Scope};
 use crate::ir::VarId;
-use crate::plan::goal::{Goal, Vars};
+use crate::plan::goal::{Goal};
+use crate::plan::vars::Vars;
 use crate::plan::{Members, Operand, SetId, Step};
 
 impl Orderer<'_> {
@@ -27,7 +28,7 @@ impl Orderer<'_> {
 
             if let Some(var) = aim.set_variable()
                 && let Some(position) = wanted.iter().position(|part| {
-                    &scope.unknown_in(part) & &needed == Vars::from([var]) && part.iter().any(|goal| goal.looks_up(var))
+                    &scope.unknown_in(part) & &needed == Vars::of(var) && part.iter().any(|goal| goal.looks_up(var))
                 })
                 // A block that gathers this very variable has to loop at some point.
                 && (matches!(aim, Aim::Insert { .. }) || self.as_one_set(&scope, &wanted[position]).is_some())

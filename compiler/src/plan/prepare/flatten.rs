@@ -11,7 +11,7 @@ use crate::ids::IdVec;
 use crate::ir::{
     Comparison, Generator, Literal, Operator, Program, Rule, Term, Type, VarId, Variable,
 };
-use crate::logic::{Ground, ground_value};
+use crate::logic::{Ground, ground_value, sort_by_names, substitute};
 
 /// Whether `term` has an id without computing: it is a variable, or built from constants alone.
 pub(in crate::plan) fn is_operand(term: &Term) -> bool {
@@ -25,7 +25,7 @@ pub(in crate::plan) fn is_operand(term: &Term) -> bool {
 /// Flattens `rule`, whose functors `program` declares.
 pub(in crate::plan) fn flatten(rule: &mut Rule, program: &Program) {
     merge_equal_variables(rule);
-    sort(&mut rule.body, &rule.variables);
+    sort_by_names(rule);
     let mut flattener = Flattener { variables: &mut rule.variables, program, body: Vec::new() };
     rule.head.args.iter_mut().for_each(|arg| flattener.operand(arg));
     flattener.extend(mem::take(&mut rule.body));
@@ -50,35 +50,8 @@ fn merge_equal_variables(rule: &mut Rule) {
     {
         rule.body.remove(position);
         pair.sort_by_key(|&var| (rule.variables[var].name == "_", &rule.variables[var].name));
-        let replace = &mut |var| (var == pair[1]).then_some(Term::Var(pair[0]));
-        rule.head.args.iter_mut().for_each(|arg| arg.substitute(replace));
-        rule.body.iter_mut().for_each(|literal| literal.substitute(replace));
+        substitute(rule, &mut |var| (var == pair[1]).then_some(Term::Var(pair[0])));
     }
-}
-
-/// Sorts a body by the names of its variables, since their numbers follow the written order.
-fn sort(body: &mut [Literal], variables: &IdVec<VarId, Variable>) {
-    let mut by_name: Vec<VarId> = variables.ids().collect();
-    by_name.sort_by_key(|&var| &variables[var].name);
-    let ranks: IdVec<VarId, VarId> = variables.map(|variable| {
-        crate::ids::Id::new(by_name.partition_point(|&var| variables[var].name < variable.name))
-    });
-    sort_by_ranks(body, &ranks);
-}
-
-fn sort_by_ranks(body: &mut [Literal], ranks: &IdVec<VarId, VarId>) {
-    for literal in body.iter_mut() {
-        match literal {
-            Literal::Not(nested) => sort_by_ranks(nested, ranks),
-            Literal::Aggregate(aggregate) => sort_by_ranks(&mut aggregate.body, ranks),
-            Literal::Atom(_) | Literal::Compare(..) | Literal::Generate(..) => {}
-        }
-    }
-    body.sort_by_cached_key(|literal| {
-        let mut renamed = literal.clone();
-        renamed.substitute(&mut |var| Some(Term::Var(ranks[var])));
-        renamed
-    });
 }
 
 /// Builds one flat body.

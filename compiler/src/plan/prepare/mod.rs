@@ -4,8 +4,10 @@ mod flatten;
 mod project_ranges;
 mod retractions;
 mod separate_inputs;
+mod upkeep;
 
 pub(super) use flatten::{flatten, is_operand};
 pub(super) use project_ranges::{project_ranges, range_variables};
 pub(super) use retractions::retractions;
-pub(super) use separate_inputs::separate_inputs;
+pub(super) use separate_inputs::{separate_facts, separate_inputs};
+pub(super) use upkeep::{Upkeep, transient, upkeep};

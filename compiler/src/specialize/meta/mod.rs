@@ -40,9 +40,19 @@ impl MetaProgram {
         &READ
     }
 
+    /// The rules that say what a transaction can affect. They have a vocabulary of their own.
+    pub(super) fn potential_update() -> &'static Self {
+        static READ: LazyLock<MetaProgram> =
+            LazyLock::new(|| MetaProgram::parse(include_str!("potential_update.dl")));
+        &READ
+    }
+
     fn read(rules: &str) -> Self {
-        let text = [include_str!("vocabulary.dl"), rules].concat();
-        let program = check::from_text("meta.dl", &text);
+        Self::parse(&[include_str!("vocabulary.dl"), rules].concat())
+    }
+
+    fn parse(text: &str) -> Self {
+        let program = check::from_text("meta.dl", text);
         Self { program: program.unwrap_or_else(|error| panic!("faulty meta-program: {error}")) }
     }
 
@@ -94,7 +104,7 @@ impl Link<'_> {
     }
 
     /// The branch that the meta-program calls `name`.
-    fn constructor(self, name: &str) -> Constructor {
+    pub(super) fn constructor(self, name: &str) -> Constructor {
         let found = self.meta.composites.iter().find_map(|(composite, declared)| {
             let variant = declared.variants.iter().position(|variant| variant.name == name)?;
             Some(Constructor { composite: self.moved_composite(composite), variant })
