@@ -27,16 +27,14 @@ pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
     let (domains, rules, sites) = lower_all(&prepared, schedule);
     let (mut storage, flows) = lay_out(program, &rules, schedule);
     let plan_all = |storage: &IdVec<RelationId, Storage>, is_draft| {
-        let context = Context { storage, domains: &domains, is_local: &schedule.is_local, is_draft };
+        let context =
+            Context { storage, domains: &domains, is_local: &schedule.is_local, is_draft };
         let planner = Planner { context, schedule, rules: &rules, flows: &flows, upkeep };
         schedule.procedures().map(|part| planner.procedure(part)).collect::<Vec<_>>()
     };
     // Joins say which tables of an input they want, and then make do with the one that it has.
     let draft = plan_all(&storage, true);
-    layout::choose_input_set_columns(
-        draft.iter().flat_map(Procedure::orders),
-        &mut storage,
-    );
+    layout::choose_input_set_columns(draft.iter().flat_map(Procedure::orders), &mut storage);
     let mut procedures = plan_all(&storage, false);
 
     for read in procedures.iter().flat_map(Procedure::orders).flat_map(|order| order.reads.values())

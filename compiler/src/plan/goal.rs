@@ -5,8 +5,6 @@ use super::vars::Vars;
 use super::{DomainId, Expression, Operand, SetId, Source};
 use crate::ir::{Aggregator, Comparison, FunctorId, VarId};
 
-
-
 /// One condition of a join.
 #[derive(Clone, Debug)]
 pub(super) enum Goal {
@@ -86,10 +84,14 @@ impl Goal {
             Self::Atom(atom) => variables_of(&atom.args),
             Self::Member(member) => Vars::of(member.var),
             Self::Same { left, right, .. } => variables_of(&[*left, *right]),
-            Self::Compare { left, right, after, .. } => &(&left.variables() | &right.variables()) | after,
+            Self::Compare { left, right, after, .. } => {
+                &(&left.variables() | &right.variables()) | after
+            }
             Self::Shape { id, fields, .. } => &variables_of(fields) | &variables_of(&[*id]),
             Self::Not { outer, .. } => outer.clone(),
-            Self::Generate { var, args, .. } => args.iter().map(Expression::variables).chain([Vars::of(*var)]).collect(),
+            Self::Generate { var, args, .. } => {
+                args.iter().map(Expression::variables).chain([Vars::of(*var)]).collect()
+            }
             Self::Aggregate(aggregate) => &aggregate.outer | &Vars::of(aggregate.result),
         }
     }

@@ -2,8 +2,8 @@
 
 use super::domains::VariableDomains;
 use super::goal::{AggregateGoal, AtomGoal, Goal};
-use super::vars::Vars;
 use super::prepare::is_operand;
+use super::vars::Vars;
 use super::{DomainId, Domains, Expression, Form, Operand, Source};
 use crate::ir::{
     Atom, Comparison, Generator, Literal, Operator, Program, Rule, Term, Type, outer_variables,
@@ -68,8 +68,7 @@ impl Lowering<'_> {
                     domain: self.variables[aggregate.result],
                     aggregator: aggregate.aggregator,
                     value: aggregate.value.as_ref().map(|value| self.expression(value)),
-                    body: self
-                        .body(&aggregate.body, &(visible | &in_value.collect())),
+                    body: self.body(&aggregate.body, &(visible | &in_value.collect())),
                     outer: &outer() - &Vars::of(aggregate.result),
                 }))
             }

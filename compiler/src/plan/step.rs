@@ -216,7 +216,9 @@ impl Expression {
     pub(super) fn variables(&self) -> Vars {
         match &self.form {
             Form::Decode(Operand::Var(var), _) | Form::Ordinal(Operand::Var(var)) => Vars::of(*var),
-            Form::Apply(_, args) | Form::Call(_, args) => args.iter().map(Self::variables).collect(),
+            Form::Apply(_, args) | Form::Call(_, args) => {
+                args.iter().map(Self::variables).collect()
+            }
             Form::Decode(..) | Form::Ordinal(_) | Form::Literal(_) => Vars::new(),
         }
     }

@@ -63,7 +63,8 @@ impl Planner<'_> {
 
     fn upkeep(&self, stratum: &ir::Stratum) -> Option<Box<Upkeep>> {
         // Layouts are chosen from the draft, and for the sake of whole runs.
-        let survey = self.schedule.surveys.get(&stratum.relations[0]).filter(|_| !self.context.is_draft)?;
+        let survey =
+            self.schedule.surveys.get(&stratum.relations[0]).filter(|_| !self.context.is_draft)?;
         Some(Box::new(Upkeep {
             survey: self.strata(survey),
             suspects: stratum

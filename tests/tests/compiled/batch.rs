@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
+use backfix_tests::cli::backfix;
 use backfix_tests::random::{Sample, Size};
 use tempfile::TempDir;
 
@@ -54,7 +55,7 @@ impl Batch {
         }
         let sources = batch.samples.iter().map(|sample| sample.source.as_str());
         fs::write(batch.path("batch.dl"), String::from_iter(sources.chain([more]))).unwrap();
-        let mut build = Command::new(std::env::var("BACKFIX").unwrap());
+        let mut build = backfix();
         let built = build
             .args(["build", "batch.dl", "-o", "batch"])
             .current_dir(&batch.folder)

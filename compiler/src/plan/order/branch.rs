@@ -131,8 +131,7 @@ impl Orderer<'_> {
         else {
             return;
         };
-        let vars: Vec<VarId> =
-            (&(&live & &scope.bound) - &scope.loops[first].before).to_vec();
+        let vars: Vec<VarId> = (&(&live & &scope.bound) - &scope.loops[first].before).to_vec();
         let memo = next(&mut self.order.memos);
         scope.steps.insert(scope.loops[first].position, Step::Reset { memo, width: vars.len() });
         scope.steps.push(Step::SkipRepeat { memo, vars });

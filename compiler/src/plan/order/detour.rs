@@ -3,7 +3,7 @@
 use super::candidates::ANCHORED;
 use super::scope::{Aim, Scope};
 use crate::ir::VarId;
-use crate::plan::goal::{Goal};
+use crate::plan::goal::Goal;
 use crate::plan::vars::Vars;
 
 /// If the `opened` variables only lead to one other, that one and the positions of the goals on the way.

@@ -19,9 +19,9 @@ use std::collections::BTreeMap;
 
 use scope::{Aim, Scope};
 
-use super::goal::{Goal};
-use super::vars::Vars;
+use super::goal::Goal;
 use super::lower::Goals;
+use super::vars::Vars;
 use super::{
     Domains, Index, Join, JoinAtom, Operand, Order, Read, ReadId, Role, SetId, Source, Step,
     Storage,
@@ -40,8 +40,8 @@ pub(super) struct Context<'a> {
     pub(super) storage: &'a IdVec<RelationId, Storage>,
     pub(super) domains: &'a Domains,
     pub(super) is_local: &'a IdVec<RelationId, bool>,
- /// Whether only the favourite order of each join is wanted.
- pub(super) is_draft: bool,
+    /// Whether only the favourite order of each join is wanted.
+    pub(super) is_draft: bool,
 }
 
 impl Context<'_> {
@@ -92,7 +92,8 @@ pub(super) fn plan_join(
 
     let set_column = context.storage[rule.head.relation].set_column;
     let (key, id) = (without(&goals.head, set_column), goals.head[set_column]);
-    let counted = body.iter().map(|goal| { if let Goal::Compare { after, .. } = goal { after.clone() } else { Vars::new() }
+    let counted = body.iter().map(|goal| {
+        if let Goal::Compare { after, .. } = goal { after.clone() } else { Vars::new() }
     });
     let aim = if node.is_some() {
         Aim::Link(key)
@@ -109,8 +110,8 @@ pub(super) fn plan_join(
 
     let (favourite, choices) = order(0);
     let limit = match drive {
- Drive::Nodes(_) => 1,
- _ if context.is_draft => 1,
+        Drive::Nodes(_) => 1,
+        _ if context.is_draft => 1,
         _ if atoms.len() < 3 && !is_doubtful(&favourite, &body, context) => 1,
         _ if is_repeated => ORDERS_REPEATED,
         _ => ORDERS_ONCE,

@@ -109,7 +109,7 @@ impl Scope {
     /// Adds a loop that binds `vars`, of which those in `varying` are not fixed by a test.
     pub(super) fn enter_loop(&mut self, step: Step, vars: &[VarId], varying: &[VarId]) {
         let vars: Vars = vars.iter().copied().collect();
- let before = &self.bound - &vars;
+        let before = &self.bound - &vars;
         self.loops.push(Loop {
             position: self.steps.len(),
             before,

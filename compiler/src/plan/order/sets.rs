@@ -148,9 +148,8 @@ impl Orderer<'_> {
         let Some(position) = atom.position else { return };
         // An atom that was scanned has been noted then.
         if self.order.visits.iter().all(|visit| visit.atom != position) {
-            let is_bound = |&column: &usize| {
-                atom.args[column].as_var().is_none_or(|var| !binds.contains(var))
-            };
+            let is_bound =
+                |&column: &usize| atom.args[column].as_var().is_none_or(|var| !binds.contains(var));
             let bound = (0..atom.args.len()).filter(is_bound).collect();
             self.order.visits.push(Visit { atom: position, bound, tests: scope.only_tests });
         }

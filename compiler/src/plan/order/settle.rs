@@ -41,7 +41,9 @@ impl Orderer<'_> {
 
     fn urgency(&self, scope: &Scope, goal: &Goal) -> Option<Urgency> {
         let unknown = scope.unknown(goal);
-        let creates = |domain| unknown.to_vec().into_iter().any(|var| self.target(scope, var, domain).creates);
+        let creates = |domain| {
+            unknown.to_vec().into_iter().any(|var| self.target(scope, var, domain).creates)
+        };
         match goal {
             Goal::Atom(_) => (unknown.len() <= 1).then_some(Urgency::Lookup),
             Goal::Member(_) => unknown.is_empty().then_some(Urgency::Immediate),
@@ -108,8 +110,16 @@ impl Orderer<'_> {
                 // The value is known, so the generator is searched for it.
                 let found = self.order.variables.push("found".to_owned());
                 let body = vec![
-                    Step::Generate { target: Target { var: found, domain, creates: false }, functor, args },
-                    Step::Same { left: Operand::Var(found), right: Operand::Var(var), expected: true },
+                    Step::Generate {
+                        target: Target { var: found, domain, creates: false },
+                        functor,
+                        args,
+                    },
+                    Step::Same {
+                        left: Operand::Var(found),
+                        right: Operand::Var(var),
+                        expected: true,
+                    },
                     Step::Found,
                 ];
                 Step::Exists { body, expected: true }
@@ -147,8 +157,7 @@ impl Orderer<'_> {
 
     /// A value that is about to be looked up in a relation is not there unless it has an id already.
     pub(super) fn target(&self, scope: &Scope, var: VarId, domain: DomainId) -> Target {
-        let exists =
-            scope.bound.contains(var) || scope.goals.iter().any(|goal| goal.looks_up(var));
+        let exists = scope.bound.contains(var) || scope.goals.iter().any(|goal| goal.looks_up(var));
         Target { var, domain, creates: !exists && !self.context.domains.all[domain].inline }
     }
 

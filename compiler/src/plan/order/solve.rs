@@ -4,7 +4,7 @@ use super::Orderer;
 use super::next;
 use super::scope::{Aim, Scope};
 use crate::ir::VarId;
-use crate::plan::goal::{Goal};
+use crate::plan::goal::Goal;
 use crate::plan::vars::Vars;
 use crate::plan::{Members, Operand, SetId, Step};
 
