@@ -76,9 +76,9 @@ pub use violation::{Violation, Witness};
 pub mod __private {
     pub use crate::database::{Commit, Database, Solution, Transaction};
     pub use crate::engine::{
-        Atom, Change, Constraint, Derivation, Direction, Discipline, Join, JoinPlan, Method, Order,
-        Output, Plan, Procedure, QueryPlan, Read, RelationPlan, Role, Scratch, Site, Source,
-        Stratum, Update, Upkeep, Visit,
+        Atom, Change, Constraint, Derivation, Direction, Discipline, Extremum, Join, JoinPlan,
+        Method, Order, Output, Plan, Procedure, QueryPlan, Read, RelationPlan, Role, Scratch, Site,
+        Source, Stratum, Update, Upkeep, Visit,
     };
     pub use crate::executable::main;
     pub use crate::files::{Channel, Format, Transfer};

@@ -12,4 +12,7 @@ mod pages {
 
     #[doc = include_str!("../../docs/rust.md")]
     struct Rust;
+
+    #[doc = include_str!("../../docs/transactions.md")]
+    struct Transactions;
 }

@@ -12,7 +12,7 @@ use crate::source::Span;
 impl Emitter<'_> {
     pub(super) fn relation(&self, id: RelationId) -> TokenStream {
         let relation = &self.plan.program.relations[id];
-        let Storage { arity, set_column, groupings, role } = &self.plan.storage[id];
+        let Storage { arity, set_column, groupings, role, .. } = &self.plan.storage[id];
         let (site, columns) = (
             self.site(id, relation.span),
             fields(&relation.columns, &self.plan.domains.columns[id]),

@@ -9,7 +9,7 @@ use super::{Emitter, literal, numbers, option, position, slice};
 use crate::ids::IdVec;
 use crate::ir::RelationId;
 use crate::plan::{
-    Derivation, Index, Join, Method, Order, Plan, Procedure, Read, Source, Stratum, Visit,
+    Derivation, Extremum, Index, Join, Method, Order, Plan, Procedure, Read, Source, Stratum, Visit,
 };
 
 /// The number by which the runtime knows each relation of the main procedure.
@@ -124,9 +124,18 @@ impl ProcedureWriter<'_> {
             let choice_domains = slice(declared.choice_domains.iter().map(numbers));
             let (equivalence, size_limit) =
                 (declared.equivalence, option(declared.size_limit.map(literal)));
+            let plan = self.emitter.plan;
+            let extremum = option(plan.storage[derivation.relation].extremum.map(
+                |Extremum { column, keeps_greatest }| {
+                    let domain = position(plan.domains.columns[derivation.relation][column]);
+                    quote!(rt::Extremum { domain: #domain, keeps_greatest: #keeps_greatest })
+                },
+            ));
             discipline = quote!(rt::Discipline {
-                retractions: #retractions, choice_domains: #choice_domains, equivalence: #equivalence, size_limit: #size_limit
-            });
+                           retractions: #retractions,
+                           extremum: #extremum,
+            choice_domains: #choice_domains, equivalence: #equivalence, size_limit: #size_limit
+                       });
         }
         quote!(rt::Derivation { relation: #relation, facts: #facts, joins: #joins, discipline: #discipline })
     }

@@ -6,7 +6,7 @@ use super::domains::infer;
 use super::flow::flowing_columns;
 use super::lower::Lowering;
 use super::order::Context;
-use super::prepare::Upkeep;
+use super::prepare::{Upkeep, extremum};
 use super::schedule::Schedule;
 use super::strata::{Lowered, Planner, Purpose, RulesByHead};
 use super::{Domains, Index, Order, Plan, Procedure, QueryPlan, RuleSite, Step, Storage, layout};
@@ -111,7 +111,13 @@ fn lay_out(
 ) -> (IdVec<RelationId, Storage>, BTreeSet<RelationId>) {
     let default = |(id, relation): (RelationId, &ir::Relation)| {
         let arity = relation.columns.len().max(1);
-        Storage { arity, set_column: arity - 1, groupings: Vec::new(), role: schedule.roles[id] }
+        Storage {
+            arity,
+            set_column: arity - 1,
+            groupings: Vec::new(),
+            role: schedule.roles[id],
+            extremum: extremum(program, id),
+        }
     };
     let mut storage: IdVec<_, _> = program.relations.iter().map(default).collect();
     let mut flows = BTreeSet::new();

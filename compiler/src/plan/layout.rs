@@ -14,6 +14,9 @@ pub(super) fn derived_set_column(
     rules: &[&Rule],
     storage: &IdVec<RelationId, Storage>,
 ) -> usize {
+    if let Some(extremum) = storage[relation].extremum {
+        return extremum.column;
+    }
     let score = |&column: &usize| {
         let from_rules: usize =
             rules.iter().map(|rule| rule_score(rule, column, stratum, storage)).sum();

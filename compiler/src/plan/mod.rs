@@ -24,6 +24,7 @@ pub use model::{
     Derivation, Grouping, Index, Join, JoinAtom, Method, Order, Plan, Procedure, QueryPlan, Read,
     Role, RuleSite, Source, Storage, Stratum, Upkeep, Visit,
 };
+pub use prepare::Extremum;
 pub use step::{
     Bound, Expression, Fold, Form, Group, Id, Members, Operand, ReadId, Refinement, SetId, Slot,
     Step, Target,

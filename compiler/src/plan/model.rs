@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Domains, Id, ReadId, Step};
+use super::{Domains, Extremum, Id, ReadId, Step};
 use crate::ids::IdVec;
 use crate::ir::{Change, Direction, Program, QueryId, RelationId, Type, VarId};
 use crate::source::Span;
@@ -48,6 +48,8 @@ pub struct Storage {
     pub groupings: Vec<Grouping>,
     /// Where its tuples come from, and how long they stay.
     pub role: Role,
+    /// Set if each key keeps only its best value. That is in the set column then.
+    pub extremum: Option<Extremum>,
 }
 
 /// Where a relation's tuples come from, and how long they stay.

@@ -50,6 +50,16 @@ fn main() -> Result<(), backfix::Error> {
             (results.readable(user)?.len(), results.may(user, "edit", ROADMAP)?);
         println!("{name} may read {readable} of 2 documents; may edit the roadmap: {edits}");
     }
+
+    let mut leaving = policy.transaction();
+    leaving.insert_suspended(ADA).expel_suspended();
+    println!("Ada leaves {} groups", leaving.commit()?.belongs().removed.len());
+
+    let mut looping = policy.transaction();
+    looping.remove_subfolder(DESIGNS, COMPANY).insert_subfolder(DESIGNS, DESIGNS);
+    if let Err(refusal) = looping.commit() {
+        println!("{refusal}");
+    }
     Ok(())
 }
 
@@ -89,6 +99,31 @@ mod tests {
         assert!(!results.may(CLEO, "delete", SALARIES)?);
         policy.insert_suspended(CLEO);
         assert!(policy.run()?.audience(SALARIES)?.is_empty());
+        Ok(())
+    }
+
+    #[test]
+    fn an_update_sees_the_changes_before_it() -> Result<(), backfix::Error> {
+        let mut policy = office();
+        let mut leaving = policy.transaction();
+        leaving.insert_suspended(ADA).expel_suspended();
+        let changes = leaving.commit()?;
+        assert_eq!(changes.belongs().removed.len(), 2);
+        assert!(changes.belongs().removed.contains((ADA, STAFF)));
+        assert!(changes.results().readable(ADA)?.is_empty());
+        Ok(())
+    }
+
+    #[test]
+    fn a_rejected_transaction_changes_nothing() -> Result<(), backfix::Error> {
+        let mut policy = office();
+        policy.insert_on_hold(SALARIES);
+        let mut purge = policy.transaction();
+        purge.insert_suspended(CLEO).remove_filed(SALARIES, super::PAYROLL);
+        let Err(backfix::Error::Violated(violation)) = purge.commit() else { panic!("accepted") };
+        assert_eq!(violation.constraint, "holds_keep_documents");
+        assert_eq!(violation.witnesses[0].get("document"), Some("31"));
+        assert!(policy.run()?.may(CLEO, "read", SALARIES)?);
         Ok(())
     }
 }

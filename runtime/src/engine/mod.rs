@@ -9,6 +9,7 @@ mod components;
 mod dispatch;
 mod equivalence;
 mod evaluation;
+mod extremum;
 mod flow;
 mod join;
 mod liveness;
@@ -28,9 +29,9 @@ pub use join::Join;
 pub(crate) use liveness::Liveness;
 pub(crate) use monitor::Monitor;
 pub use plan::{
-    Atom, Change, Constraint, Derivation, Direction, Discipline, JoinPlan, Method, Order, Output,
-    Plan, Procedure, QueryPlan, Read, RelationPlan, Role, Site, Source, Stratum, Update, Upkeep,
-    Visit,
+    Atom, Change, Constraint, Derivation, Direction, Discipline, Extremum, JoinPlan, Method, Order,
+    Output, Plan, Procedure, QueryPlan, Read, RelationPlan, Role, Site, Source, Stratum, Update,
+    Upkeep, Visit,
 };
 pub use scratch::Scratch;
 pub(crate) use stress::STRESS;

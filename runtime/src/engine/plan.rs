@@ -186,6 +186,8 @@ pub struct Derivation {
 pub struct Discipline {
     /// The joins that find dominated tuples.
     pub retractions: &'static [JoinPlan],
+    /// Set if each key keeps only its best value, which takes no joins.
+    pub extremum: Option<Extremum>,
     /// Sets of columns on which no two tuples agree.
     pub choice_domains: &'static [&'static [usize]],
     /// Whether it is an equivalence relation.
@@ -194,10 +196,24 @@ pub struct Discipline {
     pub size_limit: Option<usize>,
 }
 
+/// Which value in the set column is the best.
+#[derive(Clone, Copy, Debug)]
+pub struct Extremum {
+    /// The column's domain.
+    pub domain: usize,
+    /// Whether it is the greatest rather than the least.
+    pub keeps_greatest: bool,
+}
+
 impl Discipline {
     /// Nothing.
-    pub const NONE: Self =
-        Self { retractions: &[], choice_domains: &[], equivalence: false, size_limit: None };
+    pub const NONE: Self = Self {
+        retractions: &[],
+        extremum: None,
+        choice_domains: &[],
+        equivalence: false,
+        size_limit: None,
+    };
 }
 
 /// One rule, or one semi-naive variant of it.

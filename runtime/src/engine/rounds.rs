@@ -2,6 +2,7 @@
 
 use super::choice::Choices;
 use super::equivalence::Classes;
+use super::extremum::Frontier;
 use super::store::Growing;
 use super::{Derivation, Evaluation, STRESS, Source, Stratum};
 use crate::Error;
@@ -12,6 +13,7 @@ use crate::storage::{Relation, Table};
 struct Memory {
     choices: Choices,
     classes: Classes,
+    frontier: Frontier,
 }
 
 impl Evaluation<'_> {
@@ -89,7 +91,10 @@ impl Evaluation<'_> {
         if !discipline.choice_domains.is_empty() {
             *derived = memory.choices.admit(derived, total.shape(), discipline.choice_domains);
         }
-        if discipline.equivalence {
+        if let Some(extremum) = discipline.extremum {
+            let values = self.creation.shared_values();
+            memory.frontier.advance(derived, Growing { total, delta }, extremum, values.reader());
+        } else if discipline.equivalence {
             memory.classes.merge(derived, total, delta);
         } else if is_recursive || notes_insertions || !discipline.retractions.is_empty() {
             delta.replace(derived);

@@ -155,6 +155,10 @@ impl Arena {
         if !current.contains(id) {
             return false;
         }
+        if self.heads[slot].info == 1 {
+            self.heads[slot] = Head::default();
+            return true;
+        }
         if self.heads[slot].info as usize <= REWRITTEN {
             self.rewrite(slot, |ids| ids.retain(|&kept| kept != id));
             return true;

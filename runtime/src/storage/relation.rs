@@ -322,3 +322,18 @@ fn with_key<R>(tuple: &[Id], set_column: usize, access: impl FnOnce(&[Id], Id) -
         _ => access(&[before, after].concat(), id),
     }
 }
+
+/// Calls `access` with the tuple that has `id` in `set_column`, and `key` in the other columns.
+#[inline]
+pub(crate) fn with_tuple<R>(
+    key: &[Id],
+    id: Id,
+    set_column: usize,
+    access: impl FnOnce(&[Id]) -> R,
+) -> R {
+    match (key, set_column) {
+        (&[only], 1) => access(&[only, id]),
+        (&[first, second], 2) => access(&[first, second, id]),
+        _ => access(&[&key[..set_column], &[id], &key[set_column..]].concat()),
+    }
+}

@@ -1,12 +1,12 @@
 //! Many random programs as one executable, since compiling costs more than running.
 
 use std::fs;
-use std::ops::Range;
+
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
 use backfix_tests::cli::backfix;
-use backfix_tests::random::{Sample, Size};
+use backfix_tests::random::{Sample, Size, seeds};
 use tempfile::TempDir;
 
 /// How an executable is run.
@@ -22,14 +22,10 @@ pub struct Batch {
     folder: TempDir,
 }
 
-/// The samples of each batch: `usual` batches of `len` samples, unless `SEEDS` says otherwise.
-pub fn batches(usual: Range<u64>, len: u64, size: Size) -> impl Iterator<Item = Vec<Sample>> {
-    let given = std::env::var("SEEDS").ok().map(|range| {
-        let (from, to) = range.split_once("..").expect("SEEDS is `from..to`");
-        from.parse().unwrap()..to.parse().unwrap()
-    });
+/// The samples of each of `count` batches of `len`.
+pub fn batches(count: u64, len: u64, size: Size) -> impl Iterator<Item = Vec<Sample>> {
     let sample = move |seed| Sample::new(seed, &format!("s{seed}_"), size);
-    given.unwrap_or(usual).map(move |batch| (batch * len..(batch + 1) * len).map(sample).collect())
+    seeds(count).map(move |batch| (batch * len..(batch + 1) * len).map(sample).collect())
 }
 
 impl Batch {

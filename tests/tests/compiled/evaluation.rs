@@ -15,7 +15,7 @@ fn modes() -> impl Iterator<Item = Mode> {
 
 #[test]
 fn compiled_programs_agree_with_the_reference_evaluator() {
-    for samples in batches(0..2, 5, Size::Full) {
+    for samples in batches(2, 5, Size::Full) {
         let batch = Batch::build(samples, "");
         for mode in modes() {
             batch.run(mode, &[], &[0]);

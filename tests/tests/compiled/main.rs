@@ -1,6 +1,6 @@
 //! Compiled random programs against the reference evaluator.
 //!
-//! `SEEDS=from..to` runs other batches than the usual ones.
+//! `BACKFIX_SEEDS=from..to` runs other batches than the usual ones.
 
 mod batch;
 mod evaluation;

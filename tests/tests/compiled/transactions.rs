@@ -16,12 +16,12 @@ const BUDGET: u64 = 100_000;
 
 #[test]
 fn thousands_of_transactions_on_small_programs_match_fresh_evaluations() {
-    batches(0..1, 10, Size::Tiny).for_each(|samples| assert_transactions(samples, 250));
+    batches(1, 10, Size::Tiny).for_each(|samples| assert_transactions(samples, 250));
 }
 
 #[test]
 fn transactions_on_the_whole_language_match_fresh_evaluations() {
-    batches(100..101, 5, Size::Full).for_each(|samples| assert_transactions(samples, 25));
+    batches(1, 5, Size::Full).for_each(|samples| assert_transactions(samples, 25));
 }
 
 fn assert_transactions(samples: Vec<Sample>, for_each: usize) {

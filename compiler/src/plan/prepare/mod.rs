@@ -8,6 +8,7 @@ mod upkeep;
 
 pub(super) use flatten::{flatten, is_operand};
 pub(super) use project_ranges::{project_ranges, range_variables};
-pub(super) use retractions::retractions;
+pub use retractions::Extremum;
+pub(super) use retractions::{extremum, retractions};
 pub(super) use separate_inputs::{separate_facts, separate_inputs};
 pub(super) use upkeep::{Upkeep, transient, upkeep};
