@@ -5,9 +5,9 @@ use std::time::Instant;
 
 use super::sink::Sink;
 use super::stress::STRESS;
-use super::{Evaluation, Join, JoinPlan, Order, Scratch, Source, order};
+use super::{Evaluation, Join, JoinPlan, Order, Read, Scratch, Source, order};
 use crate::Error;
-use crate::storage::{Share, Table};
+use crate::storage::{Index, Share, Table};
 use crate::threads;
 use crate::values::Values;
 
@@ -100,7 +100,15 @@ impl Evaluation<'_> {
             return run(&mut self.workers[0], self.creation.values(), Share::ALL);
         }
         // Built now, or else each worker would build its own.
-        order.reads.iter().for_each(|&read| _ = store.table(read));
+        let is_table = |read: &Read| matches!(read.index, Index::Sets(_));
+        let (mut tables, mut groupings): (Vec<Read>, Vec<Read>) = order
+            .reads
+            .iter()
+            .copied()
+            .filter(|read| store.get(read.source).built(read.index).is_none())
+            .partition(is_table);
+        threads::for_each(&mut tables, |read| _ = store.table(*read));
+        threads::for_each(&mut groupings, |read| _ = store.table(*read));
         let (workers, creation) = (self.workers.len(), &self.creation);
         threads::for_each(&mut self.workers, |worker| {
             let share = Share { worker: worker.position, workers };

@@ -123,30 +123,31 @@ impl Arena {
         self.has_shared_sets = true;
     }
 
-    /// Adds `added`, which is not empty, to the set in `slot`, and counts the new ids.
-    #[inline]
-    pub(super) fn unite(&mut self, slot: usize, added: Set<'_>) -> usize {
-        if self.heads[slot].info == 0 {
-            self.heads[slot] = self.pack(added);
-            return added.len();
+    /// Puts `set` into `slot` if that has never had ids, and tells whether it did.
+    #[inline(always)]
+    pub(super) fn fill(&mut self, slot: usize, set: Set<'_>) -> bool {
+        let is_vacant = self.heads[slot].info == 0;
+        if is_vacant {
+            self.heads[slot] = self.pack(set);
         }
-        self.unite_occupied(slot, added)
+        is_vacant
     }
 
-    fn unite_occupied(&mut self, slot: usize, added: Set<'_>) -> usize {
+    /// Adds `added`, which is not empty, to the set in `slot`. Gives its lengths before and after.
+    pub(super) fn unite(&mut self, slot: usize, added: Set<'_>) -> Range<usize> {
         let (head, current) = (self.heads[slot], self.get(slot));
         let before = current.len();
         if head.info < Head::GROWING {
             if added.len() <= before && added.iter().all(|id| current.contains_inline(id)) {
-                return 0;
+                return before..before;
             }
             if before + added.len() <= REWRITTEN {
-                return self.rewrite(slot, |ids| merge(ids, added)) - before;
+                return before..self.rewrite(slot, |ids| merge(ids, added));
             }
         }
         let set = self.unpack(slot);
         set.unite(added);
-        set.as_set().len() - before
+        before..set.as_set().len()
     }
 
     /// Removes `id` from the set in `slot` and tells whether it was there.

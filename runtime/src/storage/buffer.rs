@@ -36,6 +36,8 @@ impl Buffer {
     pub fn subtract<'r>(&'r mut self, set: Set<'r>, removed: Set<'_>) -> Set<'r> {
         if removed.is_empty() {
             return set;
+        } else if let Set::Sorted(&[id]) = set {
+            return if removed.contains_inline(id) { Set::EMPTY } else { set };
         }
         let Set::Bits(kept) = set else { return self.select::<false>(set, removed) };
         if let Set::Bits(removed) = removed {

@@ -42,6 +42,14 @@ impl GrowingSet {
 
     /// Adds every id of `added`, which is not empty.
     pub(super) fn unite(&mut self, added: Set<'_>) {
+        // Long recursions do little else than add one id to a bitmap that has room for it.
+        if let (Self::Bits { words, first, len }, Set::Sorted(&[id])) = (&mut *self, added)
+            && let Some(word) = words.get_mut(word_of(id).wrapping_sub(*first as usize))
+        {
+            *len += u32::from(*word & bit_of(id) == 0);
+            *word |= bit_of(id);
+            return;
+        }
         self.prepare_for(added);
         match self {
             Self::Sorted(ids) => merge(ids, added),

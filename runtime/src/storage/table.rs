@@ -5,6 +5,7 @@ use std::mem;
 use super::arena::Head;
 use super::numbering::AHEAD;
 use super::{Arena, Id, Numbering, Set};
+use crate::memory::prefetch;
 
 /// How many slots a table may take so that its one-column `keys` can be their own slots.
 pub(super) fn affordable_slots(keys: usize) -> usize {
@@ -24,6 +25,8 @@ pub struct Table {
     pub(super) len: usize,
     /// How many slots have ids.
     pub(super) occupied: usize,
+    /// Whether it is filled and read once in each round, so that empty slots cost more than hashing.
+    is_passing: bool,
 }
 
 impl Table {
@@ -34,7 +37,7 @@ impl Table {
 
     /// The table in which each of `keys` has the set whose slot is its number.
     pub(crate) fn from_parts(keys: Numbering, sets: Arena) -> Self {
-        let mut table = Self { direct: keys.width() == 0, keys, sets, len: 0, occupied: 0 };
+        let mut table = Self { direct: keys.width() == 0, keys, sets, ..Self::default() };
         table.recount();
         table.become_direct_if_dense();
         table
@@ -99,16 +102,21 @@ impl Table {
     }
 
     /// Adds `added` to the set of `key` and counts the new tuples.
+    #[inline]
     pub(crate) fn unite(&mut self, key: &[Id], added: Set<'_>) -> usize {
         if added.is_empty() {
             return 0;
         }
         let slot = self.slot(key);
-        let new = self.sets.unite(slot, added);
-        self.occupied += usize::from(new == added.len() && new == self.sets.get(slot).len());
-        self.len += new;
+        if self.sets.fill(slot, added) {
+            (self.len, self.occupied) = (self.len + added.len(), self.occupied + 1);
+            return added.len();
+        }
+        let growth = self.sets.unite(slot, added);
+        (self.len, self.occupied) =
+            (self.len + growth.len(), self.occupied + usize::from(growth.start == 0));
         self.sets.collect_garbage();
-        new
+        growth.len()
     }
 
     /// Adds every tuple of `other`, which has the same layout.
@@ -128,7 +136,11 @@ impl Table {
     /// Starts to load what a search for `key` reads first.
     #[inline]
     pub(crate) fn prefetch(&self, key: &[Id]) {
-        self.keys.prefetch(key);
+        if self.direct {
+            self.sets.heads.get(own_slot(key)).inspect(|&head| prefetch(head));
+        } else {
+            self.keys.prefetch(key);
+        }
     }
 
     /// Gives each of `keys`, in a table with one-column keys, the one set `set`, stored once.
@@ -177,12 +189,13 @@ impl Table {
     pub(crate) fn reset(&mut self, width: usize) {
         self.keys.reset(width);
         self.sets.clear();
-        (self.direct, self.len, self.occupied) = (width == 0, 0, 0);
+        (self.direct, self.len, self.occupied, self.is_passing) = (width == 0, 0, 0, true);
     }
 
     /// Readies a table that has stopped changing for being read.
     pub(crate) fn settle(&mut self) {
         self.sets.settle();
+        self.is_passing = false;
         self.become_direct_if_dense();
     }
 
@@ -213,7 +226,14 @@ impl Table {
 
     fn add_direct_slot(&mut self, key: &[Id]) -> usize {
         // It takes more to stop being direct than to start, so that a table does not go to and fro.
-        if own_slot(key) <= 4 * affordable_slots(self.occupied) + 1024 {
+        if own_slot(key)
+            <= 1024
+                + if self.is_passing {
+                    24 * self.occupied
+                } else {
+                    4 * affordable_slots(self.occupied)
+                }
+        {
             self.sets.grow_to(own_slot(key) + 1);
             return own_slot(key);
         }
@@ -237,7 +257,8 @@ impl Table {
             return false;
         }
         let Some(&greatest) = self.keys.rows().iter().max() else { return false };
-        if greatest as usize >= affordable_slots(self.keys.len()) {
+        let keys = self.keys.len();
+        if greatest as usize >= if self.is_passing { 6 * keys } else { affordable_slots(keys) } {
             return false;
         }
         let mut heads = vec![Head::default(); greatest as usize + 1];

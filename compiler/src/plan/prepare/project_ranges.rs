@@ -33,7 +33,11 @@ pub(in crate::plan) fn range_variables<'a>(
             let holders: Vec<_> =
                 body.iter().filter_map(as_atom).filter(|atom| atom.args.contains(side)).collect();
             let limits = limit.variables();
-            if let [atom] = holders[..]
+            // Atoms that only test what a wider one enumerates do not join the variable to anything.
+            let covers_all = |atom: &&Atom| {
+                holders.iter().all(|other| other.variables().is_subset(&atom.variables()))
+            };
+            if let Some(atom) = holders.iter().copied().find(covers_all)
                 && matches!(variables[var].ty, Type::Int(int) if int.bits == 32)
                 && !limits.is_empty()
                 && limits.is_disjoint(&atom.variables())
