@@ -65,7 +65,7 @@ impl Table {
 fn number_keys(rows: &mut Vec<Id>, arity: usize, set_column: usize) -> Numbering {
     let len = rows.len() / arity;
     let mut keys = Numbering::new(arity - 1);
-    keys.reserve(len.min(1 << 12));
+
     rows.chunks_exact_mut(arity).for_each(|row| {
         (set_column + 1..arity).for_each(|column| row.swap(column - 1, column));
     });
@@ -125,8 +125,9 @@ struct Leftover {
 impl Region<'_> {
     fn fill(self, mut runs: Vec<&mut [Pair]>, workers: usize) -> Leftover {
         let is_cached = self.heads.len() <= CACHED_SLOTS || self.lists.len() <= 4 * CACHED_SLOTS;
+        // Pairs that are grouped already are placed quicker than threads could share them out.
         if is_cached && (workers == 1 || self.lists.len() < PARALLEL)
-            || is_grouped(&runs) && workers == 1
+            || self.heads.len() > CACHED_SLOTS && is_grouped(&runs)
         {
             return self.fill_alone(&runs);
         }

@@ -69,7 +69,7 @@ impl GrowingSet {
                 *self = Self::hashed(self.as_set());
                 self.remove(id);
             }
-            Self::Hashed(ids) => _ = ids.swap_remove(&[id]),
+            Self::Hashed(ids) => _ = ids.swap_remove(id),
             Self::Bits { words, first, len } => {
                 words[word_of(id) - *first as usize] &= !bit_of(id);
                 *len -= 1;

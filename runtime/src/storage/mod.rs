@@ -8,6 +8,7 @@ mod bits;
 mod buffer;
 mod bulk;
 mod growing;
+mod hashing;
 mod numbering;
 mod relation;
 mod rows;

@@ -1,26 +1,31 @@
 //! Dense numbers for rows of ids.
 
 use super::Id;
-use crate::memory::{on_huge_pages, prefetch};
+use super::hashing::HashIndex;
 
-/// Up to this many rows are searched one by one, without a hash table.
-const UNHASHED: usize = 4;
-/// This many entries no longer stay in the nearest caches.
-const UNCACHED: usize = 1 << 14;
+/// Up to this many rows are searched one by one.
+const UNINDEXED: usize = 4;
+/// An anchor column's ids stay below this many times the number of rows.
+const ANCHOR_SPAN: usize = 16;
 /// How many rows ahead of a search its entry is prefetched.
 pub(super) const AHEAD: usize = 12;
 
 /// Numbers distinct rows of one width 0, 1, 2, ... in order of arrival.
+///
+/// Often one column has small ids and all but decides the row, as the first of `(clock, site)` does.
+/// That column is then the *anchor*: an array gives the first row for each of its ids, and only
+/// later ones are hashed. Near ids stay near in memory, which no hash would allow.
 #[derive(Clone, Debug, Default)]
 pub struct Numbering {
     width: usize,
     len: usize,
     rows: Vec<Id>,
-    /// Open addressing over a power of two. An entry is zero, or a row's number plus one in its
-    /// low bits under the rest of the row's hash, which spares most comparisons.
-    entries: Vec<u32>,
-    /// Whether each row is one id so small that it serves as the position of its entry.
-    direct: bool,
+    anchor: Option<usize>,
+    /// For each id in the anchor column, the number of its first row plus one, or zero.
+    firsts: Vec<u32>,
+    others: HashIndex,
+    /// The length at which the anchor is chosen again; zero while rows are searched one by one.
+    review_at: usize,
 }
 
 impl Numbering {
@@ -62,57 +67,48 @@ impl Numbering {
     /// The number of `row`, if it has one.
     #[inline(always)]
     pub fn find(&self, row: &[Id]) -> Option<usize> {
-        if self.entries.is_empty() {
+        if let Some(anchor) = self.anchor {
+            let first = (*self.firsts.get(row[anchor] as usize)? as usize).checked_sub(1)?;
+            if row.len() == 1 || self.holds(first, row) {
+                return Some(first);
+            }
+        } else if self.review_at == 0 {
             return (0..self.len).find(|&number| self.holds(number, row));
         }
-        if let (&[id], true) = (row, self.direct) {
-            return (*self.entries.get(id as usize)? as usize).checked_sub(1);
-        }
-        self.probe(row, hash(row)).ok()
+        self.others.search(row, |number| self.holds(number, row)).ok()
     }
 
     /// The number of `row`; a new row gets the next one.
     #[inline(always)]
     pub fn number(&mut self, row: &[Id]) -> usize {
         debug_assert_eq!(row.len(), self.width);
-        if self.entries.is_empty() {
-            if let Some(number) = self.find(row) {
-                return number;
+        let first = self
+            .anchor
+            .map(|anchor| (row[anchor] as usize, self.firsts.get(row[anchor] as usize).copied()));
+        let has_room = match first {
+            Some((id, Some(0) | None)) => self.claim_first(id),
+            Some((_, Some(first))) if row.len() == 1 || self.holds(first as usize - 1, row) => {
+                return first as usize - 1;
             }
-        } else if let (&[id], true) = (row, self.direct) {
-            match self.entries.get_mut(id as usize) {
-                Some(entry @ 0) => *entry = self.len as u32 + 1,
-                Some(&mut entry) => return entry as usize - 1,
-                None => {}
-            }
-        } else {
-            let hash = hash(row);
-            match self.probe(row, hash) {
+            None if self.review_at == 0 => match self.find(row) {
+                Some(number) => return number,
+                None => self.len < UNINDEXED,
+            },
+            _ => match self.others.search(row, |number| self.holds(number, row)) {
                 Ok(number) => return number,
-                Err(vacant) => self.entries[vacant] = self.entry(hash, self.len),
-            }
-        }
+                Err(vacancy) => self.others.fill(vacancy, self.len),
+            },
+        };
         self.rows.extend(row.iter().copied());
         self.len += 1;
-        let is_full = match row {
-            &[id] if self.direct => id as usize >= self.entries.len(),
-            _ => self.len > UNHASHED && self.len * 8 > self.entries.len() * 5,
-        };
-        if is_full {
-            self.rehash(self.len * 2);
+        if !has_room || self.len == self.review_at {
+            self.index(2 * self.len);
         }
         self.len - 1
     }
 
-    /// Starts to load the entry of `row`, for a search that comes a little later.
-    #[inline]
-    pub fn prefetch(&self, row: &[Id]) {
-        if self.entries.len() >= UNCACHED && !self.direct {
-            prefetch(&self.entries[hash(row) as usize & (self.entries.len() - 1)]);
-        }
-    }
-
     /// [`find`](Self::find) for callers that do not know the width, unrolled for common ones.
+    #[inline]
     pub fn find_any(&self, row: &[Id]) -> Option<usize> {
         match *row {
             [a] => self.find(&[a]),
@@ -132,43 +128,44 @@ impl Numbering {
         }
     }
 
-    /// Forgets `row` and tells whether it was there. The last row takes over its number.
-    pub fn swap_remove(&mut self, row: &[Id]) -> bool {
-        let Some(number) = self.find(row) else { return false };
-        let last = self.len - 1;
-        if self.direct {
-            self.entries[self.rows[last] as usize] = number as u32 + 1;
-            self.entries[row[0] as usize] = 0;
-        } else if !self.entries.is_empty() {
-            self.vacate(self.position(number));
-            if number != last {
-                let at = self.position(last);
-                self.entries[at] = self.entry(hash(self.row(last)), number);
-            }
+    /// Starts to load the entry of `row`, for a search that comes a little later.
+    #[inline]
+    pub fn prefetch(&self, row: &[Id]) {
+        if self.anchor.is_none() {
+            self.others.prefetch(row);
         }
-        self.rows.copy_within(last * self.width.., number * self.width);
-        self.rows.truncate(last * self.width);
+    }
+
+    /// Forgets the row of the one id `id`, and tells whether it was there. The last row takes over
+    /// its number.
+    pub fn swap_remove(&mut self, id: Id) -> bool {
+        debug_assert_eq!(self.width, 1);
+        let Some(number) = self.find(&[id]) else { return false };
+        let last = self.len - 1;
+        if self.anchor.is_some() {
+            self.firsts[self.rows[last] as usize] = number as u32 + 1;
+            self.firsts[id as usize] = 0;
+        } else if self.review_at > 0 {
+            self.others.swap_remove(number, last, |number| &self.rows[number..=number]);
+        }
+        self.rows.swap_remove(number);
         self.len = last;
         true
     }
 
     /// Makes room for `additional` more rows.
     pub fn reserve(&mut self, additional: usize) {
-        let wanted = self.len + additional;
         self.rows.reserve(additional * self.width);
-        if !self.direct && wanted > UNHASHED && wanted * 8 > self.entries.len() * 5 {
-            self.rehash(wanted * 8 / 5 + 1);
+        // Too few rows tell nothing of an anchor, so a small numbering just grows as it goes.
+        if self.len >= 256 && self.len + additional > self.review_at {
+            self.index(self.len + additional.max(self.len) + 1);
         }
     }
 
     /// Forgets every row, in time proportional to their number, and sets a new `width`.
     pub fn reset(&mut self, width: usize) {
-        if self.direct || self.len <= UNHASHED || self.len * 16 < self.entries.len() {
-            self.entries.clear();
-        }
-        self.entries.fill(0);
         self.rows.clear();
-        (self.len, self.width, self.direct) = (0, width, false);
+        (self.width, self.len, self.anchor, self.review_at) = (width, 0, None, 0);
     }
 
     #[inline(always)]
@@ -177,95 +174,57 @@ impl Numbering {
         self.rows[number * row.len()..][..row.len()].iter().zip(row).all(|(a, b)| a == b)
     }
 
+    /// Makes the next row the first for `id`, unless that is too large for the anchor column.
     #[inline]
-    fn entry(&self, hash: u64, number: usize) -> u32 {
-        let mask = (self.entries.len() - 1) as u32;
-        (hash >> 32) as u32 & !mask | (number as u32 + 1)
-    }
-
-    /// The row's number, or else the vacant entry where it belongs.
-    #[inline(always)]
-    fn probe(&self, row: &[Id], hash: u64) -> Result<usize, usize> {
-        let mask = self.entries.len() - 1;
-        let mut at = hash as usize & mask;
-        loop {
-            let entry = self.entries[at];
-            if entry == 0 {
-                return Err(at);
+    fn claim_first(&mut self, id: usize) -> bool {
+        if id >= self.firsts.len() {
+            if id >= ANCHOR_SPAN * self.review_at {
+                return false;
             }
-            let number = (entry as usize & mask).wrapping_sub(1);
-            if (entry ^ (hash >> 32) as u32) as usize <= mask && self.holds(number, row) {
-                return Ok(number);
-            }
-            at = (at + 1) & mask;
+            self.firsts.resize(id + 1 + id / 8, 0);
         }
+        self.firsts[id] = self.len as u32 + 1;
+        true
     }
 
-    /// Where the entry of the row that has `number` is.
-    fn position(&self, number: usize) -> usize {
-        let mask = self.entries.len() - 1;
-        let mut at = hash(self.row(number)) as usize & mask;
-        while self.entries[at] as usize & mask != number + 1 {
-            at = (at + 1) & mask;
-        }
-        at
-    }
-
-    /// Empties an entry, and moves up those that had probed past it.
-    fn vacate(&mut self, mut hole: usize) {
-        let mask = self.entries.len() - 1;
-        let mut at = (hole + 1) & mask;
-        while self.entries[at] != 0 {
-            let home = hash(self.row((self.entries[at] as usize & mask) - 1)) as usize;
-            if at.wrapping_sub(home) & mask >= at.wrapping_sub(hole) & mask {
-                self.entries[hole] = self.entries[at];
-                hole = at;
-            }
-            at = (at + 1) & mask;
-        }
-        self.entries[hole] = 0;
-    }
-
+    /// Chooses the anchor and indexes every row, with room to grow to `capacity` rows.
     #[cold]
-    fn rehash(&mut self, at_least: usize) {
-        let span = self.rows.iter().max().map_or(usize::MAX, |&greatest| greatest as usize + 1);
-        self.direct = self.width == 1 && span <= 4 * at_least;
-        let size = if self.direct { span } else { at_least }.next_power_of_two().max(32);
-        assert!(u32::try_from(size - 1).is_ok(), "an index holds at most 2^31 keys");
-        if size <= self.entries.capacity() {
-            self.entries.clear();
-            self.entries.resize(size, 0);
+    fn index(&mut self, capacity: usize) {
+        self.review_at = capacity.max(32);
+        let (mut anchors, mut others) = (self.anchor.into_iter().chain(0..self.width), Vec::new());
+        self.anchor = anchors.find(|&column| self.try_anchor(column, &mut others));
+        let rows = |number: usize| &self.rows[number * self.width..][..self.width];
+        if self.anchor.is_some() {
+            // With room for a part of all rows, it cannot fill up again and again.
+            let expected = others.len() * self.review_at.div_ceil(self.len) * 2 + self.len / 16;
+            self.others.rebuild(
+                others.iter().map(|&number| number as usize),
+                rows,
+                expected,
+                self.review_at,
+            );
         } else {
-            // The old entries go first, so that both never take memory at once.
-            self.entries = Vec::new();
-            self.entries = on_huge_pages(size);
-        }
-        if self.direct {
-            return self
-                .rows
-                .iter()
-                .zip(1..)
-                .for_each(|(&id, entry)| self.entries[id as usize] = entry);
-        }
-        for number in 0..self.len {
-            if number + AHEAD < self.len {
-                self.prefetch(self.row(number + AHEAD));
-            }
-            let hash = hash(self.row(number));
-            let mut at = hash as usize & (size - 1);
-            while self.entries[at] != 0 {
-                at = (at + 1) & (size - 1);
-            }
-            self.entries[at] = self.entry(hash, number);
+            self.firsts = Vec::new();
+            self.others.rebuild(0..self.len, rows, self.review_at, self.review_at);
         }
     }
-}
 
-#[inline(always)]
-fn hash(row: &[Id]) -> u64 {
-    const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
-    let mixed =
-        row.iter().fold(0, |sum: u64, &id| (sum ^ u64::from(id)).wrapping_mul(ODD).rotate_left(32));
-    let wide = u128::from(mixed) * u128::from(ODD);
-    wide as u64 ^ (wide >> 64) as u64
+    /// Fills `firsts` from `column`, and lists the `others`. Gives up if they are a third of all.
+    fn try_anchor(&mut self, column: usize, others: &mut Vec<u32>) -> bool {
+        let ids = || self.rows.iter().skip(column).step_by(self.width).map(|&id| id as usize);
+        let span = ids().max().map_or(0, |greatest| greatest + 1);
+        if span > ANCHOR_SPAN * self.len || 3 * span < 2 * self.len {
+            return false;
+        }
+        self.firsts.clear();
+        self.firsts.resize(span, 0);
+        others.clear();
+        ids().zip(0..).all(|(id, number)| {
+            match &mut self.firsts[id] {
+                first @ 0 => *first = number + 1,
+                _ => others.push(number),
+            }
+            3 * others.len() <= self.len
+        })
+    }
 }

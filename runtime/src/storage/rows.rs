@@ -22,7 +22,8 @@ impl Share {
 
     /// This worker's blocks of the positions below `len`.
     fn blocks(self, len: usize) -> Blocks {
-        let size = if self.workers == 1 { len } else { (len / (self.workers * 512)).clamp(1, 256) };
+        let size =
+            if self.workers == 1 { len } else { (len / (self.workers * 256)).clamp(1, 1024) };
         Blocks { start: self.worker * size, size, stride: self.workers * size, len }
     }
 
@@ -100,7 +101,7 @@ impl<'a> Slots<'a> {
         Self { table, block: 0..0, blocks: share.blocks(slots), chosen: chosen.iter() }
     }
 
-    #[inline(never)]
+    #[inline]
     fn next(&mut self) -> Option<(usize, Set<'a>)> {
         loop {
             match self.block.next().or_else(|| self.chosen.next().map(|slot| slot as usize)) {
@@ -117,7 +118,8 @@ impl<'a> Slots<'a> {
 impl<'a, const K: usize> Iterator for Rows<'a, K> {
     type Item = ([Id; K], Set<'a>);
 
-    #[inline]
+    // Compiled once for each width, rather than into each loop.
+    #[inline(never)]
     fn next(&mut self) -> Option<Self::Item> {
         let (slot, set) = self.0.next()?;
         let mut key = [slot as Id; K];

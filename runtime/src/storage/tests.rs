@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::growing::GrowingSet;
-use super::{Buffer, Grouping, Id, Index, Relation, Set, Shape, Share, Table, Union};
+use super::{Buffer, Grouping, Id, Index, Numbering, Relation, Set, Shape, Share, Table, Union};
 use crate::threads::with_threads;
 
 /// Draws ids from a stretch that may be narrow or wide, and may wrap around the largest id.
@@ -153,4 +153,24 @@ fn a_sample_tells_a_key_from_a_category() {
     relation.extend((0..20_000).flat_map(|id| [id, id % 10]).collect());
     assert!(relation.spread(0) > 19_000.0);
     assert!((8.0..12.0).contains(&relation.spread(1)));
+}
+
+#[test]
+fn rows_keep_their_numbers_as_anchors_come_and_go() {
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let (mut numbering, mut model) = (Numbering::new(2), std::collections::HashMap::new());
+        for _ in 0..5 {
+            let (spreads, counts) = ([Spread::new(rng), Spread::new(rng)], rng.bool());
+            numbering.reserve(rng.usize(..500));
+            for _ in 0..rng.usize(..800) {
+                let mut row = spreads.each_ref().map(|spread| spread.draw(rng));
+                row[seed as usize % 2] = if counts { model.len() as Id * 7 / 8 } else { row[0] };
+                assert_eq!(numbering.find(&row), model.get(&row).copied());
+                let next = model.len();
+                assert_eq!(numbering.number(&row), *model.entry(row).or_insert(next));
+            }
+            assert!(model.iter().all(|(row, &number)| numbering.find(row) == Some(number)));
+        }
+    }
 }

@@ -1,0 +1,134 @@
+//! A hash table of the numbers of rows that are kept elsewhere.
+
+use super::Id;
+use super::numbering::AHEAD;
+use crate::memory::{on_huge_pages, prefetch};
+
+/// This many entries no longer stay in the nearest caches.
+const UNCACHED: usize = 1 << 14;
+
+/// Open addressing over a power of two. An entry is zero, or a row's number plus one in its low
+/// bits under some of the row's hash, which spares most comparisons.
+#[derive(Clone, Debug, Default)]
+pub(super) struct HashIndex {
+    entries: Vec<u32>,
+    /// The bits of an entry that hold the number.
+    number_bits: u32,
+    /// How many more entries it takes before it is too full.
+    room: usize,
+}
+
+/// Where a row that was not found belongs.
+pub(super) struct Vacancy {
+    at: usize,
+    tag: u32,
+}
+
+impl HashIndex {
+    /// The number for which `is_match` holds, of those that `row` may have.
+    #[inline(always)]
+    pub(super) fn search(
+        &self,
+        row: &[Id],
+        is_match: impl Fn(usize) -> bool,
+    ) -> Result<usize, Vacancy> {
+        let (hash, mask) = (hash(row), self.entries.len() - 1);
+        let (mut at, tag) = (hash as usize & mask, (hash >> 32) as u32 & !self.number_bits);
+        loop {
+            let entry = self.entries[at];
+            if entry == 0 {
+                return Err(Vacancy { at, tag });
+            }
+            if entry ^ tag <= self.number_bits && is_match((entry ^ tag) as usize - 1) {
+                return Ok((entry ^ tag) as usize - 1);
+            }
+            at = (at + 1) & mask;
+        }
+    }
+
+    /// Enters `number`, and tells whether there is room for another.
+    #[inline]
+    pub(super) fn fill(&mut self, Vacancy { at, tag }: Vacancy, number: usize) -> bool {
+        self.entries[at] = tag | (number as u32 + 1);
+        self.room -= 1;
+        self.room > 0
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, row: &[Id]) {
+        if self.entries.len() >= UNCACHED {
+            prefetch(&self.entries[hash(row) as usize & (self.entries.len() - 1)]);
+        }
+    }
+
+    /// Starts afresh with `numbers`, with room for `expected` entries, none of them above `limit`.
+    pub(super) fn rebuild<'a>(
+        &mut self,
+        numbers: impl Iterator<Item = usize> + Clone,
+        row: impl Fn(usize) -> &'a [Id],
+        expected: usize,
+        limit: usize,
+    ) {
+        let size = ((expected + 8) * 4 / 3).next_power_of_two();
+        self.number_bits = u32::try_from((limit + 1).next_power_of_two() - 1)
+            .expect("an index holds at most 2^31 keys");
+        self.room = size * 3 / 4;
+        if size <= self.entries.capacity() {
+            self.entries.clear();
+            self.entries.resize(size, 0);
+        } else {
+            // The old entries go first, so that both never take memory at once.
+            self.entries = Vec::new();
+            self.entries = on_huge_pages(size);
+        }
+        let mut ahead = numbers.clone().skip(AHEAD);
+        for number in numbers {
+            ahead.next().inspect(|&number| self.prefetch(row(number)));
+            if let Err(vacancy) = self.search(row(number), |_| false) {
+                self.fill(vacancy, number);
+            }
+        }
+    }
+
+    /// Drops `number`, and gives it to the row that has `last`.
+    pub(super) fn swap_remove<'a>(
+        &mut self,
+        number: usize,
+        last: usize,
+        row: impl Fn(usize) -> &'a [Id],
+    ) {
+        let (mask, bits) = (self.entries.len() - 1, self.number_bits);
+        let home = |number| hash(row(number)) as usize & mask;
+        let position = |entries: &[u32], number| {
+            let mut places = (home(number)..).map(|at| at & mask);
+            places
+                .find(|&at| (entries[at] & bits) as usize == number + 1)
+                .expect("the search has no end")
+        };
+        // Entries that had probed past the hole move up into it.
+        let mut hole = position(&self.entries, number);
+        let mut at = (hole + 1) & mask;
+        while self.entries[at] != 0 {
+            let from_home = at.wrapping_sub(home((self.entries[at] & bits) as usize - 1)) & mask;
+            if from_home >= at.wrapping_sub(hole) & mask {
+                (self.entries[hole], hole) = (self.entries[at], at);
+            }
+            at = (at + 1) & mask;
+        }
+        self.entries[hole] = 0;
+        self.room += 1;
+        if number != last {
+            let at = position(&self.entries, last);
+            self.entries[at] = self.entries[at] & !bits | (number as u32 + 1);
+        }
+    }
+}
+
+#[inline(always)]
+fn hash(row: &[Id]) -> u64 {
+    const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+    let mixed =
+        row.iter().fold(0, |sum: u64, &id| (sum ^ u64::from(id)).wrapping_mul(ODD).rotate_left(32));
+    let wide = u128::from(mixed) * u128::from(ODD);
+    wide as u64 ^ (wide >> 64) as u64
+}
