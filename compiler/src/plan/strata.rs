@@ -104,12 +104,9 @@ impl Planner<'_> {
                 Purpose::Derive if method == Method::Flow => {
                     recursive.map(|(at, _)| Drive::Nodes(at)).collect()
                 }
-                Purpose::Derive => recursive.map(|(at, _)| Drive::Delta(at)).collect(),
-                // A retraction follows only its own relation, whose delta is the one just made.
-                Purpose::Retract => recursive
-                    .filter(|(_, atom)| atom.relation == relation)
-                    .map(|(at, _)| Drive::Delta(at))
-                    .collect(),
+                Purpose::Derive | Purpose::Retract => {
+                    recursive.map(|(at, _)| Drive::Delta(at)).collect()
+                }
                 Purpose::Repair => Vec::new(),
             };
             if drives.is_empty() && *purpose == start {

@@ -40,7 +40,8 @@ impl Database {
                     transfer,
                     folder,
                     &mut self.dictionaries,
-                )?;
+                )
+                .map_err(|error| error.declared_at(relation.site.file, relation.site.line))?;
                 receive(self, number, rows);
             }
         }

@@ -32,7 +32,7 @@ impl Evaluation<'_> {
         loop {
             for (position, derivation) in derivations.iter().enumerate() {
                 let started = self.monitor.now();
-                self.derive(derivation)?;
+                self.derive(derivation, position)?;
                 self.advance(derivation, position, is_recursive, &mut memories[position])?;
                 self.monitor.record_time(self.site(derivation.relation), started);
             }
@@ -48,15 +48,22 @@ impl Evaluation<'_> {
     }
 
     /// Runs the joins that are due in this round into the sinks.
-    fn derive(&mut self, derivation: &Derivation) -> Result<(), Error> {
+    fn derive(&mut self, derivation: &Derivation, position: usize) -> Result<(), Error> {
         if self.activity.round == 0 {
             self.derive_base(derivation)?;
         } else {
             self.open(derivation.relation);
         }
         self.activity.relation = self.site(derivation.relation).name;
-        let mut recursive = derivation.joins.iter().filter(|join| join.follows.is_some());
-        recursive.try_for_each(|join| self.run_join(join, Some(derivation.relation)))
+        let round = self.activity.round;
+        for join in derivation.joins {
+            let Some(followed) = join.follows else { continue };
+            // To the rules, a join on a delta of this very round belongs to the next.
+            self.activity.round = round + u64::from(followed < position);
+            self.run_join(join, Some(derivation.relation))?;
+        }
+        self.activity.round = round;
+        Ok(())
     }
 
     /// Opens the sinks, and puts in them the facts and what the rules give without recursion.
@@ -84,7 +91,8 @@ impl Evaluation<'_> {
         self.collect();
         let (derived, notes_insertions) = (&mut self.workers[0].sink.table, self.notes_insertions);
         let Growing { total, delta } = self.store.with_delta(derivation.relation, position);
-        if derived.is_empty() && delta.is_empty() {
+        // A tuple can also become dominated through what another relation has gained.
+        if derived.is_empty() && delta.is_empty() && discipline.retractions.is_empty() {
             return Ok(());
         }
         let before = total.len();

@@ -48,6 +48,16 @@ impl FileError {
         self.0.io_kind
     }
 
+    /// Says where the rules ask for the file, if the error has no place in the file itself.
+    pub(crate) fn declared_at(mut self, file: &str, line: u32) -> Self {
+        if self.0.position.is_none() {
+            self.0
+                .message
+                .push_str(&format!("\n  note: the relation is declared at {file}:{line}"));
+        }
+        self
+    }
+
     /// The failure of an attempt to `action` the file at `path`.
     pub(super) fn io(path: &Path, action: impl Display, error: &io::Error) -> Self {
         let mut this = Fault::new(format!("cannot {action}: {error}")).in_file(path);
