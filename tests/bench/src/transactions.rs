@@ -36,13 +36,13 @@ pub fn run() {
     let reads = policy.run().unwrap().reads().len();
     println!("A fresh evaluation takes {fresh:.3} s and derives {reads} permissions.\n");
 
-    let (mut seconds, mut memory) = ([vec![1.0; COMMITS / 2], vec![1.0; COMMITS / 2]], Vec::new());
-    for turn in 0..COMMITS / 2 {
+    // Filled beforehand, so that the times do not show as growing memory.
+    let (mut inserts, mut removals) = (vec![1.0; COMMITS / 2], vec![1.0; COMMITS / 2]);
+    let mut memory = Vec::new();
+    for (turn, (insert, removal)) in inserts.iter_mut().zip(&mut removals).enumerate() {
         let fact = Fact::random(rng, turn);
-        let (inserting, is_new) = timed(|| fact.commit(&mut policy, true));
-        (seconds[0][turn], seconds[1][turn]) =
-            (inserting, timed(|| fact.commit(&mut policy, false)).0);
-        assert!(is_new, "the constraints allow every fact");
+        *insert = timed(|| fact.commit(&mut policy, true)).0;
+        *removal = timed(|| fact.commit(&mut policy, false)).0;
         if (turn + 1) % (COMMITS / 10) == 0 {
             memory.push(format!("{:.0}", resident_mebibytes()));
         }
@@ -50,7 +50,7 @@ pub fn run() {
     println!(
         "| Commit | Median | Times faster | Slowest, in fresh evaluations |\n|---|--:|--:|--:|"
     );
-    for (kind, seconds) in ["insert", "remove"].into_iter().zip(seconds) {
+    for (kind, seconds) in [("insert", inserts), ("remove", removals)] {
         let (slowest, median) = (seconds.iter().copied().fold(0.0, f64::max), median(seconds));
         println!(
             "| {kind} | {:.1} µs | {:.0} | {:.2} |",
@@ -110,8 +110,7 @@ impl Fact {
         }
     }
 
-    /// Tells whether the commit was accepted.
-    fn commit(&self, policy: &mut Policy, inserts: bool) -> bool {
+    fn commit(&self, policy: &mut Policy, inserts: bool) {
         let mut transaction = policy.transaction();
         match (self, inserts) {
             (Self::Member(user, group), true) => transaction.insert_member(user, *group),
@@ -127,6 +126,6 @@ impl Fact {
             (Self::Account(user), true) => transaction.insert_account(user),
             (Self::Account(user), false) => transaction.remove_account(user),
         };
-        transaction.commit().is_ok()
+        transaction.commit().expect("the constraints allow every fact");
     }
 }
