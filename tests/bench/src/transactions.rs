@@ -65,7 +65,7 @@ pub fn run() {
         let mut transaction = policy.transaction();
         (1..GROUPS)
             .step_by(2)
-            .for_each(|group| _ = transaction.remove_granted(group, FOLDERS / 8 + group));
+            .for_each(|group| _ = transaction.remove_granted(group, FOLDERS / 2 + group));
         transaction.commit().unwrap().reads().removed.len()
     };
     let (seconds, lost) = timed(|| moved(&mut policy));
@@ -79,7 +79,7 @@ fn user(number: i32) -> String {
     format!("user{number}")
 }
 
-/// Groups and folders form trees. Each group is granted one folder well down the tree.
+/// Groups and folders form trees. Each group is granted one of the innermost folders.
 fn organization(rng: &mut Rng) -> Policy {
     let users: Vec<String> = (0..USERS).map(user).collect();
     let mut policy = Policy::new();
@@ -88,7 +88,7 @@ fn organization(rng: &mut Rng) -> Policy {
         .extend_member(users.iter().chain(&users).map(|user| (user.as_str(), rng.i32(0..GROUPS))));
     policy.extend_subgroup((1..GROUPS).map(|group| (group, group / 8)));
     policy.extend_subfolder((1..FOLDERS).map(|folder| (folder, folder / 4)));
-    policy.extend_granted((0..GROUPS).map(|group| (group, FOLDERS / 8 + group)));
+    policy.extend_granted((0..GROUPS).map(|group| (group, FOLDERS / 2 + group)));
     policy.extend_filed((0..DOCUMENTS).map(|document| (document, rng.i32(0..FOLDERS))));
     policy.extend_owner(
         (0..DOCUMENTS).map(|document| (document, users[rng.usize(..users.len())].as_str())),

@@ -140,20 +140,21 @@ impl Builder<'_> {
         } else {
             self.change(update.cause)
         };
-        // An aggregate may be all that binds a column, but the old tuple is there to be found.
         let mut variables = rule.variables.clone();
         let args = fresh_variables(&self.program.relations[relation].columns, &mut variables);
         let mut body = update.context;
-        body.extend(
-            [(cause, update.args), (rule.head.relation, args.clone())]
-                .map(|(relation, args)| Literal::Atom(Atom { relation, args })),
-        );
+        body.push(Literal::Atom(Atom { relation: cause, args: update.args }));
         body.extend(
             args.iter()
                 .cloned()
                 .zip(rule.head.args.clone())
                 .map(|(found, derived)| equal(found, derived)),
         );
+        // Doubly negated, the old tuple is only tested, which takes no further index of its relation.
+        // But an aggregate may be all that binds a column, and then it has to be looked up.
+        let old = Literal::Atom(Atom { relation: rule.head.relation, args: args.clone() });
+        let is_known = old.variables().is_subset(&outer_variables(&runnable(body.clone())));
+        body.push(if is_known { Literal::Not(vec![Literal::Not(vec![old])]) } else { old });
         self.survey(Rule {
             head: Atom { relation, args },
             body: runnable(body),
