@@ -28,6 +28,15 @@ pub fn with_threads<R: Send>(limit: Option<usize>, work: impl FnOnce() -> R + Se
     work()
 }
 
+/// Makes `count` threads [`available`] to the main thread for good, counting itself; 0 is one for
+/// each core. Work then starts at once, rather than when another thread has come up.
+pub fn enlist_main_thread(count: usize) {
+    // If they cannot be had, the work is done without them.
+    #[cfg(feature = "parallel")]
+    let _ = rayon::ThreadPoolBuilder::new().num_threads(count).use_current_thread().build_global();
+    let _ = count;
+}
+
 /// Calls `work` on each of `tasks`, side by side where there are threads.
 pub fn for_each<T: Send>(tasks: &mut [T], work: impl Fn(&mut T) + Sync) {
     match tasks {

@@ -45,14 +45,14 @@ impl Database {
         if self.is_solved && fresh.compute_everything(&[]).is_err() {
             return;
         }
-        *self = Self { values_in_use: fresh.count_values(), is_solved: self.is_solved, ..fresh };
+        *self = Self { is_solved: self.is_solved, ..fresh };
     }
 
-    fn count_values(&self) -> usize {
+    pub(super) fn count_values(&self) -> usize {
         (0..self.plan.domains.len()).filter_map(|domain| self.reader().len(domain)).sum()
     }
 
-    fn inputs(&self) -> impl Iterator<Item = usize> + use<> {
+    pub(super) fn inputs(&self) -> impl Iterator<Item = usize> + use<> {
         let relations = self.plan.main.relations.iter().enumerate();
         relations.filter(|(_, relation)| relation.role == Role::Input).map(|(number, _)| number)
     }

@@ -39,9 +39,9 @@ pub struct Database {
     /// What the last transaction did to each relation; empty before the first.
     differences: Vec<Difference>,
 
-    /// How many tuples transactions have removed since the dictionaries were last looked at.
+    /// How many facts transactions have removed since the dictionaries were last looked at.
     removals: usize,
-    /// How many values were left when the unused ones were last dropped.
+    /// How many values there were at the first transaction on these dictionaries.
     values_in_use: usize,
 }
 

@@ -38,6 +38,7 @@ impl Database {
     /// Changes the inputs.
     pub(super) fn attempt(&mut self, batches: &[Batch]) -> Attempt {
         if self.differences.is_empty() {
+            self.values_in_use = self.count_values();
             self.differences =
                 self.relations.iter().map(|relation| Difference::new(relation.shape())).collect();
         }
@@ -100,7 +101,7 @@ impl Database {
     pub(super) fn accept(&mut self, attempt: Attempt) {
         drop(attempt);
         self.removals +=
-            self.differences.iter().map(|difference| difference.removed.len()).sum::<usize>();
+            self.inputs().map(|number| self.differences[number].removed.len()).sum::<usize>();
         self.finish(true);
     }
 

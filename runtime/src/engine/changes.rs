@@ -18,7 +18,14 @@ impl Difference {
     }
 
     pub(crate) fn between(old: &Relation, new: &Relation) -> Self {
-        Self { inserted: new.without(old), removed: old.without(new) }
+        let (small, large) = if old.len() < new.len() { (old, new) } else { (new, old) };
+        let surplus = large.without(small);
+        // Most transactions change a relation one way only, which the sizes then show.
+        let is_one_way = large.len() - surplus.len() == small.len();
+        let other = if is_one_way { Relation::new(old.shape()) } else { small.without(large) };
+        let (inserted, removed) =
+            if old.len() < new.len() { (surplus, other) } else { (other, surplus) };
+        Self { inserted, removed }
     }
 
     pub(crate) fn side(&self, direction: Direction) -> &Relation {

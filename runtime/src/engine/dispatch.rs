@@ -50,7 +50,7 @@ impl Evaluation<'_> {
         let uses = if self.will_repeat() { 1e4 } else { 1.0 + 4.0 * self.activity.round as f64 };
         let order = order::choose(join, &self.store, uses);
         self.excuse_indexing(order);
-        self.run_order(order, known);
+        self.run_order(order, self.is_worth_dividing(join, order), known);
         self.monitor.record_rule(join.rule, started, self.pending() - before);
         self.monitor.outcome()
     }
@@ -84,8 +84,7 @@ impl Evaluation<'_> {
         self.workers.iter().map(|worker| worker.sink.table.len()).sum()
     }
 
-    fn run_order(&mut self, order: &Order, known: Option<usize>) {
-        let is_divided = self.is_worth_dividing(order);
+    fn run_order(&mut self, order: &Order, is_divided: bool, known: Option<usize>) {
         let (store, monitor, activity) = (&self.store, self.monitor, self.activity);
         let known =
             known.map_or(&self.nothing, |relation| store.get(Source::Total(relation)).main());
@@ -116,12 +115,16 @@ impl Evaluation<'_> {
         });
     }
 
-    fn is_worth_dividing(&self, order: &Order) -> bool {
+    fn is_worth_dividing(&self, join: &JoinPlan, order: &Order) -> bool {
         let Some(divided) = order.divided.filter(|_| self.workers.len() > 1) else { return false };
         let len = |source| self.store.get(source).len();
         let source = order.reads[divided].source;
         // A join that runs once can afford to be wrong about this.
         let runs_once = matches!(source, Source::Total(_)) && !self.will_repeat();
+        // Merging the threads' results would take as long as a join that only copies sets.
+        if join.atoms.len() == 1 && order.reads.len() == 1 && order.writes_sets {
+            return STRESS.is_some();
+        }
         STRESS.is_some()
             || len(source) >= WORTH_DIVIDING
             || runs_once && order.reads.iter().any(|read| len(read.source) >= 8 * WORTH_DIVIDING)

@@ -14,7 +14,7 @@ use progress::ProgressLine;
 use crate::database::{Database, Keep, Solution, for_each_sorted};
 use crate::engine::{Plan, QueryPlan};
 use crate::files::{self, Writer};
-use crate::threads::with_threads;
+use crate::threads::enlist_main_thread;
 use crate::typed::AnswerSet;
 use crate::values::{Extension, Values};
 use crate::{Error, Options, Profile};
@@ -53,7 +53,7 @@ impl From<io::Error> for Failure {
 /// Runs `plan` as the command line says.
 pub fn main(plan: &'static Plan) -> ExitCode {
     let outcome = match Arguments::parse(std::env::args_os().skip(1)) {
-        Ok(Some(arguments)) => with_threads(Some(arguments.threads), || run(plan, &arguments)),
+        Ok(Some(arguments)) => run(plan, &arguments),
         Ok(None) => writeln!(io::stdout(), "{USAGE}").map_err(Failure::from),
         Err(message) => Err(Failure::Usage(format!("{message}\n\n{USAGE}"))),
     };
@@ -68,6 +68,7 @@ pub fn main(plan: &'static Plan) -> ExitCode {
 }
 
 fn run(plan: &'static Plan, arguments: &Arguments) -> Result<(), Failure> {
+    enlist_main_thread(arguments.threads);
     let progress = ProgressLine::default();
     let options =
         progress.watch(Options::new().threads(arguments.threads).profile(arguments.profile));

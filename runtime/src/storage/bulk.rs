@@ -7,7 +7,7 @@ use super::{Arena, Id, Numbering, Set, Table};
 use crate::threads;
 
 /// Fewer pairs than this are not worth a second thread.
-const PARALLEL: usize = 1 << 15;
+const PARALLEL: usize = 1 << 16;
 /// Pairs for more slots than this are first split by slot, so that each part is built in the cache.
 const CACHED_SLOTS: usize = 1 << 15;
 /// A table is turned around this many tuples at a time, which bounds the memory needed.
