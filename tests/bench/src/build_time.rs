@@ -1,9 +1,9 @@
 //! How long `backfix build` takes with a warm cache.
 
 use std::fmt::Write;
+use std::fs;
 use std::path::Path;
 use std::process::Command;
-use std::{env, fs};
 
 use fastrand::Rng;
 use tempfile::TempDir;
@@ -11,25 +11,22 @@ use tempfile::TempDir;
 use crate::measure::timed;
 
 pub fn run() {
-    let mut cargo = Command::new(env!("CARGO"));
-    cargo
-        .args(["build", "--quiet", "--release", "--package=backfix-cli"])
-        .current_dir(env!("CARGO_MANIFEST_DIR"));
-    assert!(cargo.status().unwrap().success());
-    let (backfix, folder) =
-        (env::current_exe().unwrap().with_file_name("backfix"), TempDir::new().unwrap());
-    build(&backfix, folder.path(), 1);
+    if Command::new("backfix").arg("--version").output().is_err() {
+        return println!("This part needs `backfix` on the path.");
+    }
+    let folder = TempDir::new().unwrap();
+    build(folder.path(), 1);
     println!("| Rules | Build |\n|--:|--:|");
     for rules in [10, 125, 250, 500] {
-        println!("| {rules} | {:.1} s |", build(&backfix, folder.path(), rules));
+        println!("| {rules} | {:.1} s |", build(folder.path(), rules));
     }
 }
 
-fn build(backfix: &Path, folder: &Path, rules: usize) -> f64 {
+fn build(folder: &Path, rules: usize) -> f64 {
     // A name that no earlier run has used keeps the program itself out of the cache.
     let name = format!("rules{}.dl", fastrand::u64(..));
     fs::write(folder.join(&name), program(rules)).unwrap();
-    let mut command = Command::new(backfix);
+    let mut command = Command::new("backfix");
     let (seconds, status) =
         timed(|| command.args(["build", &name, "-o", "program"]).current_dir(folder).status());
     assert!(status.unwrap().success());
