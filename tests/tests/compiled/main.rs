@@ -4,5 +4,6 @@
 
 mod batch;
 mod evaluation;
+mod large;
 mod rows;
 mod transactions;
