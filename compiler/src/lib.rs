@@ -1,40 +1,41 @@
 //! The Backfix compiler: Datalog rules in, specialized Rust out.
+//!
+//! A build script calls [`build()`], or [`Build`] for more choices. The code that they write needs
+//! the `backfix` crate, in the same version as this one.
+//!
+//! [`Program`] reasons about rules without any data: it [proves](Program::prove) claims,
+//! [describes](Program::describe) a query, or compiles one to [SQL](Program::sql).
 
 mod api;
+
+/// The stages, for the macro, the command and the tests. They are no part of the API, and change
+/// in any release.
 #[doc(hidden)]
-pub mod check;
-#[doc(hidden)]
-pub mod constrain;
-#[doc(hidden)]
-pub mod describe;
-#[doc(hidden)]
-pub mod diagnostic;
-#[doc(hidden)]
-pub mod emit;
-#[doc(hidden)]
-pub mod ids;
-#[doc(hidden)]
-pub mod ir;
-#[doc(hidden)]
-pub mod logic;
-#[doc(hidden)]
-pub mod pipeline;
-#[doc(hidden)]
-pub mod plan;
-#[doc(hidden)]
-pub mod print;
-#[doc(hidden)]
-pub mod prove;
-#[doc(hidden)]
-pub mod reference;
-#[doc(hidden)]
-pub mod source;
-#[doc(hidden)]
-pub mod specialize;
-#[doc(hidden)]
-pub mod sql;
-#[doc(hidden)]
-pub mod syntax;
+#[path = ""]
+pub mod __private {
+    pub mod check;
+    pub mod constrain;
+    pub mod describe;
+    pub mod diagnostic;
+    pub mod emit;
+    pub mod ids;
+    pub mod ir;
+    pub mod logic;
+    pub mod pipeline;
+    pub mod plan;
+    pub mod print;
+    pub mod prove;
+    pub mod reference;
+    pub mod source;
+    pub mod specialize;
+    pub mod sql;
+    pub mod syntax;
+}
+
+use __private::{
+    check, constrain, describe, diagnostic, emit, ids, ir, logic, pipeline, plan, print, prove,
+    reference, source, specialize, sql, syntax,
+};
 
 pub use api::{Build, Error, Program, build};
 #[doc(inline)]

@@ -1,6 +1,6 @@
 //! Splits the macro's input into the struct's declaration and the rules.
 
-use backfix_compiler::emit::Declaration;
+use backfix_compiler::__private::emit::Declaration;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::parse::{Parse, ParseStream};

@@ -5,9 +5,9 @@ mod place;
 mod report;
 mod transcript;
 
-use backfix_compiler::emit::{self, Origin};
-use backfix_compiler::pipeline::Product;
-use backfix_compiler::source::Sources;
+use backfix_compiler::__private::emit::{self, Origin};
+use backfix_compiler::__private::pipeline::Product;
+use backfix_compiler::__private::source::Sources;
 use backfix_compiler::{Error, Program};
 use proc_macro2::TokenStream;
 use quote::quote;

@@ -3,10 +3,10 @@
 use std::fmt::Write;
 use std::slice;
 
+use backfix_compiler::__private::diagnostic::{Diagnostic, render};
+use backfix_compiler::__private::emit::Declaration;
+use backfix_compiler::__private::source::Sources;
 use backfix_compiler::Error;
-use backfix_compiler::diagnostic::{Diagnostic, render};
-use backfix_compiler::emit::Declaration;
-use backfix_compiler::source::Sources;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 

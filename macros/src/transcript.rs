@@ -4,9 +4,9 @@ use std::env;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use backfix_compiler::emit::Written;
-use backfix_compiler::ids::Id;
-use backfix_compiler::source;
+use backfix_compiler::__private::emit::Written;
+use backfix_compiler::__private::ids::Id;
+use backfix_compiler::__private::source;
 use proc_macro2::{Delimiter, Group, Literal, Spacing, Span, TokenStream, TokenTree};
 use syn::{Expr, ExprLit, Lit, MetaNameValue};
 

@@ -11,24 +11,23 @@
 //! | `regex` | on | The `match` constraint. |
 //! | `gzip` | off | Fact files compressed with gzip. |
 //! | `json` | off | Fact files in JSON. |
+//! | `sqlite` | off | Relations in SQLite databases. Links the system's library. |
 
 mod database;
 mod engine;
 mod error;
 mod executable;
-#[doc(hidden)]
-pub mod files;
+mod files;
 mod memory;
-#[doc(hidden)]
-pub mod ops;
 mod options;
 mod profile;
 mod storage;
 mod threads;
 mod typed;
-#[doc(hidden)]
-pub mod values;
+mod values;
 mod violation;
+
+use __private::ops;
 
 /// Compiles Datalog rules into a struct.
 ///
@@ -73,7 +72,10 @@ pub use violation::{Violation, Witness};
 
 /// What generated code uses. It changes with the compiler, and is no part of the API.
 #[doc(hidden)]
+#[path = ""]
 pub mod __private {
+    pub mod ops;
+
     pub use crate::database::{Commit, Database, Solution, Transaction};
     pub use crate::engine::{
         Atom, Change, Constraint, Derivation, Direction, Discipline, Extremum, Join, JoinPlan,
@@ -82,12 +84,11 @@ pub mod __private {
     };
     pub use crate::executable::main;
     pub use crate::files::{Channel, Format, Transfer};
-    pub use crate::ops;
     pub use crate::storage::{Grouping, Id, Index, Shape, Share};
     pub use crate::typed::{Decoder, Encoder};
     pub use crate::values::{
         CompositeType, Domain, Field, ForeignDictionary, Number, Scalar, VariantType,
-        foreign_dictionary,
+        foreign_dictionary, probe,
     };
 
     /// Where this crate's source is, for the command line's build script to embed.

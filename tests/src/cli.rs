@@ -1,34 +1,23 @@
 //! Runs the `backfix` command as a user would.
 
-use std::path::{Path, PathBuf};
+use std::fs;
+use std::path::Path;
 use std::process::{Command, Stdio};
-use std::sync::LazyLock;
-use std::{env, fs};
 
 use tempfile::TempDir;
 
-/// The root of the repository.
-pub fn repository() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("this crate is in the repository")
-}
+use crate::workspace::{built, target};
 
-/// Cargo's target folder; the running executable is in its `PROFILE/deps`.
-fn target() -> PathBuf {
-    let running = env::current_exe().expect("the executable has a path");
-    running.ancestors().nth(3).expect("cargo built the executable").to_owned()
-}
-
-/// A call of `backfix`, which is built first. All calls share one cache, so that the runtime is
-/// compiled once.
+/// A call of `backfix`. All calls share one cache, so that the runtime is compiled once, and they do
+/// not optimize.
 pub fn backfix() -> Command {
-    static EXECUTABLE: LazyLock<PathBuf> = LazyLock::new(|| {
-        let mut cargo = Command::new(env!("CARGO"));
-        cargo.args(["build", "--quiet", "--package=backfix-cli", "--target-dir"]).arg(target());
-        Ran::of(cargo.current_dir(repository()), "").success();
-        target().join("debug/backfix").with_extension(env::consts::EXE_EXTENSION)
-    });
-    let mut command = Command::new(&*EXECUTABLE);
-    command.env("BACKFIX_CACHE", target().join("tmp/cache"));
+    backfix_at(&built().command)
+}
+
+/// As [`backfix`], for another copy of the command.
+pub fn backfix_at(path: &Path) -> Command {
+    let mut command = Command::new(path);
+    command.env("BACKFIX_CACHE", target().join("tmp/cache")).env("BACKFIX_OPTIMIZE", "0");
     command
 }
 
@@ -78,6 +67,12 @@ impl Ran {
     }
 }
 
+/// Creates or replaces a file, and the folders above it.
+pub fn write(path: &Path, text: &str) {
+    let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
+    folder.and_then(|()| fs::write(path, text)).expect("the folder is writable");
+}
+
 /// A temporary folder to work in.
 pub struct Folder(TempDir);
 
@@ -96,7 +91,7 @@ impl Folder {
 
     /// Creates or replaces a file.
     pub fn write(&self, name: &str, text: &str) {
-        fs::write(self.path().join(name), text).expect("the folder is writable");
+        write(&self.path().join(name), text);
     }
 
     /// The text of a file.

@@ -3,6 +3,7 @@
 pub mod cli;
 pub mod random;
 pub mod sql_benchmark;
+pub mod workspace;
 
 /// The Rust examples in these pages run as doctests.
 #[cfg(doctest)]

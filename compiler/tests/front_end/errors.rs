@@ -1,6 +1,6 @@
 //! Each kind of error and warning that the checker gives.
 
-use backfix_compiler::check::from_text;
+use backfix_compiler::__private::check::from_text;
 
 use crate::{assert_refused, checked, warnings};
 

@@ -2,11 +2,11 @@
 
 use std::fs;
 
-use backfix_compiler::check::check;
-use backfix_compiler::diagnostic::render;
-use backfix_compiler::ir::Program;
-use backfix_compiler::source::Sources;
-use backfix_compiler::syntax::{load, parse};
+use backfix_compiler::__private::check::check;
+use backfix_compiler::__private::diagnostic::render;
+use backfix_compiler::__private::ir::Program;
+use backfix_compiler::__private::source::Sources;
+use backfix_compiler::__private::syntax::{load, parse};
 
 use crate::tuples;
 

@@ -1,6 +1,6 @@
 //! What the parser accepts, and what it says when it does not.
 
-use backfix_compiler::check::from_text;
+use backfix_compiler::__private::check::from_text;
 
 use crate::{assert_out, assert_refused, checked, core};
 

@@ -1,6 +1,6 @@
 //! What the constructs of the language mean.
 
-use backfix_compiler::ir::{Type, Word};
+use backfix_compiler::__private::ir::{Type, Word};
 
 use crate::{assert_out, checked, core};
 

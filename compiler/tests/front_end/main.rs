@@ -11,12 +11,12 @@ mod printing;
 mod reference_page;
 mod statements;
 
-use backfix_compiler::check::{check, from_text};
-use backfix_compiler::diagnostic::render;
-use backfix_compiler::ir::Program;
-use backfix_compiler::reference::{Evaluator, Facts};
-use backfix_compiler::source::{SourceFile, Sources};
-use backfix_compiler::{print, syntax};
+use backfix_compiler::__private::check::{check, from_text};
+use backfix_compiler::__private::diagnostic::render;
+use backfix_compiler::__private::ir::Program;
+use backfix_compiler::__private::reference::{Evaluator, Facts};
+use backfix_compiler::__private::source::{SourceFile, Sources};
+use backfix_compiler::__private::{print, syntax};
 
 #[track_caller]
 fn checked(text: &str) -> Program {

@@ -1,7 +1,7 @@
 //! Printed core rules read back as themselves.
 
-use backfix_compiler::ir::{Constant, FloatType, Term};
-use backfix_compiler::print;
+use backfix_compiler::__private::ir::{Constant, FloatType, Term};
+use backfix_compiler::__private::print;
 
 use crate::{checked, core, tuples};
 

@@ -1,9 +1,9 @@
 //! Constraints, claims and updates.
 
-use backfix_compiler::check::with_claim;
-use backfix_compiler::diagnostic::render;
-use backfix_compiler::source::{SourceFile, Sources};
-use backfix_compiler::{print, syntax};
+use backfix_compiler::__private::check::with_claim;
+use backfix_compiler::__private::diagnostic::render;
+use backfix_compiler::__private::source::{SourceFile, Sources};
+use backfix_compiler::__private::{print, syntax};
 
 use crate::{assert_refused, checked, core, tuples, warnings};
 

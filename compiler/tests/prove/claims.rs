@@ -1,6 +1,6 @@
 //! What `.prove` does to a build.
 
-use backfix_compiler::pipeline::Product;
+use backfix_compiler::__private::pipeline::Product;
 
 use crate::parse;
 

@@ -1,6 +1,6 @@
 //! The warnings about redundant rules and constraints.
 
-use backfix_compiler::prove::redundancies;
+use backfix_compiler::__private::prove::redundancies;
 
 use crate::parse;
 

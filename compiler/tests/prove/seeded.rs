@@ -1,7 +1,8 @@
 //! Random claims, against exhaustive search of small databases.
 
-use backfix_compiler::prove::last_claim;
-use backfix_compiler::{ProveOptions, Verdict, check};
+use backfix_compiler::__private::check;
+use backfix_compiler::__private::prove::last_claim;
+use backfix_compiler::{ProveOptions, Verdict};
 
 use crate::exhaustive::Truth;
 use crate::random::{Case, Features};

@@ -141,9 +141,9 @@ impl<T: ForeignValue> AnyStore for Store<T> {
 #[macro_export]
 macro_rules! foreign_dictionary {
     ($type:ty) => {{
-        use $crate::values::probe::{Parses as _, Prints as _};
-        let probe = &&$crate::values::probe::Probe::<$type>(::core::marker::PhantomData);
-        $crate::values::ForeignDictionary::of::<$type>()
+        use $crate::__private::probe::{Parses as _, Prints as _};
+        let probe = &&$crate::__private::probe::Probe::<$type>(::core::marker::PhantomData);
+        $crate::__private::ForeignDictionary::of::<$type>()
             .parsed_by(probe.parser())
             .printed_by(probe.printer())
     }};

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use backfix_compiler::ir::{
+use backfix_compiler::__private::ir::{
     Atom, Column, Constraint, Literal, Program, Relation, Rule, Term, VarId, outer_variables,
 };
-use backfix_compiler::logic::{as_atom, instantiate, simplify, unbound_variable};
-use backfix_compiler::print;
-use backfix_compiler::reference::Evaluator;
+use backfix_compiler::__private::logic::{as_atom, instantiate, simplify, unbound_variable};
+use backfix_compiler::__private::print;
+use backfix_compiler::__private::reference::Evaluator;
 use fastrand::Rng;
 
 use super::{BUDGET, Sample, checked};

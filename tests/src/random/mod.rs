@@ -10,10 +10,10 @@ mod terms;
 
 use std::ops::Range;
 
-use backfix_compiler::check;
-use backfix_compiler::ir::{Program, QueryId};
-use backfix_compiler::logic::Value;
-use backfix_compiler::reference::{Error, Evaluator, Facts, Row, Rows};
+use backfix_compiler::__private::check;
+use backfix_compiler::__private::ir::{Program, QueryId};
+use backfix_compiler::__private::logic::Value;
+use backfix_compiler::__private::reference::{Error, Evaluator, Facts, Row, Rows};
 use fastrand::Rng;
 
 use program::Draft;

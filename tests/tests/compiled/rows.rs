@@ -1,8 +1,8 @@
 //! Rows in a form that does not depend on how their values were spelled.
 
-use backfix_compiler::ir::{Constant, Program};
-use backfix_compiler::logic::Value;
-use backfix_compiler::reference::Row;
+use backfix_compiler::__private::ir::{Constant, Program};
+use backfix_compiler::__private::logic::Value;
+use backfix_compiler::__private::reference::Row;
 
 /// A row's words and numbers, without quotes, brackets or separators.
 pub type Words = Vec<String>;

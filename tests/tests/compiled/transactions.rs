@@ -3,8 +3,8 @@
 use std::fmt::Write;
 use std::fs;
 
-use backfix_compiler::ir::{Program, RelationId};
-use backfix_compiler::reference::{Evaluator, Facts, Row};
+use backfix_compiler::__private::ir::{Program, RelationId};
+use backfix_compiler::__private::reference::{Evaluator, Facts, Row};
 use backfix_tests::random::{Sample, Size};
 use fastrand::Rng;
 

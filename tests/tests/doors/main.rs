@@ -5,6 +5,7 @@ mod build_script;
 mod claims;
 mod command_line;
 mod limits;
+mod macro_errors;
 mod programs;
 mod rust_values;
 mod tokens;
@@ -14,9 +15,4 @@ fn sorted<T: Ord>(rows: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut rows: Vec<T> = rows.into_iter().collect();
     rows.sort();
     rows
-}
-
-#[test]
-fn the_macro_reports_each_kind_of_error_at_the_users_tokens() {
-    trybuild::TestCases::new().compile_fail("ui/*.rs");
 }

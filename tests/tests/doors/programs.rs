@@ -14,16 +14,12 @@
 //! Before the first check, `//= path 1 2` is a row of an output file of a plain run.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use backfix_tests::cli::{Folder, Ran, backfix, repository, words};
+use backfix_tests::cli::{Folder, Ran, backfix, words};
+use backfix_tests::workspace::{files, repository};
 
 use crate::sorted;
-
-fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    sorted(paths.filter(|path| path.extension().is_some_and(|it| it == extension)))
-}
 
 fn tagged<'a>(text: &'a str, tag: &str) -> Vec<&'a str> {
     text.lines().filter_map(|line| line.strip_prefix(tag)?.strip_prefix(' ')).collect()

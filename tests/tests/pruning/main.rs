@@ -8,11 +8,11 @@ mod warnings;
 
 use std::collections::BTreeSet;
 
-use backfix_compiler::constrain::{Removal, Removed, prune};
-use backfix_compiler::ir::Program;
-use backfix_compiler::logic::Value;
-use backfix_compiler::reference::{Evaluator, Facts, Rows};
-use backfix_compiler::{check, print};
+use backfix_compiler::__private::constrain::{Removal, Removed, prune};
+use backfix_compiler::__private::ir::Program;
+use backfix_compiler::__private::logic::Value;
+use backfix_compiler::__private::reference::{Evaluator, Facts, Rows};
+use backfix_compiler::__private::{check, print};
 use fastrand::Rng;
 
 const DECLARATIONS: &str = ".decl a, b, c, d(x: number) .decl e, f(x: number, y: number)

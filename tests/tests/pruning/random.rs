@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use backfix_compiler::constrain::Removed;
-use backfix_compiler::pipeline::{self, Product};
-use backfix_compiler::print;
-use backfix_compiler::reference::{Evaluator, Row, Rows};
+use backfix_compiler::__private::constrain::Removed;
+use backfix_compiler::__private::pipeline::{self, Product};
+use backfix_compiler::__private::print;
+use backfix_compiler::__private::reference::{Evaluator, Row, Rows};
 use backfix_tests::random::{Sample, Size, seeds};
 
 /// Far more steps than any sample takes in full, so that only a query without end runs out.

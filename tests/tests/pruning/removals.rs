@@ -1,7 +1,7 @@
 //! What pruning removes.
 
-use backfix_compiler::pipeline::{self, Product};
-use backfix_compiler::print;
+use backfix_compiler::__private::pipeline::{self, Product};
+use backfix_compiler::__private::print;
 
 use crate::{DECLARATIONS, assert_removes, checked, pruned};
 
@@ -138,6 +138,7 @@ fn a_policy_query_is_spared_its_recursion() {
     let program = checked(include_str!("../../programs/pruned_query.dl"));
     let (_, specialized) = pipeline::prune_and_specialize(program, Product::Executable).unwrap();
     let query = specialized.queries.ids().next();
-    let printed = print::program(&backfix_compiler::specialize::standalone(&specialized, query));
+    let printed =
+        print::program(&backfix_compiler::__private::specialize::standalone(&specialized, query));
     assert!(printed.contains("shared_with(") && !printed.contains("subgroup("), "{printed}");
 }

@@ -1,6 +1,6 @@
 //! What looks removable, and is not.
 
-use backfix_compiler::pipeline::{self, Product};
+use backfix_compiler::__private::pipeline::{self, Product};
 
 use crate::{DECLARATIONS, assert_removes, checked, pruned};
 

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use backfix_compiler::ir::{
+use backfix_compiler::__private::ir::{
     Atom, Column, Literal, Program, Relation, RelationId, SpecializedQuery, Term, Type,
 };
-use backfix_compiler::logic::{Value, as_atom, edit_body_atoms, nested_mut};
-use backfix_compiler::reference::{Evaluator, Facts, Row, Rows};
-use backfix_compiler::specialize::{MetaProgram, Specializer};
+use backfix_compiler::__private::logic::{Value, as_atom, edit_body_atoms, nested_mut};
+use backfix_compiler::__private::reference::{Evaluator, Facts, Row, Rows};
+use backfix_compiler::__private::specialize::{MetaProgram, Specializer};
 use backfix_tests::random::{Sample, Size};
 
 use super::checked;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use backfix_compiler::diagnostic::Diagnostic;
-use backfix_compiler::specialize::specialize;
+use backfix_compiler::__private::diagnostic::Diagnostic;
+use backfix_compiler::__private::specialize::specialize;
 
 use super::{Case, checked};
 

@@ -8,11 +8,11 @@ mod shapes;
 
 use std::collections::BTreeSet;
 
-use backfix_compiler::ir::{Program, QueryId, Specialized};
-use backfix_compiler::logic::{Value, linearize_closures};
-use backfix_compiler::reference::{Evaluator, Facts, Row};
-use backfix_compiler::specialize::{specialize, standalone};
-use backfix_compiler::{check, print};
+use backfix_compiler::__private::ir::{Program, QueryId, Specialized};
+use backfix_compiler::__private::logic::{Value, linearize_closures};
+use backfix_compiler::__private::reference::{Evaluator, Facts, Row};
+use backfix_compiler::__private::specialize::{specialize, standalone};
+use backfix_compiler::__private::{check, print};
 
 fn checked(source: &str) -> Program {
     check::from_text("test.dl", source).unwrap_or_else(|error| panic!("{error}\n{source}"))

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use backfix_compiler::ir::{Literal, Program, Specialized, strata};
-use backfix_compiler::logic::{edit_bodies, linearize_closures, unbound_variable};
-use backfix_compiler::print;
-use backfix_compiler::reference::Evaluator;
-use backfix_compiler::specialize::{MetaProgram, Specializer, specialize, standalone};
+use backfix_compiler::__private::ir::{Literal, Program, Specialized, strata};
+use backfix_compiler::__private::logic::{edit_bodies, linearize_closures, unbound_variable};
+use backfix_compiler::__private::print;
+use backfix_compiler::__private::reference::Evaluator;
+use backfix_compiler::__private::specialize::{MetaProgram, Specializer, specialize, standalone};
 use backfix_tests::random::{Sample, Size, seeds};
 use fastrand::Rng;
 
@@ -97,6 +97,9 @@ fn samples_with_different_prefixes_join_into_one_program() {
     let samples = [("a_", 1), ("b_", 2), ("c_", 2)]
         .map(|(prefix, seed)| Sample::new(seed, prefix, Size::Narrow));
     let joined = checked(&samples.each_ref().map(|sample| sample.source.as_str()).concat());
-    assert_eq!(joined.rules.len(), samples.iter().map(|sample| sample.program.rules.len()).sum());
+    assert_eq!(
+        joined.rules.len(),
+        samples.iter().map(|sample| sample.program.rules.len()).sum::<usize>()
+    );
     assert_eq!(samples[1].model, samples[2].model);
 }

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use backfix_compiler::ir::{Program, strata};
-use backfix_compiler::logic::linearize_closures;
-use backfix_compiler::specialize::{MetaProgram, Specializer, specialize, standalone};
+use backfix_compiler::__private::ir::{Program, strata};
+use backfix_compiler::__private::logic::linearize_closures;
+use backfix_compiler::__private::specialize::{MetaProgram, Specializer, specialize, standalone};
 
 use super::{Case, checked, print_rules};
 

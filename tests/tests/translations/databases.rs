@@ -3,10 +3,10 @@
 use std::io::{Seek, Write};
 use std::process::Command;
 
+use backfix_compiler::__private::ir::{Constant, FloatType, Program, Type};
+use backfix_compiler::__private::logic::Value;
+use backfix_compiler::__private::reference::{Facts, Row, Rows};
 use backfix_compiler::Dialect;
-use backfix_compiler::ir::{Constant, FloatType, Program, Type};
-use backfix_compiler::logic::Value;
-use backfix_compiler::reference::{Facts, Row, Rows};
 use rusqlite::types::Value as Stored;
 use rusqlite::{Connection, params_from_iter};
 

@@ -1,10 +1,11 @@
 //! Descriptions say what their queries do, and say it briefly.
 
-use backfix_compiler::check::from_text;
-use backfix_compiler::ir::QueryId;
-use backfix_compiler::reference::{Error, Evaluator, Facts};
-use backfix_compiler::{Program, ids::Id};
-use backfix_tests::random::{Sample, Size};
+use backfix_compiler::__private::check::from_text;
+use backfix_compiler::__private::ids::Id;
+use backfix_compiler::__private::ir::QueryId;
+use backfix_compiler::__private::reference::{Error, Evaluator, Facts};
+use backfix_compiler::Program;
+use backfix_tests::random::{Sample, Size, seeds};
 
 const INPUTS: &str = "
     .decl a, b(x: number)
@@ -139,8 +140,8 @@ fn a_misspelt_name_gets_a_suggestion() {
 
 #[test]
 fn descriptions_of_random_programs_give_the_answers_of_their_queries() {
-    let (seeds, mut skipped) = (crate::seeds(24), 0);
-    for seed in 0..seeds {
+    let (seeds, mut skipped) = (seeds(24), 0);
+    for seed in seeds.clone() {
         let sample = Sample::new(seed, "", if seed % 2 == 0 { Size::Full } else { Size::Tiny });
         let relations = &sample.program.relations;
         let mut rng = fastrand::Rng::with_seed(seed);
@@ -170,5 +171,5 @@ fn descriptions_of_random_programs_give_the_answers_of_their_queries() {
             assert_eq!(model[&asked], *expected, "seed {seed}\n{text}\n{}", sample.source);
         }
     }
-    assert!(skipped <= seeds / 5, "{skipped} queries were too slow to evaluate");
+    assert!(skipped <= seeds.count() / 5, "{skipped} queries were too slow to evaluate");
 }

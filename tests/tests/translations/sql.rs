@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use backfix_compiler::check::from_text;
-use backfix_compiler::ir::{self, QueryId};
-use backfix_compiler::logic::Value;
-use backfix_compiler::reference::{Evaluator, Facts, Row};
-use backfix_compiler::sql::sql;
+use backfix_compiler::__private::check::from_text;
+use backfix_compiler::__private::ir::{self, QueryId};
+use backfix_compiler::__private::logic::Value;
+use backfix_compiler::__private::reference::{Evaluator, Facts, Row};
+use backfix_compiler::__private::sql::sql;
 use backfix_compiler::{Build, Dialect, Program};
-use backfix_tests::random::{Sample, Size};
+use backfix_tests::random::{Sample, Size, seeds};
 use backfix_tests::sql_benchmark::bound_recursion;
 
 use crate::databases::{Call, answers, dialects};
@@ -206,7 +206,7 @@ fn any_text_stays_text_and_is_ordered_by_bytes() {
 #[test]
 fn random_programs_get_their_answers() {
     let (mut accepted, mut refusals) = (0, BTreeMap::<_, usize>::new());
-    for seed in 0..crate::seeds(24) {
+    for seed in seeds(24) {
         let sample = Sample::new(seed, "", if seed % 2 == 1 { Size::Tiny } else { Size::Full });
         let program = &sample.program;
         for dialect in dialects() {

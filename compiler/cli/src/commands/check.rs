@@ -2,8 +2,8 @@
 
 use std::process::ExitCode;
 
-use backfix_compiler::pipeline::{self, Product};
-use backfix_compiler::prove;
+use backfix_compiler::__private::pipeline::{self, Product};
+use backfix_compiler::__private::prove;
 use clap::Args;
 
 use super::{Failure, Outcome, ProgramFile};

@@ -11,7 +11,7 @@ pub mod sql;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use backfix_compiler::ir::Query;
+use backfix_compiler::__private::ir::Query;
 use backfix_compiler::{Error, Program};
 use clap::Args;
 

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::process::ExitCode;
 
-use backfix_compiler::emit::{self, Origin};
-use backfix_compiler::ir::{self, Query};
-use backfix_compiler::pipeline::{self, Product};
-use backfix_compiler::specialize::standalone;
-use backfix_compiler::{logic, print};
+use backfix_compiler::__private::emit::{self, Origin};
+use backfix_compiler::__private::ir::{self, Query};
+use backfix_compiler::__private::pipeline::{self, Product};
+use backfix_compiler::__private::specialize::standalone;
+use backfix_compiler::__private::{logic, print};
 use clap::{Args, ValueEnum};
 
 use super::{Outcome, ProgramFile, find_query};

@@ -2,9 +2,9 @@
 
 use std::path::{Path, absolute};
 
-use backfix_compiler::diagnostic::Diagnostic;
-use backfix_compiler::ir::RustCode;
-use backfix_compiler::source::{SourceFile, Sources, Span};
+use backfix_compiler::__private::diagnostic::Diagnostic;
+use backfix_compiler::__private::ir::RustCode;
+use backfix_compiler::__private::source::{SourceFile, Sources, Span};
 use backfix_compiler::{Error, Program};
 use serde_json::Value;
 

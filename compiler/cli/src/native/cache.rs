@@ -10,8 +10,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 use std::{env, io};
 
+use backfix_compiler::__private::diagnostic::Diagnostic;
 use backfix_compiler::Error;
-use backfix_compiler::diagnostic::Diagnostic;
 use fs4::fs_std::FileExt;
 use tempfile::TempDir;
 

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use std::process::Output;
 use std::{fs, io};
 
-use backfix_compiler::diagnostic::Diagnostic;
-use backfix_compiler::{Error, ir};
+use backfix_compiler::__private::diagnostic::Diagnostic;
+use backfix_compiler::__private::ir;
+use backfix_compiler::Error;
 use serde_json::Value;
 
 use super::cache::{Cache, Shelf};
-use super::flags;
+use super::flags::Flags;
 use super::toolchain::{self, Toolchain};
 use crate::terminal;
 
@@ -68,8 +69,8 @@ impl Features {
 }
 
 /// All that the built runtime depends on.
-pub fn key(toolchain: &Toolchain, features: Features) -> impl Hash {
-    (SOURCE.hash, &toolchain.version, flags::RUNTIME, features)
+pub fn key(toolchain: &Toolchain, features: Features, flags: Flags) -> impl Hash {
+    (SOURCE.hash, &toolchain.version, features, flags)
 }
 
 /// The folder that holds [`LIBRARY`] and its dependencies. They are built if the cache lacks them.
@@ -77,8 +78,9 @@ pub fn libraries(
     cache: &Cache,
     toolchain: &Toolchain,
     features: Features,
+    flags: Flags,
 ) -> Result<PathBuf, Error> {
-    let entry = cache.entry(Shelf::Runtimes, key(toolchain, features));
+    let entry = cache.entry(Shelf::Runtimes, key(toolchain, features, flags));
     if entry.reuse() {
         return Ok(entry.path);
     }
@@ -89,7 +91,7 @@ pub fn libraries(
     let _lock = cache.lock()?;
     if !entry.reuse() {
         let folder = cache.entry(Shelf::Builds, &toolchain.version).path;
-        let messages = build(&folder, cache, toolchain, features)?;
+        let messages = build(&folder, cache, toolchain, features, flags)?;
         let scratch = cache.scratch()?;
         let made = scratch.path().join("libraries");
         collect(&messages, &made).map_err(|cause| cache.error(&cause))?;
@@ -104,6 +106,7 @@ fn build(
     cache: &Cache,
     toolchain: &Toolchain,
     features: Features,
+    flags: Flags,
 ) -> Result<String, Error> {
     let mut complaint = Vec::new();
     for attempt in ATTEMPTS {
@@ -111,7 +114,7 @@ fn build(
         let mut cargo = toolchain.cargo_build();
         cargo.current_dir(folder).args(["--release", "--quiet", "--target-dir=target"]);
         cargo.arg("--message-format=json-render-diagnostics");
-        cargo.args(flags::RUNTIME.iter().map(|it| format!("--config=profile.release.{it}")));
+        cargo.args(flags.runtime().map(|it| format!("--config=profile.release.{it}")));
         cargo.args(attempt.offline.then_some("--offline"));
         let Output { status, stdout, stderr } = toolchain::output(&mut cargo)?;
         if status.success() {

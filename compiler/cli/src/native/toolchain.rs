@@ -5,8 +5,8 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
+use backfix_compiler::__private::diagnostic::Diagnostic;
 use backfix_compiler::Error;
-use backfix_compiler::diagnostic::Diagnostic;
 
 /// The Rust compiler in use.
 pub struct Toolchain {

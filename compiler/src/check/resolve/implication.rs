@@ -10,14 +10,14 @@ use crate::syntax::ast::Implication;
 type Variables = BTreeSet<VarId>;
 
 /// The body of a rule that finds the violations of an implication.
-pub(in crate::check) struct Violation {
+pub(crate) struct Violation {
     /// The named variables that every violation binds, in the order in which they first stand.
-    pub(in crate::check) witnesses: Vec<Expr>,
-    pub(in crate::check) body: Vec<Goal>,
+    pub(crate) witnesses: Vec<Expr>,
+    pub(crate) body: Vec<Goal>,
 }
 
 impl Resolver<'_> {
-    pub(in crate::check) fn violation(&mut self, implication: &Implication) -> Violation {
+    pub(crate) fn violation(&mut self, implication: &Implication) -> Violation {
         let mut left = self.body(&implication.body, true);
         let mut right = self.body(&implication.head, true);
         self.quantify_own(&mut right, &left);

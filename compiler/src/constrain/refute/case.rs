@@ -32,7 +32,7 @@ pub(super) enum Source {
 
 /// Some suppositions, and what has been concluded from them so far.
 #[derive(Clone)]
-pub(in crate::constrain) struct Case<'a> {
+pub(crate) struct Case<'a> {
     pub(super) values: Values<'a>,
     pub(super) tuples: BTreeMap<RelationId, Vec<Rc<Tuple>>>,
     pub(super) comparisons: Vec<Compared>,

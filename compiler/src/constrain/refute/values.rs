@@ -14,7 +14,7 @@ define_id! {
 
 /// One use of a rule: the values that its variables have so far.
 #[derive(Clone)]
-pub(in crate::constrain) struct Frame<'a> {
+pub(crate) struct Frame<'a> {
     pub variables: &'a IdVec<VarId, Variable>,
     pub nodes: IdVec<VarId, Option<Node>>,
 }

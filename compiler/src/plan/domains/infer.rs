@@ -11,16 +11,13 @@ use crate::ir::{
 use crate::plan::prepare::{is_operand, range_variables};
 
 /// The domain of each variable of one rule.
-pub(in crate::plan) type VariableDomains = IdVec<VarId, DomainId>;
+pub(crate) type VariableDomains = IdVec<VarId, DomainId>;
 
 /// A column, a field or a variable, by its number.
 type Place = usize;
 
 /// The domains of `program`, and those of the variables in each of its flat `rules`.
-pub(in crate::plan) fn infer(
-    program: &Program,
-    rules: &[&Rule],
-) -> (Domains, Vec<VariableDomains>) {
+pub(crate) fn infer(program: &Program, rules: &[&Rule]) -> (Domains, Vec<VariableDomains>) {
     let mut places = Places {
         shares_symbols: rules.iter().any(|rule| numbers_symbols(rule, program)),
         ..Places::default()

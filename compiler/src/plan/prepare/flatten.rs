@@ -14,7 +14,7 @@ use crate::ir::{
 use crate::logic::{Ground, ground_value, sort_by_names, substitute};
 
 /// Whether `term` has an id without computing: it is a variable, or built from constants alone.
-pub(in crate::plan) fn is_operand(term: &Term) -> bool {
+pub(crate) fn is_operand(term: &Term) -> bool {
     fn is_constant(term: &Term) -> bool {
         matches!(term, Term::Const(_) | Term::Construct(..))
             && term.children().iter().all(is_constant)
@@ -23,7 +23,7 @@ pub(in crate::plan) fn is_operand(term: &Term) -> bool {
 }
 
 /// Flattens `rule`, whose functors `program` declares.
-pub(in crate::plan) fn flatten(rule: &mut Rule, program: &Program) {
+pub(crate) fn flatten(rule: &mut Rule, program: &Program) {
     merge_equal_variables(rule);
     sort_by_names(rule);
     let mut flattener = Flattener { variables: &mut rule.variables, program, body: Vec::new() };

@@ -13,15 +13,15 @@ use crate::ir::{
 use crate::logic::as_atom;
 
 /// A variable that one atom enumerates, within bounds that come from elsewhere.
-pub(in crate::plan) struct Ranged<'a> {
-    pub(in crate::plan) var: VarId,
+pub(crate) struct Ranged<'a> {
+    pub(crate) var: VarId,
     atom: &'a Atom,
     /// The variables in its bounds.
     limits: BTreeSet<VarId>,
 }
 
 /// The variables of a flat `body` for which a range would spare a loop over all their values.
-pub(in crate::plan) fn range_variables<'a>(
+pub(crate) fn range_variables<'a>(
     body: &'a [Literal],
     variables: &IdVec<VarId, Variable>,
 ) -> Vec<Ranged<'a>> {
@@ -54,7 +54,7 @@ pub(in crate::plan) fn range_variables<'a>(
 }
 
 /// Adds the implied atoms to the flat rules of `program`, with the relations that they read.
-pub(in crate::plan) fn project_ranges(program: &mut Program) {
+pub(crate) fn project_ranges(program: &mut Program) {
     let mut stratum_of = program.relations.map(|_| 0);
     for (position, stratum) in strata(program).iter().enumerate() {
         stratum.relations.iter().for_each(|&relation| stratum_of[relation] = position);

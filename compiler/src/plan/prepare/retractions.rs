@@ -6,7 +6,7 @@ use crate::ir::{Comparison, Literal, Program, RelationId, Rule, Subsumption, Typ
 use crate::logic::distinct_variables;
 
 /// One rule for each subsumption that is no [`extremum`].
-pub(in crate::plan) fn retractions(program: &Program) -> Vec<Rule> {
+pub(crate) fn retractions(program: &Program) -> Vec<Rule> {
     let general = program
         .subsumptions
         .iter()
@@ -42,7 +42,7 @@ pub struct Extremum {
 }
 
 /// Recognizes `r(k, a) <= r(k, b) :- b < a` and the like, as all that holds of `relation`.
-pub(in crate::plan) fn extremum(program: &Program, relation: RelationId) -> Option<Extremum> {
+pub(crate) fn extremum(program: &Program, relation: RelationId) -> Option<Extremum> {
     let mut subsumptions =
         program.subsumptions.iter().filter(|rule| rule.dominated.relation == relation);
     let (Subsumption { dominated, dominating, body, variables, .. }, None) =

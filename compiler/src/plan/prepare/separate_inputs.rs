@@ -7,7 +7,7 @@ use crate::ir::{Program, Relation, RelationId};
 use crate::logic::copy_rule;
 
 /// Leaves no input with rules, and tells for each declared input which relation holds its facts.
-pub(in crate::plan) fn separate_inputs(program: &mut Program) -> BTreeMap<RelationId, RelationId> {
+pub(crate) fn separate_inputs(program: &mut Program) -> BTreeMap<RelationId, RelationId> {
     let derived: BTreeSet<_> = program.rules.iter().map(|rule| rule.head.relation).collect();
     let mut holders = BTreeMap::new();
     for id in program.relations.ids() {
@@ -29,7 +29,7 @@ pub(in crate::plan) fn separate_inputs(program: &mut Program) -> BTreeMap<Relati
 }
 
 /// Leaves no relation with both inline facts and rules, so that a repair can look a fact up.
-pub(in crate::plan) fn separate_facts(program: &mut Program) {
+pub(crate) fn separate_facts(program: &mut Program) {
     let with_rules = program.rules.iter().filter(|rule| !rule.body.is_empty());
     let derived: BTreeSet<_> = with_rules.map(|rule| rule.head.relation).collect();
     let mut holders = BTreeMap::new();

@@ -18,20 +18,17 @@ use crate::specialize::{PotentialUpdate, potential_updates};
 
 /// The upkeep of a whole program. The rules of the survey are among the program's own.
 #[derive(Default)]
-pub(in crate::plan) struct Upkeep {
+pub(crate) struct Upkeep {
     /// For each relation that is kept up to date, the relations of its survey.
-    pub(in crate::plan) surveys: BTreeMap<RelationId, Vec<RelationId>>,
+    pub(crate) surveys: BTreeMap<RelationId, Vec<RelationId>>,
     /// Those among them that hold the suspects of a relation.
-    pub(in crate::plan) suspects: BTreeMap<RelationId, RelationId>,
+    pub(crate) suspects: BTreeMap<RelationId, RelationId>,
     /// The flat rules of the repair.
-    pub(in crate::plan) repairs: Vec<Rule>,
+    pub(crate) repairs: Vec<Rule>,
 }
 
 /// Derives the upkeep of `roots` and what they read, in a `program` of flat rules.
-pub(in crate::plan) fn upkeep(
-    program: &mut Program,
-    roots: impl IntoIterator<Item = RelationId>,
-) -> Upkeep {
+pub(crate) fn upkeep(program: &mut Program, roots: impl IntoIterator<Item = RelationId>) -> Upkeep {
     let (needed, strata) = (cone(program, roots), strata(program));
     let (changing, kept) = classify(program, &strata, &needed);
     let is_kept = |rule: &&Rule| kept.contains_key(&rule.head.relation);
@@ -90,7 +87,7 @@ fn classify<'a>(
 }
 
 /// The relations that depend on a change, and so mean something only during a transaction.
-pub(in crate::plan) fn transient(program: &Program) -> BTreeSet<RelationId> {
+pub(crate) fn transient(program: &Program) -> BTreeSet<RelationId> {
     let (reads, mut transient) = (program.dependencies(), BTreeSet::new());
     for Stratum { relations, .. } in strata(program) {
         let reads_change = |&id: &RelationId| {

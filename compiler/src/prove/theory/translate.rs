@@ -10,7 +10,7 @@ use crate::logic::{Value, as_atom};
 use crate::prove::setting::Setting;
 
 /// Builds a [`Theory`] of just the relations that the rules given to it depend on.
-pub(in crate::prove) struct Translator<'a> {
+pub(crate) struct Translator<'a> {
     pub(super) setting: &'a Setting<'a>,
     pub(super) theory: Theory,
     pub(super) operations: BTreeMap<(Operation, Vec<Type>), PredicateId>,
@@ -23,7 +23,7 @@ pub(in crate::prove) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub(in crate::prove) fn new(setting: &'a Setting<'a>) -> Self {
+    pub(crate) fn new(setting: &'a Setting<'a>) -> Self {
         Self {
             setting,
             theory: Theory::default(),
@@ -36,14 +36,11 @@ impl<'a> Translator<'a> {
     }
 
     /// For each of `rules`, a body that has a solution exactly when the rule derives something.
-    pub(in crate::prove) fn bodies<'r>(
-        &mut self,
-        rules: impl IntoIterator<Item = &'r Rule>,
-    ) -> Vec<BodyId> {
+    pub(crate) fn bodies<'r>(&mut self, rules: impl IntoIterator<Item = &'r Rule>) -> Vec<BodyId> {
         rules.into_iter().map(|rule| self.rule(rule).1).collect()
     }
 
-    pub(in crate::prove) fn finish(mut self) -> Theory {
+    pub(crate) fn finish(mut self) -> Theory {
         while let Some(relation) = self.pending.pop() {
             self.define(relation);
         }

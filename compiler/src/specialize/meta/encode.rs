@@ -15,7 +15,7 @@ use crate::logic::{edit_body_atoms, fresh_variables};
 use crate::specialize::modes::{Call, Moded};
 
 /// A meta-program, with the rules that it is to interpret and the queries that it is to answer.
-pub(in crate::specialize) struct Encoding<'a> {
+pub(crate) struct Encoding<'a> {
     /// All of that. It lacks the rules of the relations that are read in full.
     pub program: Program,
     pub link: Link<'a>,

@@ -47,7 +47,7 @@ pub(super) struct Definitions {
 }
 
 /// Whether `rule` states one tuple outright.
-pub(in crate::specialize) fn is_fact(rule: &Rule) -> bool {
+pub(crate) fn is_fact(rule: &Rule) -> bool {
     rule.body.is_empty() && rule.head.variables().is_empty()
 }
 

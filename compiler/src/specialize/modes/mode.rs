@@ -8,7 +8,7 @@ use crate::logic::Flow;
 
 /// For each column, whether the caller binds it. Prints as `b` for bound and `f` for free.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::specialize) struct Mode(Vec<bool>);
+pub(crate) struct Mode(Vec<bool>);
 
 impl Mode {
     /// The columns of `atom` that `flow` knows.
