@@ -1,10 +1,10 @@
 //! The plan as a `static`: procedures, strata and joins.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::quote;
 
 use super::domains::ids;
-use super::names::snake_case;
+use super::join::Functions;
 use super::{Emitter, literal, numbers, option, position, slice};
 use crate::ids::IdVec;
 use crate::ir::RelationId;
@@ -33,16 +33,16 @@ impl Numbers {
 }
 
 /// Writes one procedure, and collects the functions of its joins.
-struct ProcedureWriter<'a> {
+struct ProcedureWriter<'a, 'f> {
     emitter: &'a Emitter<'a>,
     procedure: &'a Procedure,
-    functions: &'a mut Vec<TokenStream>,
+    functions: &'f mut Functions<'a>,
 }
 
 impl Emitter<'_> {
     /// `static __PLAN`, with the functions of all joins inside.
     pub(super) fn plan_static(&self) -> TokenStream {
-        let (plan, mut functions) = (self.plan, Vec::new());
+        let (plan, mut functions) = (self.plan, Functions::default());
         let domains = slice(plan.domains.all.values().map(|domain| self.domain(domain)));
         let rules = slice(plan.sites.iter().map(|site| self.site(site.head, site.span)));
         let main =
@@ -60,7 +60,7 @@ impl Emitter<'_> {
             static __PLAN: ::backfix::__private::Plan = {
                 use ::backfix::__private::{self as rt, ops};
 
-                #(#functions)*
+                #functions
 
                 rt::Plan {
                     domains: #domains,
@@ -76,7 +76,7 @@ impl Emitter<'_> {
     }
 }
 
-impl ProcedureWriter<'_> {
+impl<'a> ProcedureWriter<'a, '_> {
     fn write(&mut self) -> TokenStream {
         let relations =
             slice(self.procedure.relations.iter().map(|&relation| self.emitter.relation(relation)));
@@ -93,7 +93,7 @@ impl ProcedureWriter<'_> {
         )
     }
 
-    fn stratum(&mut self, stratum: &Stratum) -> TokenStream {
+    fn stratum(&mut self, stratum: &'a Stratum) -> TokenStream {
         let method = match stratum.method {
             Method::Rounds => quote!(Rounds),
             Method::Flow => quote!(Flow),
@@ -112,7 +112,7 @@ impl ProcedureWriter<'_> {
         quote!(rt::Stratum { method: rt::Method::#method, derivations: #derivations, upkeep: #upkeep })
     }
 
-    fn derivation(&mut self, derivation: &Derivation, stratum: &Stratum) -> TokenStream {
+    fn derivation(&mut self, derivation: &'a Derivation, stratum: &Stratum) -> TokenStream {
         let program = &self.emitter.plan.program;
         let (relation, facts) = (self.number(derivation.relation), ids(&derivation.facts));
         let joins = slice(derivation.joins.iter().map(|join| self.join(join, stratum)));
@@ -140,7 +140,7 @@ impl ProcedureWriter<'_> {
         quote!(rt::Derivation { relation: #relation, facts: #facts, joins: #joins, discipline: #discipline })
     }
 
-    fn join(&mut self, join: &Join, stratum: &Stratum) -> TokenStream {
+    fn join(&mut self, join: &'a Join, stratum: &Stratum) -> TokenStream {
         let has_choice = join.orders.len() > 1;
         let (rule, follows) = (
             literal(join.site),
@@ -155,24 +155,8 @@ impl ProcedureWriter<'_> {
         quote!(rt::JoinPlan { rule: #rule, follows: #follows, atoms: #atoms, orders: #orders })
     }
 
-    fn order(&mut self, order: &Order, join: &Join, stratum: &Stratum) -> TokenStream {
-        let (plan, site) = (self.emitter.plan, self.emitter.plan.sites[join.site]);
-        let name = format_ident!(
-            "derive_{}_{}",
-            snake_case(&plan.program.relations[site.head].name),
-            self.functions.len()
-        );
-        let (file, line) = self.emitter.file_and_line(site.span);
-        let following = join.follows.map(|relation| {
-            format!(", for what is new in `{}`", plan.program.relations[relation].name)
-        });
-        let doc = format!(" The rule at {file}:{line}{}.", following.unwrap_or_default());
-        let body = self.emitter.join_body(order);
-        self.functions.push(quote! {
-            #[doc = #doc]
-            fn #name(join: &mut rt::Join<'_>, scratch: &mut rt::Scratch) { #body }
-        });
-
+    fn order(&mut self, order: &'a Order, join: &Join, stratum: &Stratum) -> TokenStream {
+        let name = self.functions.name(self.emitter, join, order);
         let reads = slice(order.reads.values().map(|read| self.read(read, stratum)));
         let visits = order.visits.iter().filter(|_| join.orders.len() > 1).map(
             |Visit { atom, bound, tests }| {

@@ -22,7 +22,7 @@ define_id! {
 pub type Slot = usize;
 
 /// An id that a step has at hand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Operand {
     /// That of a variable.
     Var(VarId),
@@ -31,7 +31,7 @@ pub enum Operand {
 }
 
 /// A computation on values rather than ids.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Expression {
     /// What is computed.
     pub form: Form,
@@ -40,7 +40,7 @@ pub struct Expression {
 }
 
 /// The kinds of [`Expression`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
     /// The value that has this id.
     Decode(Operand, DomainId),
@@ -55,7 +55,7 @@ pub enum Form {
 }
 
 /// One step of a block. The steps after it run once for each way in which it succeeds.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs, reason = "each variant's comment covers its fields")]
 pub enum Step {
     /// Names the `set` that `table` has for `key`.
@@ -120,7 +120,7 @@ pub enum Step {
 }
 
 /// The keys of a table that agree with `by` on a grouping's columns.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Group {
     /// The grouping.
     pub table: ReadId,
@@ -129,7 +129,7 @@ pub struct Group {
 }
 
 /// A variable that gets the id of a computed value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Target {
     /// The variable.
     pub var: VarId,
@@ -140,7 +140,7 @@ pub struct Target {
 }
 
 /// A way to narrow a set.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Refinement {
     /// Keep what is also in this set.
     Intersect(SetId),
@@ -155,7 +155,7 @@ pub enum Refinement {
 }
 
 /// `x < limit`, or another ordering, for each `x` in a set.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Bound {
     /// The ordering.
     pub comparison: Comparison,
@@ -164,7 +164,7 @@ pub struct Bound {
 }
 
 /// Some ids to insert or gather.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Members {
     /// One.
     One(Operand),
@@ -175,7 +175,7 @@ pub enum Members {
 }
 
 /// An aggregate over the solutions of a block.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Fold {
     /// Gets the result.
     pub target: Target,

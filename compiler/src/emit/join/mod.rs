@@ -1,12 +1,15 @@
 //! The loops of one join.
 
 mod fold;
+mod functions;
 mod sets;
 mod steps;
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::Lifetime;
+
+pub(super) use functions::Functions;
 
 use super::names::snake_case;
 use super::{Emitter, position};
@@ -29,7 +32,7 @@ pub(super) struct Block<'a> {
 
 impl Emitter<'_> {
     /// The statements of the function for `order`.
-    pub(super) fn join_body(&self, order: &Order) -> TokenStream {
+    fn join_body(&self, order: &Order) -> TokenStream {
         let block = Block { emitter: self, order, fail: quote!(return), depth: 0, fold: None };
         let tables = order.reads.ids().map(|read| {
             let (name, position) = (block.table(read), position(read));
