@@ -1,6 +1,7 @@
 //! The text of a program's files, and places in it.
 
 use std::fmt;
+use std::ops::Range;
 use std::path::PathBuf;
 
 use crate::ids::{IdVec, define_id};
@@ -28,6 +29,29 @@ pub struct SourceFile {
     pub path: PathBuf,
     /// The decoded text.
     pub text: String,
+    /// The offset at which each line starts.
+    line_starts: Vec<usize>,
+}
+
+impl SourceFile {
+    /// The file at `path`, which holds `text`.
+    pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Self {
+        let text = text.into();
+        let later_lines = text.match_indices('\n').map(|(end, _)| end + 1);
+        let line_starts = [0].into_iter().chain(later_lines).collect();
+        Self { path: path.into(), text, line_starts }
+    }
+
+    /// The line, counted from 1, that holds the byte at `offset`.
+    pub fn line(&self, offset: usize) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset)
+    }
+
+    /// `bytes`, widened to whole lines.
+    pub(crate) fn whole_lines(&self, bytes: Range<usize>) -> Range<usize> {
+        let end = self.line_starts.get(self.line(bytes.end)).copied().unwrap_or(self.text.len());
+        self.line_starts[self.line(bytes.start) - 1]..end
+    }
 }
 
 /// Every file that a program was read from.
@@ -50,8 +74,7 @@ impl Sources {
     /// Where `span` starts.
     pub fn locate(&self, span: Span) -> Location {
         let file = &self.files[span.file];
-        let line = 1 + file.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
-        Location { path: file.path.clone(), line }
+        Location { path: file.path.clone(), line: file.line(span.start) }
     }
 }
 

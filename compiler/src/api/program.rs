@@ -45,7 +45,7 @@ impl Program {
     /// If an included file cannot be read, or the program is faulty.
     pub fn parse(path: impl Into<PathBuf>, text: impl Into<String>) -> Result<Self, Error> {
         let mut sources = Sources::default();
-        let file = sources.files.push(SourceFile { path: path.into(), text: text.into() });
+        let file = sources.files.push(SourceFile::new(path, text));
         Self::check(Ok(file), sources)
     }
 

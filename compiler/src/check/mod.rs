@@ -120,7 +120,7 @@ pub fn with_claim(
         items.any(|item| matches!(item, Item::Claim(it) if it.implication.name.text == name))
     };
     let name = Suffixes::default().fresh("claim", is_taken);
-    let file = sources.files.push(SourceFile { path: "<claim>".into(), text: text.to_owned() });
+    let file = sources.files.push(SourceFile::new("<claim>", text));
     let mut program = program.clone();
     program.items.push(Item::Claim(syntax::lone_claim(name, file, sources)?));
     check(&program)
@@ -133,7 +133,7 @@ pub fn with_claim(
 /// The rendered diagnostics.
 pub fn from_text(name: &str, text: &str) -> Result<ir::Program, String> {
     let mut sources = Sources::default();
-    let file = sources.files.push(SourceFile { path: name.into(), text: text.to_owned() });
+    let file = sources.files.push(SourceFile::new(name, text));
     let checked = syntax::parse(file, &mut sources).and_then(|program| check(&program));
     checked.map(|it| it.program).map_err(|errors| render(&errors, &sources, false))
 }

@@ -18,7 +18,7 @@ pub fn load(path: &Path, sources: &mut Sources) -> Result<FileId, Vec<Diagnostic
     let Decoded { text, fault } = decode(&bytes);
     let fault = fault.map(|offset| with_plain_line_ends(&text[..offset]).len());
     let text = with_plain_line_ends(&text);
-    let file = sources.files.push(SourceFile { path: path.to_owned(), text });
+    let file = sources.files.push(SourceFile::new(path, text));
     let Some(start) = fault else { return Ok(file) };
     let span = Span { file, start, end: start + char::REPLACEMENT_CHARACTER.len_utf8() };
     let error = Diagnostic::error("this file is neither UTF-8 nor UTF-16");

@@ -59,7 +59,7 @@ fn assert_refused(text: &str, expected: &str) {
 #[track_caller]
 fn warnings(text: &str) -> String {
     let mut sources = Sources::default();
-    let file = sources.files.push(SourceFile { path: "test.dl".into(), text: text.to_owned() });
+    let file = sources.files.push(SourceFile::new("test.dl", text));
     let warnings = check(&syntax::parse(file, &mut sources).unwrap()).unwrap().warnings;
     render(&warnings, &sources, false)
 }

@@ -116,7 +116,7 @@ fn faulty_statements_are_refused() {
 fn a_claim_can_be_given_as_text() {
     let mut sources = Sources::default();
     let text = format!("{DATA}.prove claim: b(x) -> a(x).");
-    let file = sources.files.push(SourceFile { path: "test.dl".into(), text });
+    let file = sources.files.push(SourceFile::new("test.dl", text));
     let program = syntax::parse(file, &mut sources).unwrap();
     let checked = with_claim(&program, " a(x) -> x > 0", &mut sources).unwrap();
     assert!(print::program(&checked.program).ends_with(".prove claim_2: a(x) -> x > 0.\n"));

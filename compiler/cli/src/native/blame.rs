@@ -103,7 +103,7 @@ impl Blame<'_> {
         let known = self.sources.files.iter().find(|(_, file)| file.path == path).map(|it| it.0);
         let file = known.or_else(|| {
             let text = std::fs::read_to_string(path).ok()?;
-            Some(self.sources.files.push(SourceFile { path: path.to_owned(), text }))
+            Some(self.sources.files.push(SourceFile::new(path, text)))
         })?;
         let (start, end) = (number(&span["byte_start"])?, number(&span["byte_end"])?);
         self.sources.files[file].text.get(start..end).map(|_| Span { file, start, end })
