@@ -1,6 +1,7 @@
-//! Prints core rules as a program that parses, checks and means the same again.
+//! Prints core rules as a program that parses, checks and means the same again, or as a graph.
 
 mod declarations;
+mod graph;
 mod names;
 mod rules;
 mod statements;
@@ -9,6 +10,7 @@ mod terms;
 use std::fmt;
 
 use crate::ir::{Program, Rule, Subsumption};
+pub use graph::graph;
 use names::Names;
 pub use rules::RulePrinter;
 

@@ -4,11 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Printer;
 use super::names::{distinct, word};
-
 use crate::ids::IdVec;
 use crate::ir::{
-    Aggregate, Atom, Comparison, Constant, Generator, Literal, Operator, Term, VarId, Variable,
-    outer_variables,
+    Aggregate, Aggregator, Atom, Comparison, Constant, Generator, Literal, Operator, Term, VarId,
+    Variable, outer_variables,
 };
 use crate::syntax::{AGGREGATORS, COMPARISONS, is_reserved};
 
@@ -26,6 +25,10 @@ pub struct RulePrinter<'a> {
 /// Whether `name` would not be read as a variable everywhere.
 pub(super) fn is_keyword(name: &str) -> bool {
     is_reserved(name) || AGGREGATORS.iter().any(|(word, _)| *word == name)
+}
+
+pub(super) fn aggregator_name(aggregator: Aggregator) -> &'static str {
+    AGGREGATORS.iter().find(|(_, it)| *it == aggregator).map_or("", |(name, _)| name)
 }
 
 impl<'a> RulePrinter<'a> {
@@ -176,8 +179,7 @@ impl<'a> RulePrinter<'a> {
     }
 
     fn aggregate(&self, aggregate: &Aggregate, visible: &BTreeSet<VarId>, depth: usize) -> String {
-        let word =
-            AGGREGATORS.iter().find(|(_, it)| *it == aggregate.aggregator).map_or("", |it| it.0);
+        let word = aggregator_name(aggregate.aggregator);
         let mut body = self.nested(&aggregate.body, visible, depth);
         let value = match &aggregate.value {
             None => String::new(),

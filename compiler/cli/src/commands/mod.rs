@@ -11,7 +11,7 @@ pub mod sql;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use backfix_compiler::__private::ir::Query;
+use backfix_compiler::__private::ir::QueryId;
 use backfix_compiler::{Error, Program};
 use clap::Args;
 
@@ -57,6 +57,6 @@ impl ProgramFile {
 }
 
 /// The query that the command line calls `name`.
-fn find_query<'a>(program: &'a Program, name: &str) -> Result<&'a Query, Failure> {
-    Ok(&program.rules().queries[program.find_query(name).map_err(Failure::Usage)?])
+fn find_query(program: &Program, name: &str) -> Result<QueryId, Failure> {
+    program.find_query(name).map_err(Failure::Usage)
 }

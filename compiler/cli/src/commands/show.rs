@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::process::ExitCode;
 
 use backfix_compiler::__private::emit::{self, Origin};
-use backfix_compiler::__private::ir::{self, Query};
+use backfix_compiler::__private::ir::{self, QueryId};
 use backfix_compiler::__private::pipeline::{self, Product};
 use backfix_compiler::__private::specialize::standalone;
 use backfix_compiler::__private::{logic, print};
@@ -33,6 +33,8 @@ pub struct Show {
 enum Stage {
     /// Plain typed rules, without components, disjunctions or other shorthand
     Core,
+    /// The relations and strata, for Graphviz
+    Graph,
     /// The rules after each query has been rewritten to compute only what it is asked
     Specialized,
     /// Strata, storage and join orders
@@ -49,12 +51,14 @@ impl Show {
         if self.no_constraints {
             drop_constraints(&mut rules);
         }
-        if let Some(name) = &self.query {
-            rules = needed_by(find_query(&program, name)?, rules);
+        let query = self.query.as_ref().map(|name| find_query(&program, name)).transpose()?;
+        if let Some(query) = query {
+            rules = needed_by(query, &rules);
         }
         let product = Product::Executable;
         let text = match self.stage {
             Stage::Core => Ok(print::program(&rules)),
+            Stage::Graph => Ok(self.graph(program.rules(), query)),
             Stage::Specialized => {
                 pipeline::prune_and_specialize(rules, product).map(|(removals, specialized)| {
                     let comments = removals.iter().map(|it| it.comment(program.sources()) + "\n");
@@ -73,21 +77,38 @@ impl Show {
         terminal::print(&text.map_err(|errors| program.error(errors))?)?;
         Ok(ExitCode::SUCCESS)
     }
+
+    fn graph(&self, program: &ir::Program, query: Option<QueryId>) -> String {
+        let mut roots = match query {
+            Some(query) => BTreeSet::from([program.queries[query].relation]),
+            None => program.relations.ids().collect(),
+        };
+        if self.no_constraints {
+            roots = &roots - &checks(program);
+        }
+        print::graph(program, &logic::cone(program, roots))
+    }
 }
 
-/// The claims go too, since they may rest on the constraints.
+/// The relations of the constraints, and of the claims, which may rest on them.
+fn checks(program: &ir::Program) -> BTreeSet<ir::RelationId> {
+    let claims = program.claims.iter().map(|it| it.counterexamples);
+    program.constraints.iter().map(|it| it.violations).chain(claims).collect()
+}
+
 fn drop_constraints(program: &mut ir::Program) {
-    let mut checks: BTreeSet<_> = program.constraints.drain(..).map(|it| it.violations).collect();
-    checks.extend(program.claims.drain(..).map(|it| it.counterexamples));
+    let checks = checks(program);
     program.rules.retain(|rule| !checks.contains(&rule.head.relation));
+    program.constraints.clear();
+    program.claims.clear();
 }
 
 /// `program` without its outputs, its other queries, and the rules that only those read.
-fn needed_by(query: &Query, mut program: ir::Program) -> ir::Program {
-    let needed = logic::cone(&program, program.statements().chain([query.relation]));
-    program.queries = [query.clone()].into_iter().collect();
+fn needed_by(query: QueryId, program: &ir::Program) -> ir::Program {
+    let needed =
+        logic::cone(program, program.statements().chain([program.queries[query].relation]));
+    let mut program = logic::isolate(program, query);
     program.rules.retain(|rule| needed.contains(&rule.head.relation));
     program.subsumptions.retain(|rule| needed.contains(&rule.dominated.relation));
-    program.relations.ids().for_each(|relation| program.relations[relation].outputs.clear());
     program
 }
