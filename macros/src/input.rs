@@ -10,6 +10,8 @@ use syn::{Attribute, Token, Visibility};
 pub struct Input {
     /// `pub struct Name;`, with its attributes.
     pub declaration: Declaration,
+    /// Its `#[allow(..)]` attributes, which hold for the rules too.
+    pub allowances: Vec<Attribute>,
     /// All that follows.
     pub rules: TokenStream,
 }
@@ -24,6 +26,7 @@ impl Parse for Input {
         let name = input.parse()?;
         input.parse::<Token![;]>()?;
         let declaration = Declaration { attributes: quote!(#(#attributes)*), visibility, name };
-        Ok(Self { declaration, rules: input.parse()? })
+        let allowances = attributes.into_iter().filter(|it| it.path().is_ident("allow")).collect();
+        Ok(Self { declaration, allowances, rules: input.parse()? })
     }
 }

@@ -18,18 +18,20 @@ use transcript::Transcript;
 /// The same grammar serves this macro and `.dl` files.
 #[proc_macro]
 pub fn datalog(tokens: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    let Input { declaration, rules } = syn::parse_macro_input!(tokens);
-    let transcript = Transcript::new(rules);
-    let items = compile(&transcript, &declaration);
-    items.unwrap_or_else(|error| report::errors(&error, &transcript, &declaration)).into()
+    let input = syn::parse_macro_input!(tokens as Input);
+    let transcript = Transcript::new(input.rules.clone());
+    let items = compile(&transcript, &input);
+    items.unwrap_or_else(|error| report::errors(&error, &transcript, &input.declaration)).into()
 }
 
-fn compile(transcript: &Transcript, declaration: &emit::Declaration) -> Result<TokenStream, Error> {
+fn compile(transcript: &Transcript, input: &Input) -> Result<TokenStream, Error> {
     let program = Program::parse(&transcript.path, &transcript.text)?;
     let plan = program.plan(Product::Library)?;
     let origin = Origin { sources: program.sources(), tokens_at: &|span| transcript.written(span) };
-    let (items, files) = (emit::library(&plan, origin, declaration), track(program.sources()));
-    Ok(quote!(#items #files))
+    let items = emit::library(&plan, origin, &input.declaration);
+    let (files, warnings) =
+        (track(program.sources()), report::warnings(&program, transcript, input));
+    Ok(quote!(#items #files #warnings))
 }
 
 /// Items that make rustc, and so cargo, depend on each included file.

@@ -1,4 +1,4 @@
-//! Turns diagnostics into errors of rustc's.
+//! Turns diagnostics into errors and warnings of rustc's.
 
 use std::fmt::Write;
 use std::slice;
@@ -6,10 +6,11 @@ use std::slice;
 use backfix_compiler::__private::diagnostic::{Diagnostic, render};
 use backfix_compiler::__private::emit::Declaration;
 use backfix_compiler::__private::source::Sources;
-use backfix_compiler::Error;
-use proc_macro2::{Span, TokenStream};
+use backfix_compiler::{Error, Program};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
+use crate::input::Input;
 use crate::transcript::Transcript;
 
 /// Items that report each of `error`'s diagnostics.
@@ -19,16 +20,10 @@ use crate::transcript::Transcript;
 pub fn errors(error: &Error, transcript: &Transcript, declaration: &Declaration) -> TokenStream {
     let Declaration { visibility, name, .. } = declaration;
     let errors = error.diagnostics().iter().map(|diagnostic| {
-        match diagnostic.span().and_then(|span| transcript.tokens_of(span)) {
-            Some(tokens) => raise(&message(diagnostic, error.sources()), tokens),
-            None => {
-                let drawn = render(slice::from_ref(diagnostic), error.sources(), false);
-                let mut labels = diagnostic.labels.iter();
-                let tokens = labels.find_map(|label| transcript.tokens_of(label.span));
-                let text = drawn.trim_end().trim_start_matches("error: ");
-                raise(text, tokens.unwrap_or([transcript.sole_include().unwrap_or(name.span()); 2]))
-            }
-        }
+        let (text, [first, last]) = place(diagnostic, error.sources(), transcript, declaration);
+        // rustc underlines from the name to the argument.
+        let name = quote_spanned!(first=> ::core::compile_error!);
+        quote_spanned!(last=> #name { #text })
     });
     let mut errors: Vec<_> = errors.collect();
     let (last, results) = (errors.pop(), format_ident!("{name}Results"));
@@ -37,6 +32,42 @@ pub fn errors(error: &Error, transcript: &Transcript, declaration: &Declaration)
         #visibility type #name = [(); #last];
         #visibility type #results<'a> = #name;
     }
+}
+
+/// Items that report the warnings of `program`. A stable macro can warn only by using something
+/// deprecated.
+pub fn warnings(program: &Program, transcript: &Transcript, input: &Input) -> TokenStream {
+    let warnings = program.diagnostics().iter().map(|diagnostic| {
+        let (text, [first, _]) =
+            place(diagnostic, program.sources(), transcript, &input.declaration);
+        let (name, allowances) = (Ident::new("WARNING", first), &input.allowances);
+        quote! {
+            #(#allowances)*
+            const _: () = {
+                #[deprecated = #text]
+                const #name: () = ();
+                #name
+            };
+        }
+    });
+    warnings.collect()
+}
+
+/// What to say of `diagnostic`, and the first and the last token to say it at.
+fn place(
+    diagnostic: &Diagnostic,
+    sources: &Sources,
+    transcript: &Transcript,
+    declaration: &Declaration,
+) -> (String, [Span; 2]) {
+    if let Some(tokens) = diagnostic.span().and_then(|span| transcript.tokens_of(span)) {
+        return (message(diagnostic, sources), tokens);
+    }
+    let drawn = render(slice::from_ref(diagnostic), sources, false);
+    let text = drawn.trim_end().trim_start_matches("error: ").trim_start_matches("warning: ");
+    let tokens = diagnostic.labels.iter().find_map(|label| transcript.tokens_of(label.span));
+    let include = transcript.sole_include().unwrap_or(declaration.name.span());
+    (text.to_owned(), tokens.unwrap_or([include; 2]))
 }
 
 /// The diagnostic as text. A macro can underline only one place, so the others are named.
@@ -56,11 +87,4 @@ fn message(diagnostic: &Diagnostic, sources: &Sources) -> String {
     diagnostic.notes.iter().for_each(|note| add("note", note));
     diagnostic.help.iter().for_each(|help| add("help", help));
     text
-}
-
-/// An error that rustc underlines from the `first` token to the `last`.
-fn raise(text: &str, [first, last]: [Span; 2]) -> TokenStream {
-    let (name, argument) =
-        (quote_spanned!(first=> ::core::compile_error!), quote_spanned!(last=> { #text }));
-    quote!(#name #argument)
 }

@@ -1,13 +1,13 @@
 //! Compiles rules from a build script.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use proc_macro2::Ident;
 use quote::{ToTokens, quote};
 
-use super::program::paths;
-use super::{Error, Program};
+use super::{Error, Program, write_file};
 use crate::diagnostic::Diagnostic;
 use crate::emit::{self, Declaration, Origin};
 use crate::pipeline::Product;
@@ -16,7 +16,7 @@ use crate::sql::Dialect;
 /// From a build script, compiles the rules at `path` into a public struct.
 ///
 /// `src/air_routes.dl` becomes `pub struct AirRoutes` in `$OUT_DIR/air_routes.rs`. [`Build`] offers
-/// other names.
+/// other names. The crate takes it in with `include!(concat!(env!("OUT_DIR"), "/air_routes.rs"));`.
 ///
 /// ```no_run
 /// fn main() -> Result<(), backfix_compiler::Error> {
@@ -93,7 +93,7 @@ impl Build {
     /// not Rust.
     pub fn compile(self) -> Result<(), Error> {
         let program = Program::load(&self.path)?;
-        for path in paths(program.sources()) {
+        for path in BTreeSet::from_iter(program.sources().files.values().map(|file| &file.path)) {
             println!("cargo::rerun-if-changed={}", path.display());
         }
         for line in program.warnings(false).trim_end().lines() {
@@ -112,10 +112,7 @@ impl Build {
         if fs::read(&output).is_ok_and(|old| old == text.as_bytes()) {
             return Ok(());
         }
-        let folder = output.parent().map_or(Ok(()), fs::create_dir_all);
-        folder.and_then(|()| fs::write(&output, text)).map_err(|cause| {
-            Error::message(format!("cannot write `{}`: {cause}", output.display()))
-        })
+        write_file(&output, &text)
     }
 
     fn stem(&self) -> String {

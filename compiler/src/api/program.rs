@@ -1,6 +1,5 @@
 //! A program that has been read and checked.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::Error;
@@ -74,6 +73,12 @@ impl Program {
         self
     }
 
+    /// The warnings, one by one.
+    #[doc(hidden)]
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
     #[doc(hidden)]
     pub fn rules(&self) -> &ir::Program {
         &self.rules
@@ -94,9 +99,4 @@ impl Program {
     pub fn error(&self, diagnostics: Vec<Diagnostic>) -> Error {
         Error::new(diagnostics, self.sources.clone())
     }
-}
-
-/// The path of each file in `sources`, once.
-pub(super) fn paths(sources: &Sources) -> BTreeSet<&Path> {
-    sources.files.values().map(|file| file.path.as_path()).collect()
 }

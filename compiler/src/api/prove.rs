@@ -1,8 +1,10 @@
 //! Decides claims about a program.
 
-use super::{Error, Program};
+use std::path::Path;
+
+use super::{Error, Program, write_file};
 use crate::ids::Id;
-use crate::prove::{ProveOptions, Verdict, last_claim};
+use crate::prove::{Counterexample, ProveOptions, Verdict, last_claim};
 use crate::source::{FileId, Sources};
 use crate::{check, syntax};
 
@@ -21,7 +23,7 @@ impl Program {
     ///      adult(x) :- age(x, years), years > 18.
     ///      minor(x) :- age(x, years), years < 18.",
     /// )?;
-    /// let options = ProveOptions::default();
+    /// let options = ProveOptions::new();
     /// assert_eq!(program.prove("age(x, n), n >= 21 -> adult(x)", options)?, Verdict::Proved);
     ///
     /// let verdict = program.prove("age(x, _) -> adult(x); minor(x)", options)?;
@@ -41,5 +43,20 @@ impl Program {
             Ok(checked) => Ok(last_claim(&checked.program, options)),
             Err(errors) => Err(Error::new(errors, sources)),
         }
+    }
+}
+
+impl Counterexample {
+    /// Writes a fact file for every input into `folder`, which is created if it is missing.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be written, would lie outside `folder`, is a SQLite database, or cannot
+    /// hold one of the values.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        let files = self.files().as_ref().map_err(|why| {
+            Error::message(format!("cannot write the counterexample as fact files: {why}"))
+        })?;
+        files.iter().try_for_each(|(name, text)| write_file(&folder.as_ref().join(name), text))
     }
 }

@@ -28,8 +28,8 @@ impl Program {
     ///
     /// # Errors
     ///
-    /// If there is no such query, or if it needs a rule that `dialect` cannot express or would
-    /// compute differently.
+    /// If there is no such query, if it needs a rule that `dialect` cannot express or would compute
+    /// differently, or if a claim of the program is not proved.
     pub fn sql(&self, query: &str, dialect: Dialect) -> Result<String, Error> {
         sql(self.rules(), self.find_query(query)?, dialect).map_err(|errors| self.error(errors))
     }

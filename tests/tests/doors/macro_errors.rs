@@ -2,7 +2,6 @@
 //!
 //! rustc is called directly, since trybuild would build the whole compiler once more.
 
-use std::process::Command;
 use std::{env, fs};
 
 use backfix_tests::cli::{Folder, Ran};
@@ -10,19 +9,18 @@ use backfix_tests::workspace::{built, files, repository};
 
 #[test]
 fn the_macro_reports_each_kind_of_fault_at_the_users_tokens() {
-    let (tests, library, out) = (repository().join("tests"), &built().library, Folder::with(&[]));
+    let (tests, out) = (repository().join("tests"), Folder::with(&[]));
     let cases = files(&tests.join("ui"), "rs");
     assert!(!cases.is_empty());
     for case in cases {
-        let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()));
+        let mut rustc = built().tool("rustc");
         rustc.current_dir(&tests).arg(case.strip_prefix(&tests).unwrap());
-        rustc.args(["--edition=2024", "--emit=metadata", "-Adead_code", "--out-dir"]);
-        rustc.arg(out.path()).arg("-L").arg(library.parent().unwrap());
-        rustc.arg(format!("--extern=backfix={}", library.display()));
+        rustc.args(["--emit=metadata", "-Adead_code", "--out-dir"]).arg(out.path());
         let said = Ran::of(&mut rustc, "").stderr.replace(&format!("{}/", tests.display()), "");
-        // The last paragraph only counts the others.
-        let said = said.rsplit_once("\n\nerror: aborting").map_or(&*said, |(said, _)| said);
-        let (said, record) = (format!("{}\n", said.trim_end()), case.with_extension("stderr"));
+        // What follows only counts the messages.
+        let is_count = |it: &str| it.starts_with("error: aborting") || it.ends_with(" emitted");
+        let messages = Vec::from_iter(said.split("\n\n").take_while(|it| !is_count(it)));
+        let (said, record) = (messages.join("\n\n") + "\n", case.with_extension("stderr"));
         if env::var_os("BACKFIX_BLESS").is_some() {
             fs::write(&record, &said).unwrap();
         }
