@@ -73,7 +73,8 @@ pub(super) fn chain(draft: &Draft, whole: &Lowered, declared: &mut Declarations)
             ty: variables[var].ty,
         };
         let columns = kept.iter().enumerate().map(column).collect();
-        let helper = Relation::new(declared.fresh_name(&stem), columns, *span);
+        let doc = "A part of a rule that has too many disjunctions to multiply out.".to_owned();
+        let helper = Relation { doc, ..Relation::new(declared.fresh_name(&stem), columns, *span) };
         let relation = declared.program.relations.push(helper);
         let helper = Atom { relation, args: kept.into_iter().map(Term::Var).collect() };
         rules.extend(bodies.into_iter().map(|body| rule(&helper, &previous, body)));

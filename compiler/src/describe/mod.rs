@@ -35,7 +35,9 @@ pub fn describe(
     query: QueryId,
     known: &BTreeSet<RelationId>,
 ) -> Result<String, Vec<Diagnostic>> {
-    pipeline::specialize(isolate(program, query), Product::Executable)?;
+    // A description is most wanted while a claim fails.
+    let asked = Program { claims: Vec::new(), ..isolate(program, query) };
+    pipeline::specialize(asked, Product::Executable)?;
     let (source, program) = (program, with_inputs(program, known));
     let mut description = Description {
         program: &program,

@@ -9,7 +9,7 @@ use crate::logic::Value;
 use crate::reference::{Facts, Row, Rows};
 
 /// The text of each file, or why there can be none.
-pub(super) type FactFiles = Result<BTreeMap<String, String>, String>;
+pub(crate) type FactFiles = Result<BTreeMap<String, String>, String>;
 
 /// A file for each `.input` directive. Standard input gets the relation's default file.
 pub(super) fn fact_files(program: &Program, facts: &Facts) -> FactFiles {
@@ -24,6 +24,9 @@ pub(super) fn fact_files(program: &Program, facts: &Facts) -> FactFiles {
             let is_inside = |part| matches!(part, Component::Normal(_) | Component::CurDir);
             if !Path::new(&name).components().all(is_inside) {
                 return Err(format!("`{name}` lies outside the fact folder"));
+            }
+            if let FileFormat::Sqlite { .. } = input.format {
+                return Err(format!("`{name}` is a SQLite database"));
             }
             let text = text(program, relation, &input.format, rows)
                 .ok_or_else(|| format!("the format of `{name}` cannot hold one of its values"))?;

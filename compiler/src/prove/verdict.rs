@@ -1,10 +1,8 @@
 //! What is asked of the prover, and what it answers.
 
-use std::path::Path;
-use std::{fmt, fs};
+use std::fmt;
 
 use super::fact_files::{FactFiles, fact_files};
-use crate::Error;
 use crate::ir::{Program, RelationId};
 use crate::logic::Value;
 use crate::reference::{Facts, Row};
@@ -19,6 +17,11 @@ pub struct ProveOptions {
 }
 
 impl ProveOptions {
+    /// The default.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     /// Sets whether derived relations may hold any extra facts too.
     pub fn uniform(self, uniform: bool) -> Self {
         Self { is_uniform: uniform, ..self }
@@ -89,23 +92,8 @@ impl Counterexample {
         self.facts.iter().map(String::as_str)
     }
 
-    /// Writes a fact file for every input into `folder`, which is created if it is missing.
-    ///
-    /// # Errors
-    ///
-    /// If a file cannot be written, would lie outside `folder`, or cannot hold one of the values.
-    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        let files = self.files.as_ref().map_err(|why| {
-            Error::message(format!("cannot write the counterexample as fact files: {why}"))
-        })?;
-        for (name, text) in files {
-            let path = folder.as_ref().join(name);
-            let parent = path.parent().map_or(Ok(()), fs::create_dir_all);
-            parent.and_then(|()| fs::write(&path, text)).map_err(|cause| {
-                Error::message(format!("cannot write `{}`: {cause}", path.display()))
-            })?;
-        }
-        Ok(())
+    pub(crate) fn files(&self) -> &FactFiles {
+        &self.files
     }
 }
 

@@ -6,7 +6,7 @@ use super::Refusal;
 use crate::ir::{Constant, FloatType, Type};
 
 /// A database whose SQL Backfix writes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Dialect {
     /// SQLite 3.38 or later. Parameters are `?1`, `?2` and so on.

@@ -20,6 +20,7 @@ use crate::ids::Id;
 use crate::ir::{Output, Program, QueryId, RelationId, Specialized, strata};
 use crate::logic::{cone, isolate, rules_by_head};
 use crate::pipeline::{self, Product};
+use crate::prove::check_claims;
 use crate::source::Span;
 use obstacles::Obstacle;
 
@@ -43,9 +44,12 @@ impl Refusal {
 ///
 /// # Errors
 ///
-/// If the query needs a rule that `dialect` cannot express, or would compute differently.
+/// If a claim is not proved, or the query needs a rule that `dialect` cannot express, or would compute differently.
 pub fn sql(program: &Program, query: QueryId, dialect: Dialect) -> Result<String, Vec<Diagnostic>> {
     let mut program = isolate(program, query);
+    check_claims(&program).map_err(|rejection| rejection.errors)?;
+    // The program may be specialized many times, and one proof is enough.
+    program.claims.clear();
     let query = QueryId::new(0);
     let asked = program.queries[query].relation;
     plain::spell_out(&mut program, asked).map_err(|(it, span)| vec![it.at(span, dialect)])?;

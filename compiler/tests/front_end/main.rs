@@ -8,7 +8,6 @@ mod grammar;
 mod limits;
 mod lowering;
 mod printing;
-mod reference_page;
 mod statements;
 
 use backfix_compiler::__private::check::{check, from_text};

@@ -45,5 +45,6 @@ fn nothing_is_written_outside_the_folder_or_in_a_form_that_would_not_read_back()
     };
     assert!(error(r#"a(filename="../a.facts")"#, "a(_) -> false").contains("outside"));
     assert!(error("a", r#"a("x\ty") -> false"#).contains("cannot hold"));
+    assert!(error("a(IO=sqlite)", "a(_) -> false").contains("a SQLite database"));
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
 }

@@ -130,6 +130,21 @@ fn a_definition_is_kept_where_unfolding_would_explode() {
 }
 
 #[test]
+fn a_refuted_claim_does_not_keep_a_query_from_being_described() {
+    let source = ".decl e(x: number) .input e .prove none: e(_) -> false. .query q(x) :- e(x).";
+    assert!(description(source, "q", &[]).ends_with(":-\n    e(x).\n"));
+}
+
+#[test]
+fn the_parts_of_a_rule_with_many_disjunctions_say_what_they_are() {
+    let choices = Vec::from_iter((0..8).map(|n| format!("(e(x, {n}); f(x, {n}))"))).join(", ");
+    let source = format!(".decl e, f(x: number, n: number) .input e, f .query q(x) :- {choices}.");
+    let text = description(&source, "q", &[]);
+    let parts = text.matches("\n.decl q_part").count();
+    assert!(parts > 0 && parts == text.matches("/// A part of a rule").count(), "{text}");
+}
+
+#[test]
 fn a_misspelt_name_gets_a_suggestion() {
     let source = ".decl edge(x: number) .input edge .query nodes() -> (x) :- edge(x).";
     let program = Program::parse("test.dl", source).unwrap();

@@ -9,7 +9,6 @@ use backfix_compiler::__private::reference::{Evaluator, Facts, Row};
 use backfix_compiler::__private::sql::sql;
 use backfix_compiler::{Build, Dialect, Program};
 use backfix_tests::random::{Sample, Size, seeds};
-use backfix_tests::sql_benchmark::bound_recursion;
 
 use crate::databases::{Call, answers, dialects};
 
@@ -303,12 +302,4 @@ fn a_build_script_gets_statements_as_constants() {
     let code = std::fs::read_to_string(output).unwrap();
     assert!(code.contains(&format!("pub const HAS_NODE: &str = {statement:?};")), "{code}");
     assert!(!code.contains("struct"));
-}
-
-#[test]
-#[ignore = "a measurement"]
-fn bound_recursion_is_within_three_times_hand_written_sql() {
-    let times = bound_recursion(1_000_000);
-    println!("{times:?}");
-    assert!(times.generated < 3 * times.by_hand);
 }

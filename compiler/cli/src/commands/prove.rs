@@ -34,8 +34,7 @@ pub const UNDECIDED: u8 = 3;
 impl Prove {
     /// Prints the verdict.
     pub fn execute(self) -> Outcome {
-        let options =
-            ProveOptions::default().uniform(self.uniform).constraints(!self.no_constraints);
+        let options = ProveOptions::new().uniform(self.uniform).constraints(!self.no_constraints);
         let verdict = self.program.load()?.prove(&self.claim, options)?;
         terminal::print(&format!("{verdict}\n"))?;
         Ok(match verdict {

@@ -14,14 +14,15 @@ pub(super) struct Copies<'a> {
     program: &'a Program,
     names: Names,
     /// The copies of each stratum, so that contexts that come to the same rules share one.
-    known: BTreeMap<&'a [RelationId], Vec<Copy>>,
+    known: BTreeMap<&'a [RelationId], Vec<Variant>>,
     /// How many more rules may be copied.
     allowance: usize,
     pub relations: Vec<Relation>,
     pub rules: Vec<Rule>,
 }
 
-struct Copy {
+/// One copy of a stratum.
+struct Variant {
     /// Its rules, with the ids of the originals.
     rules: Vec<Rule>,
     renamed: BTreeMap<RelationId, RelationId>,
@@ -68,7 +69,7 @@ impl<'a> Copies<'a> {
             });
             self.rules.push(rule);
         }
-        known.push(Copy { rules, renamed });
+        known.push(Variant { rules, renamed });
         known.last().map(|copy| &copy.renamed)
     }
 }

@@ -5,7 +5,7 @@ use super::clause::{Alternative, Assumptions, Failure, Goal};
 use super::values::{self, Values};
 use crate::ir::Comparison;
 use crate::prove::budget::Budget;
-use crate::prove::theory::{Arg, BodyId, Condition, Node, PredicateId, Theory};
+use crate::prove::theory::{Arg, BodyId, Condition, Node, PredicateId, Theory, nodes};
 
 /// What a derivation has committed itself to.
 pub(super) struct Branch<'a> {
@@ -165,11 +165,10 @@ impl<'a> Branch<'a> {
             let equality = Alternative::Compare(Comparison::Equal, arg.node(&variables), node);
             self.assume(&equality, assumptions)?;
         }
-        let nodes = |args: &[Arg]| args.iter().map(|arg| arg.node(&variables)).collect();
         for condition in conditions {
             match *condition {
                 Condition::Atom(predicate, ref args) => {
-                    let args = nodes(args);
+                    let args = nodes(args, &variables);
                     self.add(Fact { predicate, args, assumptions, consequence, has_rule: false });
                 }
                 Condition::Compare(comparison, left, right) => {
@@ -177,7 +176,7 @@ impl<'a> Branch<'a> {
                     self.assume(&Alternative::Compare(comparison, left, right), assumptions)?;
                 }
                 Condition::Not(body, ref args) => {
-                    self.deny(Goal { body, args: nodes(args) }, assumptions)
+                    self.deny(Goal { body, args: nodes(args, &variables) }, assumptions)
                 }
             }
         }

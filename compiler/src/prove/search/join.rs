@@ -1,12 +1,12 @@
 //! Finds the solutions of a body in the database so far, and what would do away with each.
 
-use super::clause::{Alternative, Assumptions, Clause, Goal};
+use super::clause::{Alternative, Clause, Goal};
 use super::construct::Branch;
 use super::tables::Table;
 use crate::ids::IdVec;
 use crate::ir::Comparison;
 use crate::prove::budget::OutOfSteps;
-use crate::prove::theory::{Arg, BodyId, Condition, Kind, Node, PredicateId};
+use crate::prove::theory::{Arg, BodyId, Condition, Kind, Node, PredicateId, nodes};
 
 /// One run of some bodies.
 pub(super) struct Join<'a> {
@@ -64,7 +64,7 @@ impl<'a> Join<'a> {
 
     /// The ways in which the present solution could fail to be one.
     pub(super) fn escapes(&self, variables: &[Node]) -> Result<Clause, OutOfSteps> {
-        let mut clause = Clause::under(Assumptions::default());
+        let mut clause = Clause::default();
         for premise in &self.premises {
             self.branch.budget.spend(2 + clause.alternatives.len())?;
             match *premise {
@@ -158,11 +158,6 @@ impl<'a> Join<'a> {
             }
         }
     }
-}
-
-/// What `args` stand for.
-pub(super) fn nodes(args: &[Arg], variables: &[Node]) -> Vec<Node> {
-    args.iter().map(|arg| arg.node(variables)).collect()
 }
 
 impl From<OutOfSteps> for Stop {

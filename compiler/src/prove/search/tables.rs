@@ -8,11 +8,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::clause::{Clause, Goal};
 use super::construct::Branch;
-use super::join::{Join, nodes};
+use super::join::Join;
 use super::values::ValueId;
 use crate::ids::IdVec;
 use crate::prove::budget::OutOfSteps;
-use crate::prove::theory::{Definition, Node, PredicateId, Theory};
+use crate::prove::theory::{Definition, Node, PredicateId, Theory, nodes};
 use crate::source::Span;
 
 /// The tuples of the predicates that one question reads.

@@ -119,6 +119,11 @@ impl Arg {
     }
 }
 
+/// What `args` stand for, given the nodes of the `variables`.
+pub(super) fn nodes(args: &[Arg], variables: &[Node]) -> Vec<Node> {
+    args.iter().map(|arg| arg.node(variables)).collect()
+}
+
 impl Predicate {
     pub(super) fn definitions(&self) -> &[Definition] {
         if let Kind::Derived { definitions, .. } = &self.kind { definitions } else { &[] }
