@@ -8,15 +8,14 @@ use tempfile::TempDir;
 
 use crate::workspace::{built, target};
 
-/// A call of `backfix`. All calls share one cache, so that the runtime is compiled once, and they do
-/// not optimize.
+/// A call of `backfix`, [`with_test_cache`].
 pub fn backfix() -> Command {
-    backfix_at(&built().command)
+    with_test_cache(Command::new(&built().command))
 }
 
-/// As [`backfix`], for another copy of the command.
-pub fn backfix_at(path: &Path) -> Command {
-    let mut command = Command::new(path);
+/// Has the calls of `backfix` in `command` share one cache with all others, so that the runtime is
+/// compiled once. They do not optimize.
+pub fn with_test_cache(mut command: Command) -> Command {
     command.env("BACKFIX_CACHE", target().join("tmp/cache")).env("BACKFIX_OPTIMIZE", "0");
     command
 }

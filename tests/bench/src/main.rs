@@ -8,6 +8,7 @@ mod peer;
 mod pruning;
 mod race;
 mod searches;
+mod sql;
 mod transactions;
 mod workloads;
 
@@ -20,12 +21,13 @@ struct Part {
     run: fn(),
 }
 
-const PARTS: [Part; 6] = [
+const PARTS: [Part; 7] = [
     Part { name: "race", run: race::against_peers },
     Part { name: "scaling", run: race::with_ten_times_the_data },
     Part { name: "searches", run: searches::run },
     Part { name: "transactions", run: transactions::run },
     Part { name: "pruning", run: pruning::run },
+    Part { name: "sql", run: sql::run },
     Part { name: "build", run: build_time::run },
 ];
 

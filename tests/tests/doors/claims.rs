@@ -29,7 +29,7 @@ fn a_counterexample_can_be_run() {
 }
 
 #[test]
-fn a_claim_that_is_not_proved_stops_every_command_but_prove() {
+fn a_claim_that_is_not_proved_stops_all_that_compiles_the_rules() {
     let refuted = format!("{RULES} .prove none: small(_) -> false.");
     let undecided = format!("{RULES} .prove square: small(x) -> x * x < 26.");
     let folder = Folder::with(&[("refuted.dl", &refuted), ("undecided.dl", &undecided)]);

@@ -79,6 +79,41 @@ fn show_prints_each_stage() {
 }
 
 #[test]
+fn the_graph_marks_roles_recursion_negation_and_aggregates() {
+    let rules = "
+        .decl edge, path(from: number, to: number) .input edge
+        .decl node, odd?(x: number) .output node
+        path(x, z) :- edge(x, z); path(x, y), edge(y, z).
+        node(count : edge(_, _)).
+        odd?(x) :- node(x), !path(x, _).
+        .query path(x) :- path(x, x).
+        .constraint stay: removed edge(_, _) -> false.";
+    let folder = Folder::with(&[("p.dl", rules)]);
+    let show = |options| folder.run(&format!("show p.dl --stage graph {options}")).success();
+    let marks = [
+        r#""edge" [shape=cylinder];"#,
+        r#""node" [peripheries=2];"#,
+        "style=rounded;\n    \"path\";\n  }",
+        r#"[label="query path", shape=oval];"#,
+        r#"[label="constraint stay", shape=note];"#,
+        r#""path" -> "odd?" [style=dashed, label="not"];"#,
+        r#""edge" -> "node" [style=bold, label="count"];"#,
+        r#""edge" -> "removed edge" [style=dotted];"#,
+    ];
+    assert_mentions(&show(""), &marks);
+    assert_eq!(show("--query path").matches(" -> ").count(), 3);
+    assert!(!show("--query path").contains("odd?") && !show("--no-constraints").contains("stay"));
+}
+
+#[test]
+fn an_optimized_program_gives_the_same_results() {
+    let folder = paths();
+    let run = |level| Ran::of(folder.command("run p.dl -D -").env("BACKFIX_OPTIMIZE", level), "");
+    assert_eq!(run("").success(), run("0").success());
+    assert_mentions(&run("yes").failure(1), &["`BACKFIX_OPTIMIZE`", "0 or 1"]);
+}
+
+#[test]
 fn bad_usage_has_a_status_of_its_own() {
     let folder = paths();
     assert_mentions(&folder.run("run p.dl --fast").failure(2), &["--fast"]);

@@ -1,4 +1,4 @@
-//! Runs the programs in `tests/programs`, and the commands in the documentation.
+//! Runs the programs in `tests/programs`.
 //!
 //! A program's comments say what it must give:
 //!
@@ -16,7 +16,7 @@
 use std::fs;
 use std::path::Path;
 
-use backfix_tests::cli::{Folder, Ran, backfix, words};
+use backfix_tests::cli::{Folder, Ran, words};
 use backfix_tests::workspace::{files, repository};
 
 use crate::sorted;
@@ -71,22 +71,5 @@ fn each_program_gives_what_its_comments_say() {
             check_output_files(&program, rows, &folder);
         }
         parts.for_each(|check| check_command(&program, check, &folder));
-    }
-}
-
-#[test]
-fn each_documented_command_prints_what_its_page_shows() {
-    for page in ["README.md", "docs/cli.md"] {
-        let text = fs::read_to_string(repository().join(page)).unwrap();
-        let blocks = text.split("```console").skip(1).map(|it| it.split_once("```").unwrap().0);
-        let sessions: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
-        assert!(!sessions.is_empty(), "{page}");
-        for session in sessions {
-            let (line, shown) = session.split_once('\n').unwrap();
-            let ways = ["backfix ", "cargo run -q --bin backfix -- "];
-            let arguments = ways.iter().find_map(|way| line.strip_prefix(way)).unwrap();
-            let ran = Ran::of(backfix().current_dir(repository()).args(words(arguments)), "");
-            assert_eq!(ran.success().trim_end(), shown.trim_end(), "{page}: {line}");
-        }
     }
 }

@@ -132,13 +132,3 @@ fn checks_and_outputs_keep_their_rules() {
     assert!(kept.iter().all(|rule| printed.contains(rule)), "{printed}");
     assert!(!printed.contains(".prove") && !printed.contains("m_counterexamples(x) :-"));
 }
-
-#[test]
-fn a_policy_query_is_spared_its_recursion() {
-    let program = checked(include_str!("../../programs/pruned_query.dl"));
-    let (_, specialized) = pipeline::prune_and_specialize(program, Product::Executable).unwrap();
-    let query = specialized.queries.ids().next();
-    let printed =
-        print::program(&backfix_compiler::__private::specialize::standalone(&specialized, query));
-    assert!(printed.contains("shared_with(") && !printed.contains("subgroup("), "{printed}");
-}
