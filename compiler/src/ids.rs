@@ -11,6 +11,16 @@ pub trait Id: Copy {
     fn index(self) -> usize;
 }
 
+impl Id for usize {
+    fn new(index: usize) -> Self {
+        index
+    }
+
+    fn index(self) -> usize {
+        self
+    }
+}
+
 /// Declares a newtype that implements [`Id`].
 macro_rules! define_id {
     ($(#[$doc:meta])* $name:ident) => {

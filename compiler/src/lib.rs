@@ -7,6 +7,7 @@
 //! [describes](Program::describe) a query, or compiles one to [SQL](Program::sql).
 
 mod api;
+mod partition;
 
 /// The stages, for the macro, the command and the tests. They are no part of the API, and change
 /// in any release.

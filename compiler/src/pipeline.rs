@@ -3,7 +3,7 @@
 use crate::constrain::{Removal, prune};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Program, Specialized};
-use crate::logic::linearize_closures;
+use crate::logic::{linearize_closures, split_long_bodies, tabulate_constants};
 use crate::plan::{self, Plan};
 use crate::prove::check_claims;
 
@@ -31,6 +31,8 @@ pub fn prune_and_specialize(
     let outputs = program.relations.iter().filter(|(_, relation)| relation.is_output());
     let materialized = outputs.filter(|_| product == Product::Library).map(|(id, _)| id).collect();
     let removals = prune(&mut program, &materialized);
+    tabulate_constants(&mut program);
+    split_long_bodies(&mut program)?;
     Ok((removals, crate::specialize::specialize(&program, &materialized)?))
 }
 

@@ -6,7 +6,7 @@ use super::Report;
 use super::lower::Lowered;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::ids::IdVec;
-use crate::ir::{Literal, Operator, Program, RelationId, Term, strata};
+use crate::ir::{Literal, Operator, Program, RelationId, strata};
 
 pub(super) fn check(rules: &[Lowered], program: &Program, report: &mut Report) {
     let strata = strata(program);
@@ -36,19 +36,11 @@ pub(super) fn check(rules: &[Lowered], program: &Program, report: &mut Report) {
             let note = format!("it has {atoms}, and one version for each, counted from 0");
             report.add(Diagnostic::error(message).at(order.span).note(note));
         }
-        if recursive_atoms > 0 && counts(lowered) {
+        if recursive_atoms > 0 && lowered.rule.applies(Operator::Counter) {
             let error = Diagnostic::error("a recursive rule cannot use `autoinc()`");
             report.add(error.at(lowered.rule.span).note("it would derive new tuples for ever"));
         }
     }
-}
-
-fn counts(lowered: &Lowered) -> bool {
-    let mut found = false;
-    lowered.rule.walk_terms(&mut |term| {
-        found |= matches!(term, Term::Apply { operator: Operator::Counter, .. });
-    });
-    found
 }
 
 struct Graph<'a> {

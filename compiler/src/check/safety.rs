@@ -5,9 +5,8 @@ use std::collections::{BTreeSet, HashMap};
 use super::Report;
 use super::lower::Lowered;
 use crate::diagnostic::Diagnostic;
-use crate::ids::IdVec;
 use crate::ir::{
-    Comparison, Literal, Program, RelationId, Rule, Term, VarId, bound_variables, outer_variables,
+    Comparison, Literal, Program, Rule, Term, VarId, bound_variables, outer_variables, reachable,
 };
 
 type Variables = BTreeSet<VarId>;
@@ -15,8 +14,8 @@ type Variables = BTreeSet<VarId>;
 pub(super) fn check(rules: &[Lowered], program: &Program, has_queries: bool, report: &mut Report) {
     let reads = program.dependencies();
     let outputs = program.relations.iter().filter(|(_, it)| it.is_output()).map(|(id, _)| id);
-    let in_full = reachable(&reads, outputs.chain(program.statements()).collect());
-    let on_demand = reachable(&reads, program.queries.values().map(|it| it.relation).collect());
+    let in_full = reachable(outputs.chain(program.statements()), &reads, |_| true);
+    let on_demand = reachable(program.queries.values().map(|it| it.relation), &reads, |_| true);
     let parameters: HashMap<_, _> =
         program.queries.values().map(|it| (it.relation, it.parameters)).collect();
     // A query may reach a relation through a rule that was dropped for its errors.
@@ -25,7 +24,9 @@ pub(super) fn check(rules: &[Lowered], program: &Program, has_queries: bool, rep
         let head = &lowered.rule.head;
         let given = match parameters.get(&head.relation) {
             Some(&count) => &head.args[..count],
-            None if !in_full[head.relation] && (on_demand[head.relation] || incomplete) => {
+            None if !in_full.contains(&head.relation)
+                && (on_demand.contains(&head.relation) || incomplete) =>
+            {
                 &head.args
             }
             None => &[],
@@ -33,19 +34,6 @@ pub(super) fn check(rules: &[Lowered], program: &Program, has_queries: bool, rep
         let unbound = unbound(&lowered.rule, &given.iter().flat_map(Term::variables).collect());
         explain(lowered, &unbound).into_iter().for_each(|error| report.add(error));
     }
-}
-
-fn reachable(
-    reads: &IdVec<RelationId, Vec<RelationId>>,
-    mut pending: Vec<RelationId>,
-) -> IdVec<RelationId, bool> {
-    let mut reached = reads.map(|_| false);
-    while let Some(relation) = pending.pop() {
-        if !std::mem::replace(&mut reached[relation], true) {
-            pending.extend(&reads[relation]);
-        }
-    }
-    reached
 }
 
 /// The variables of `rule` that get no value when the caller binds `given`.

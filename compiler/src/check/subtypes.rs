@@ -11,6 +11,7 @@ use super::draft::{Draft, Expr, ExprKind, Goal};
 use super::types::Members;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Aggregator, VarId};
+use crate::partition::Partition;
 use crate::source::Span;
 
 /// Checks the body of `draft`, and that its head fits `columns`.
@@ -27,8 +28,7 @@ pub(super) fn check(draft: &Draft, columns: &[Slot], declared: &Declarations, re
 struct Subtypes<'a> {
     declared: &'a Declarations,
     report: &'a mut Report,
-    /// A union-find over variables.
-    linked: HashMap<VarId, VarId>,
+    linked: Partition<VarId>,
     bounds: HashMap<VarId, Bound>,
 }
 
@@ -41,13 +41,6 @@ struct Bound {
 }
 
 impl Subtypes<'_> {
-    fn root(&mut self, var: VarId) -> VarId {
-        let root = std::iter::successors(Some(var), |var| self.linked.get(var).copied()).last();
-        let root = root.unwrap_or(var);
-        self.linked.extend((root != var).then_some((var, root)));
-        root
-    }
-
     fn declared(&self, slot: Slot) -> Option<Bound> {
         let (types, ty) = (&self.declared.types, slot.ty?);
         types.representation(ty)?;
@@ -61,7 +54,7 @@ impl Subtypes<'_> {
     fn bound(&mut self, expr: &Expr) -> Option<Bound> {
         match expr.kind {
             ExprKind::Var(var) => {
-                let root = self.root(var);
+                let root = self.linked.root(var);
                 self.bounds.get(&root).cloned()
             }
             ExprKind::Cast(ty) => self.declared(Slot { ty: Some(ty), span: expr.span }),
@@ -127,8 +120,8 @@ impl Subtypes<'_> {
             }
         }
         if let (Some(left), Some(right)) = (left.as_var(), right.as_var()) {
-            let (left, right) = (self.root(left), self.root(right));
-            self.linked.extend((left != right).then_some((left, right)));
+            let (left, right) = (self.linked.root(left), self.linked.root(right));
+            self.linked.merge_into(left, right);
         }
     }
 
@@ -151,7 +144,7 @@ impl Subtypes<'_> {
             narrowed.members = members;
         }
         if let Some(var) = expr.as_var() {
-            let root = self.root(var);
+            let root = self.linked.root(var);
             self.bounds.insert(root, narrowed);
         }
         true

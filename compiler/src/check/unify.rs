@@ -6,6 +6,7 @@ use super::declarations::{Declarations, Slot};
 use crate::diagnostic::{Diagnostic, alternatives, counted};
 use crate::ids::{IdVec, define_id};
 use crate::ir::{CompositeKind, Constructor, Program, Type};
+use crate::partition::Partition;
 use crate::source::Span;
 
 /// How deeply records without a declared type may nest.
@@ -97,7 +98,6 @@ pub(super) struct Use {
 
 #[derive(Clone)]
 struct Class {
-    parent: Option<Node>,
     kinds: Kinds,
     ty: Option<Type>,
     /// The fields of a record whose type is not known yet.
@@ -106,44 +106,40 @@ struct Class {
     reason: Span,
 }
 
-/// A union-find over [`Node`]s.
+/// The class of each [`Node`].
 #[derive(Default)]
-pub(super) struct Classes(IdVec<Node, Class>);
+pub(super) struct Classes {
+    partition: Partition<Node>,
+    /// Only those of roots are up to date.
+    classes: IdVec<Node, Class>,
+}
 
 impl Classes {
     pub(super) fn among(&mut self, kinds: Kinds, reason: Span) -> Node {
-        self.0.push(Class { parent: None, kinds, ty: None, fields: None, reason })
+        self.classes.push(Class { kinds, ty: None, fields: None, reason })
     }
 
     /// A node of type `ty`; of any type if that is unknown after an error.
     pub(super) fn exactly(&mut self, ty: Option<Type>, reason: Span, program: &Program) -> Node {
         let node = self.among(ty.map_or(Kinds::ANY, |ty| Kinds::of(ty, program)), reason);
-        self.0[node].ty = ty;
+        self.classes[node].ty = ty;
         node
     }
 
     pub(super) fn record(&mut self, fields: Vec<Use>, reason: Span) -> Node {
         let node = self.among(Kinds::RECORD, reason);
-        self.0[node].fields = Some(fields);
-        node
-    }
-
-    fn root(&mut self, mut node: Node) -> Node {
-        while let Some(parent) = self.0[node].parent {
-            self.0[node].parent = self.0[parent].parent.or(Some(parent));
-            node = parent;
-        }
+        self.classes[node].fields = Some(fields);
         node
     }
 
     pub(super) fn known(&mut self, node: Node) -> Option<Type> {
-        let root = self.root(node);
-        self.0[root].ty
+        let root = self.partition.root(node);
+        self.classes[root].ty
     }
 
     pub(super) fn kinds(&mut self, node: Node) -> Kinds {
-        let root = self.root(node);
-        self.0[root].kinds
+        let root = self.partition.root(node);
+        self.classes[root].kinds
     }
 
     /// Gives `node` the type `ty` if it has none and could have this one.
@@ -153,8 +149,8 @@ impl Classes {
         ty: Type,
         declared: &Declarations,
     ) -> Result<(), Diagnostic> {
-        let root = self.root(node);
-        let Class { kinds, ty: known, reason, .. } = self.0[root];
+        let root = self.partition.root(node);
+        let Class { kinds, ty: known, reason, .. } = self.classes[root];
         if known.is_some() || !kinds.includes(Kinds::of(ty, &declared.program)) {
             return Ok(());
         }
@@ -171,11 +167,11 @@ impl Classes {
     ) -> Result<(), Diagnostic> {
         let mut pending = vec![(found, wanted)];
         while let Some((Use { node, span }, wanted)) = pending.pop() {
-            let (root, other) = (self.root(node), self.root(wanted));
+            let (root, other) = (self.partition.root(node), self.partition.root(wanted));
             if root == other {
                 continue;
             }
-            let (found, wanted) = (self.0[root].clone(), self.0[other].clone());
+            let (found, wanted) = (self.classes[root].clone(), self.classes[other].clone());
             let (kinds, ty) = (found.kinds & wanted.kinds, found.ty.or(wanted.ty));
             if kinds.0 == 0 || wanted.ty.is_some_and(|wanted| Some(wanted) != ty) {
                 return Err(mismatch(&found, &wanted, span, declared));
@@ -207,8 +203,8 @@ impl Classes {
             }
             let reason = if (kinds, ty) == (found.kinds, found.ty) { found.reason } else { span };
             let fields = own.filter(|_| ty.is_none()).cloned();
-            self.0[root] = Class { parent: None, kinds, ty, fields, reason };
-            self.0[other].parent = Some(root);
+            self.classes[root] = Class { kinds, ty, fields, reason };
+            self.partition.merge_into(other, root);
         }
         Ok(())
     }
@@ -228,8 +224,8 @@ impl Classes {
         declared: &mut Declarations,
         depth: usize,
     ) -> Result<Type, Diagnostic> {
-        let root = self.root(node);
-        let Class { kinds, ty, reason, .. } = self.0[root];
+        let root = self.partition.root(node);
+        let Class { kinds, ty, reason, .. } = self.classes[root];
         let word = declared.program.word;
         let ty = match ty {
             Some(ty) => ty,
@@ -242,14 +238,14 @@ impl Classes {
                 return Err(error.help("name the type, as in `as([1, nil], List)`"));
             }
             None => {
-                let fields = self.0[root].fields.clone().unwrap_or_default();
+                let fields = self.classes[root].fields.clone().unwrap_or_default();
                 let fields =
                     fields.iter().map(|it| self.decide_within(it.node, declared, depth - 1));
                 let fields = fields.collect::<Result<_, _>>()?;
                 Type::Composite(declared.anonymous_record(fields, reason))
             }
         };
-        self.0[root].ty = Some(ty);
+        self.classes[root].ty = Some(ty);
         Ok(ty)
     }
 }

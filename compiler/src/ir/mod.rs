@@ -23,7 +23,7 @@ pub use program::{
 };
 pub use rule::{Aggregate, Atom, Generator, Literal, Rule, Subsumption, Variable};
 pub use statement::{Change, Claim, Constraint, Direction, Update};
-pub use strata::{Stratum, strata};
+pub use strata::{Stratum, reachable, strata};
 pub use term::{Constant, Term, VarId};
 pub use types::{
     Composite, CompositeId, CompositeKind, Constructor, FloatType, ForeignId, ForeignType, IntType,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Aggregator, Comparison, FunctorId, RelationId, Term, Type, VarId};
+use super::{Aggregator, Comparison, FunctorId, Operator, RelationId, Term, Type, VarId};
 use crate::ids::IdVec;
 use crate::source::Span;
 
@@ -187,6 +187,13 @@ impl Atom {
 }
 
 impl Rule {
+    /// Whether `operator` stands anywhere in the rule.
+    pub fn applies(&self, operator: Operator) -> bool {
+        let mut terms = Vec::from_iter(&self.head.args);
+        self.body.iter().for_each(|literal| literal.walk(&mut |it| terms.extend(it.terms())));
+        terms.into_iter().any(|term| term.applies(operator))
+    }
+
     /// Calls `visit` on every term of the rule, at any depth.
     pub fn walk_terms<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
         self.head.args.iter().for_each(|term| term.walk(visit));

@@ -1,5 +1,7 @@
 //! The order in which relations can be computed.
 
+use std::collections::BTreeSet;
+
 use super::{Literal, Program, RelationId};
 use crate::ids::IdVec;
 
@@ -29,6 +31,21 @@ impl Program {
         }
         reads
     }
+}
+
+/// `roots`, and what they read through relations that `admits` lets in.
+pub fn reachable(
+    roots: impl IntoIterator<Item = RelationId>,
+    reads: &IdVec<RelationId, Vec<RelationId>>,
+    admits: impl Fn(RelationId) -> bool,
+) -> BTreeSet<RelationId> {
+    let (mut reached, mut waiting) = (BTreeSet::new(), Vec::from_iter(roots));
+    while let Some(relation) = waiting.pop() {
+        if reached.insert(relation) {
+            waiting.extend(reads[relation].iter().filter(|&&read| admits(read)));
+        }
+    }
+    reached
 }
 
 /// The strongly connected components of `program`'s relations, each after those that it reads.

@@ -86,6 +86,12 @@ impl Term {
         self.children().iter().for_each(|child| child.walk(visit));
     }
 
+    /// Whether `operator` stands anywhere in the term.
+    pub fn applies(&self, operator: Operator) -> bool {
+        matches!(self, Self::Apply { operator: found, .. } if *found == operator)
+            || self.children().iter().any(|child| child.applies(operator))
+    }
+
     /// The variable that this term is, if it is one.
     pub fn as_var(&self) -> Option<VarId> {
         if let Self::Var(var) = self { Some(*var) } else { None }

@@ -3,22 +3,14 @@
 use std::collections::BTreeSet;
 
 use crate::ids::IdVec;
-use crate::ir::{Program, RelationId, Rule, Term};
+use crate::ir::{Program, RelationId, Rule, Term, reachable};
 
 /// `roots` and every relation that they read, directly or not.
 pub fn cone(
     program: &Program,
     roots: impl IntoIterator<Item = RelationId>,
 ) -> BTreeSet<RelationId> {
-    let reads = program.dependencies();
-    let mut pending: Vec<_> = roots.into_iter().collect();
-    let mut reached = BTreeSet::new();
-    while let Some(relation) = pending.pop() {
-        if reached.insert(relation) {
-            pending.extend(&reads[relation]);
-        }
-    }
-    reached
+    reachable(roots, &program.dependencies(), |_| true)
 }
 
 /// The rules of each relation.

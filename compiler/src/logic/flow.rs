@@ -54,9 +54,14 @@ impl Flow {
             }
             Literal::Not(_) | Literal::Aggregate(_) => {
                 let is_known = |var| self.bound.contains(var) || Some(*var) == literal.result();
-                literal.variables().intersection(&self.scope).all(is_known)
+                self.shared_by(literal).iter().all(is_known)
             }
         }
+    }
+
+    /// The variables of `literal` that are not confined to a body nested in it.
+    pub fn shared_by(&self, literal: &Literal) -> BTreeSet<VarId> {
+        &literal.variables() & &self.scope
     }
 
     /// Runs `literal`.

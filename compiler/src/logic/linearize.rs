@@ -40,7 +40,7 @@ pub fn linearize_closures(program: &mut Program) {
             program.rules[recursive] = linear;
             continue;
         }
-        let name = names.claim(&format!("{}_step", declared.name));
+        let name = names.claim_beside(declared, "step");
         let step = Relation::new(name, declared.columns.clone(), declared.span);
         let step = program.relations.push(step);
         bases.iter().for_each(|&base| program.rules[base].head.relation = step);

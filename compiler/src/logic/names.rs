@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::ir::Relation;
+
 /// The names in use in one namespace.
 #[derive(Debug, Default)]
 pub struct Names {
@@ -24,5 +26,10 @@ impl Names {
         }
         self.taken.insert(name.clone(), 1);
         name
+    }
+
+    /// Takes a name for a relation that plays this `role` for `owner`.
+    pub fn claim_beside(&mut self, owner: &Relation, role: &str) -> String {
+        self.claim(&format!("{}_{role}", owner.name))
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::domains::infer;
 use super::flow::flowing_columns;
 use super::lower::Lowering;
-use super::order::Context;
+use super::order::{Context, most_orders};
 use super::prepare::{Upkeep, extremum};
 use super::schedule::Schedule;
 use super::strata::{Lowered, Planner, Purpose, RulesByHead};
@@ -26,16 +26,23 @@ pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
     let Prepared { program, retractions, upkeep, .. } = &prepared;
     let (domains, rules, sites) = lower_all(&prepared, schedule);
     let (mut storage, flows) = lay_out(program, &rules, schedule);
-    let plan_all = |storage: &IdVec<RelationId, Storage>, is_draft| {
-        let context =
-            Context { storage, domains: &domains, is_local: &schedule.is_local, is_draft };
+    let plan_all = |storage: &IdVec<RelationId, Storage>, is_draft, most_orders| {
+        let context = Context {
+            storage,
+            domains: &domains,
+            is_local: &schedule.is_local,
+            is_draft,
+            most_orders,
+        };
         let planner = Planner { context, schedule, rules: &rules, flows: &flows, upkeep };
         schedule.procedures().map(|part| planner.procedure(part)).collect::<Vec<_>>()
     };
     // Joins say which tables of an input they want, and then make do with the one that it has.
-    let draft = plan_all(&storage, true);
+    let draft = plan_all(&storage, true, 1);
     layout::choose_input_set_columns(draft.iter().flat_map(Procedure::orders), &mut storage);
-    let mut procedures = plan_all(&storage, false);
+    let drafted = draft.iter().flat_map(Procedure::orders).map(|order| order.visits.len());
+    let atoms = drafted.chain(upkeep.repairs.iter().map(|rule| rule.body.len())).sum();
+    let mut procedures = plan_all(&storage, false, most_orders(atoms));
 
     for read in procedures.iter().flat_map(Procedure::orders).flat_map(|order| order.reads.values())
     {
@@ -164,14 +171,10 @@ fn ordered_types(rule: &Rule, program: &Program) -> Vec<Type> {
 
 /// Whether a result could tell in which order the tuples were found, and so how many threads ran.
 fn depends_on_order(program: &Program, procedures: &[Procedure]) -> bool {
-    let (mut counts, mut reads_ids) = (false, false);
-    for rule in &program.rules {
-        rule.walk_terms(&mut |term| {
-            counts |= matches!(term, Term::Apply { operator: Operator::Counter, .. });
-            reads_ids |= matches!(term, Term::Apply { operator: Operator::Ordinal, .. });
-        });
-    }
-    reads_ids |= program.relations.values().any(|relation| !relation.choice_domains.is_empty());
+    let uses = |operator| program.rules.iter().any(|rule| rule.applies(operator));
+    let reads_ids = uses(Operator::Ordinal)
+        || program.relations.values().any(|relation| !relation.choice_domains.is_empty());
     let creates_ids = |order: &Order| order.steps.iter().any(Step::creates_values);
-    counts || reads_ids && procedures.iter().flat_map(Procedure::orders).any(creates_ids)
+    uses(Operator::Counter)
+        || reads_ids && procedures.iter().flat_map(Procedure::orders).any(creates_ids)
 }

@@ -108,7 +108,7 @@ impl Lowering<'_> {
                 // A counter moves on once for each match of the atoms.
                 let atoms = siblings.iter().filter(|literal| matches!(literal, Literal::Atom(_)));
                 let mut after = Vars::new();
-                if counts(left) || counts(right) {
+                if left.applies(Operator::Counter) || right.applies(Operator::Counter) {
                     after.extend(atoms.flat_map(Literal::variables));
                 }
                 Goal::Compare {
@@ -164,10 +164,4 @@ impl Lowering<'_> {
         };
         Expression { form, ty: term.ty(&self.rule.variables, self.program) }
     }
-}
-
-/// Whether `term` uses `autoinc()`.
-fn counts(term: &Term) -> bool {
-    matches!(term, Term::Apply { operator: Operator::Counter, .. })
-        || term.children().iter().any(counts)
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Role;
 use super::prepare::{Upkeep, transient};
 use crate::ids::IdVec;
-use crate::ir::{Program, QueryId, RelationId, SpecializedQuery, Stratum, strata};
+use crate::ir::{Program, QueryId, RelationId, SpecializedQuery, Stratum, reachable, strata};
 
 /// The relations that anything needs, by who computes them.
 pub(super) struct Schedule {
@@ -93,21 +93,6 @@ fn declared_roles(program: &Program, upkeep: &Upkeep) -> IdVec<RelationId, Role>
     transient(program).into_iter().for_each(|relation| roles[relation] = Role::Transient);
     upkeep.surveys.values().flatten().for_each(|&relation| roles[relation] = Role::Survey);
     roles
-}
-
-/// `roots`, and what they read through relations that `admits` lets in.
-fn reachable(
-    roots: impl IntoIterator<Item = RelationId>,
-    reads: &IdVec<RelationId, Vec<RelationId>>,
-    admits: impl Fn(RelationId) -> bool,
-) -> BTreeSet<RelationId> {
-    let (mut reached, mut waiting) = (BTreeSet::new(), Vec::from_iter(roots));
-    while let Some(relation) = waiting.pop() {
-        if reached.insert(relation) {
-            waiting.extend(reads[relation].iter().filter(|&&read| admits(read)));
-        }
-    }
-    reached
 }
 
 impl Schedule {

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use super::meta::{Link, MetaProgram};
 use super::partial::unfold_static;
-use crate::ids::{Id, IdVec};
+use crate::ids::Id;
 use crate::ir::{
     Atom, Change, Constructor, Direction, Literal, Program, RelationId, Rule, Term, VarId,
 };
-use crate::logic::{as_atom, fresh_variables};
+use crate::logic::as_atom;
 
 /// One way in which a transaction can affect a rule.
 #[derive(Clone, Debug)]
@@ -41,7 +41,6 @@ pub fn potential_updates(
         branches: 0,
         can_change: &can_change,
     };
-    encoder.admit_every_formula();
     let instances: BTreeMap<Constructor, usize> =
         rules.iter().enumerate().map(|(position, rule)| (encoder.rule(rule), position)).collect();
 
@@ -93,14 +92,6 @@ struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
-    /// Unfolding meets only formulas that stand in rules, so their table may hold all.
-    fn admit_every_formula(&mut self) {
-        let relation = self.link.relation("formula");
-        let (declared, mut variables) = (&self.program.relations[relation], IdVec::default());
-        let head = Atom { relation, args: fresh_variables(&declared.columns, &mut variables) };
-        self.program.rules.push(Rule { head, body: Vec::new(), variables, span: declared.span });
-    }
-
     /// Adds the rows for `rule`, and gives the branch of its instances.
     fn rule(&mut self, rule: &Rule) -> Constructor {
         let (branch, body) = (self.branch(), self.conjunction(&rule.body, rule));

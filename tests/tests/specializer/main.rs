@@ -3,6 +3,8 @@
 mod demand;
 mod interpreted;
 mod limits;
+mod long_rules;
+mod mutations;
 mod random;
 mod shapes;
 

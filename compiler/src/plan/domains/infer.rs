@@ -8,6 +8,7 @@ use crate::ir::{
     Aggregator, Atom, Comparison, Constructor, FloatType, Literal, Operator, Program, RelationId,
     Rule, Term, Type, VarId,
 };
+use crate::partition::Partition;
 use crate::plan::prepare::{is_operand, range_variables};
 
 /// The domain of each variable of one rule.
@@ -72,10 +73,10 @@ fn numbers_symbols(rule: &Rule, program: &Program) -> bool {
     found
 }
 
-/// Union-find over places.
+/// The places, and which of them share a domain.
 #[derive(Default)]
 struct Places {
-    parents: Vec<Place>,
+    partition: Partition<Place>,
     types: Vec<Type>,
     /// Places that would rather keep their numbers than have them renumbered.
     inline: Vec<Place>,
@@ -88,15 +89,14 @@ struct Places {
 
 impl Places {
     fn add(&mut self, ty: Type) -> Place {
-        let mut place = self.parents.len();
+        let mut place = self.types.len();
         if is_tiny(ty)
             || matches!(ty, Type::Composite(_) | Type::Foreign(_))
             || ty == Type::Symbol && self.shares_symbols
         {
             place = *self.whole_types.entry(ty).or_insert(place);
         }
-        if place == self.parents.len() {
-            self.parents.push(place);
+        if place == self.types.len() {
             self.types.push(ty);
         }
         place
@@ -164,29 +164,21 @@ impl Places {
     }
 
     fn unite(&mut self, a: Place, b: Place) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.parents[a.max(b)] = a.min(b);
-    }
-
-    fn root(&mut self, mut place: Place) -> Place {
-        while self.parents[place] != place {
-            self.parents[place] = self.parents[self.parents[place]];
-            place = self.parents[place];
-        }
-        place
+        let (a, b) = (self.partition.root(a), self.partition.root(b));
+        self.partition.merge_into(a.max(b), a.min(b));
     }
 
     /// The domains, and that of each place.
     fn number(&mut self) -> (IdVec<DomainId, Domain>, Vec<DomainId>) {
-        let mut wants_inline = vec![false; self.parents.len()];
+        let mut wants_inline = vec![false; self.types.len()];
         for place in self.inline.clone() {
-            wants_inline[self.root(place)] = true;
+            wants_inline[self.partition.root(place)] = true;
         }
         let (mut all, mut domain_of) = (IdVec::default(), Vec::new());
         // Inline domains have no dictionary, so one for each type is enough.
         let mut inline_domains = BTreeMap::new();
-        for place in 0..self.parents.len() {
-            let (root, ty) = (self.root(place), self.types[place]);
+        for place in 0..self.types.len() {
+            let (root, ty) = (self.partition.root(place), self.types[place]);
             let inline = is_tiny(ty) || wants_inline[root] && fits_an_id(ty);
             let mut new_domain =
                 || all.push(Domain { ty, inline, constants: Constants::default() });

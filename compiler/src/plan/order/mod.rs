@@ -33,6 +33,8 @@ use crate::ir::{RelationId, Rule, VarId};
 const ORDERS_ONCE: usize = 5;
 /// At most this many for one that runs in each round, or in each transaction.
 const ORDERS_REPEATED: usize = 3;
+/// A program gets fewer orders where all of them together might have more atoms than this.
+const COMPILED_ATOMS: usize = 24_000;
 
 /// What is known of the program as a whole.
 #[derive(Clone, Copy)]
@@ -40,8 +42,15 @@ pub(super) struct Context<'a> {
     pub(super) storage: &'a IdVec<RelationId, Storage>,
     pub(super) domains: &'a Domains,
     pub(super) is_local: &'a IdVec<RelationId, bool>,
-    /// Whether only the favourite order of each join is wanted.
+    /// Whether the plan is only made to see which tables the joins want.
     pub(super) is_draft: bool,
+    /// How many orders a join may have.
+    pub(super) most_orders: usize,
+}
+
+/// How many orders each join may have in a program whose joins have so many `atoms` in all.
+pub(super) fn most_orders(atoms: usize) -> usize {
+    (COMPILED_ATOMS / atoms.max(1)).max(1)
 }
 
 impl Context<'_> {
@@ -111,13 +120,12 @@ pub(super) fn plan_join(
     let (favourite, choices) = order(0);
     let limit = match drive {
         Drive::Nodes(_) => 1,
-        _ if context.is_draft => 1,
         _ if atoms.len() < 3 && !is_doubtful(&favourite, &body, context) => 1,
         _ if is_repeated => ORDERS_REPEATED,
         _ => ORDERS_ONCE,
     };
     let mut orders = vec![favourite];
-    for choice in 1..choices.min(limit) {
+    for choice in 1..choices.min(limit).min(context.most_orders) {
         let (other, _) = order(choice);
         if orders.iter().all(|order| order.visits != other.visits) {
             orders.push(other);

@@ -68,7 +68,6 @@ impl<'a> Encoding<'a> {
         };
         let encoding = Self { program, link, queries: IdVec::default(), subjects: BTreeMap::new() };
         let mut encoder = Encoder { encoding, words, calls: BTreeMap::new() };
-        encoder.admit_every_formula();
         moded.calls.iter().for_each(|(&relation, call)| encoder.declare(relation, call));
         moded.rules.iter().for_each(|rule| encoder.rule(rule));
         moded.roots.iter().for_each(|(query, &root)| encoder.query(query, root));
@@ -87,16 +86,6 @@ impl Branches<'_> {
 }
 
 impl<'a> Encoder<'a> {
-    /// Unfolding meets only formulas that stand in rules, so their table may hold all.
-    fn admit_every_formula(&mut self) {
-        let Encoding { program, link, .. } = &mut self.encoding;
-        let relation = link.relation("formula");
-        let Relation { columns, span, .. } = &program.relations[relation];
-        let mut variables = IdVec::default();
-        let head = Atom { relation, args: fresh_variables(columns, &mut variables) };
-        program.rules.push(Rule { head, body: Vec::new(), variables, span: *span });
-    }
-
     /// Adds a branch to the type `Tuple`.
     fn branch(&mut self, name: String, fields: Vec<Column>, call: &'a Call) -> Constructor {
         let composite = self.words.nothing.composite;

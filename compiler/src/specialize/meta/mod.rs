@@ -7,9 +7,9 @@ use std::sync::LazyLock;
 pub(super) use encode::Encoding;
 
 use crate::check;
-use crate::ids::Id;
-use crate::ir::{CompositeId, Constructor, Program, RelationId, Term, Type};
-use crate::logic::{edit_atoms, edit_bodies, terms_mut};
+use crate::ids::{Id, IdVec};
+use crate::ir::{Atom, CompositeId, Constructor, Program, RelationId, Rule, Term, Type};
+use crate::logic::{edit_atoms, edit_bodies, fresh_variables, terms_mut};
 
 /// A way to answer queries, written as rules in the terms of `vocabulary.dl`.
 #[derive(Debug)]
@@ -81,6 +81,7 @@ impl MetaProgram {
             });
             program.rules.push(rule);
         }
+        link.admit_every_formula(program);
         link
     }
 }
@@ -110,6 +111,14 @@ impl Link<'_> {
             Some(Constructor { composite: self.moved_composite(composite), variant })
         });
         found.expect("the vocabulary declares the branch")
+    }
+
+    /// Unfolding meets only formulas that stand in rules, so their table may hold all.
+    fn admit_every_formula(self, program: &mut Program) {
+        let relation = self.relation("formula");
+        let (declared, mut variables) = (&program.relations[relation], IdVec::default());
+        let head = Atom { relation, args: fresh_variables(&declared.columns, &mut variables) };
+        program.rules.push(Rule { head, body: Vec::new(), variables, span: declared.span });
     }
 
     fn moved_relation(self, relation: RelationId) -> RelationId {
