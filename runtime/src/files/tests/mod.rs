@@ -2,6 +2,7 @@
 
 mod calls;
 mod faults;
+mod mutations;
 mod reading;
 #[cfg(feature = "sqlite")]
 mod sqlite;

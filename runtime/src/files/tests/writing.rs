@@ -66,6 +66,15 @@ fn deep_lists_do_not_overflow_the_stack() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_writer_that_is_never_dropped_leaves_nothing_behind() {
+    let mut relation = Relation::new(&[SYMBOL], TABS);
+    let ids = relation.ids(r#""a""#);
+    std::mem::forget(relation.stage(&ids).unwrap());
+    assert_eq!(fs::read_dir(relation.folder.path()).unwrap().count(), 0);
+}
+
+#[test]
 fn nothing_changes_without_a_commit() {
     let mut relation = Relation::new(&[SYMBOL], TABS);
     fs::write(relation.path(), "old").unwrap();

@@ -6,11 +6,14 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::unnamed;
 use crate::files::FileError;
 use crate::files::error::Fault;
 
 /// How many symbolic links are followed in a row.
 const MOST_LINKS: usize = 40;
+/// How many files are kept without a name. Each stays open, and a process may not have many open.
+const MOST_UNNAMED: usize = 200;
 
 /// Temporary files, each beside the file that it will replace.
 #[derive(Default)]
@@ -23,7 +26,40 @@ pub(super) struct Staging {
 
 struct Staged {
     relation: String,
-    temporary: PathBuf,
+    temporary: Temporary,
+}
+
+enum Temporary {
+    /// Even a process that is killed leaves nothing of it.
+    Unnamed(File),
+    Named(PathBuf),
+}
+
+impl Temporary {
+    /// A new one in `folder`, and a handle to write to it.
+    fn create(folder: &Path, may_be_unnamed: bool) -> io::Result<(Self, File)> {
+        if let Some(file) = may_be_unnamed.then(|| unnamed::create(folder)).flatten() {
+            return Ok((Self::Unnamed(file.try_clone()?), file));
+        }
+        let (path, file) = under_new_name(folder, |path| File::create_new(path))?;
+        Ok((Self::Named(path), file))
+    }
+
+    /// Its path. If it has none, it gets one beside `target`.
+    fn name(&mut self, target: &Path) -> io::Result<PathBuf> {
+        let path = match self {
+            Self::Named(path) => return Ok(path.clone()),
+            Self::Unnamed(file) => {
+                under_new_name(folder_of(target), |to| unnamed::link(file, to))?.0
+            }
+        };
+        *self = Self::Named(path.clone());
+        Ok(path)
+    }
+
+    fn discard(self) -> io::Result<()> {
+        if let Self::Named(path) = self { fs::remove_file(path) } else { Ok(()) }
+    }
 }
 
 impl Staging {
@@ -36,12 +72,12 @@ impl Staging {
         if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
         }
-        let folder = target.parent().unwrap_or(&target);
+        let folder = folder_of(&target);
         self.create_folder(folder)?;
-        let (temporary, file) = create_temporary(folder)?;
+        let (temporary, file) = Temporary::create(folder, self.staged.len() < MOST_UNNAMED)?;
         let staged = Staged { relation: relation.to_owned(), temporary };
         if let Some(earlier) = self.staged.insert(target, staged) {
-            fs::remove_file(&earlier.temporary)?;
+            earlier.temporary.discard()?;
             if earlier.relation != relation {
                 let doubt =
                     Fault::new(format!("`{relation}` is written over `{}`", earlier.relation));
@@ -54,9 +90,16 @@ impl Staging {
 
     /// Renames every temporary file.
     pub fn commit(mut self) -> Result<(), FileError> {
-        for (target, Staged { relation, temporary }) in &self.staged {
-            fs::rename(temporary, target)
-                .map_err(|error| FileError::io(target, format!("write `{relation}`"), &error))?;
+        // A full disk may refuse a name, so all have one before any file is replaced.
+        for replaces in [false, true] {
+            for (target, Staged { relation, temporary }) in &mut self.staged {
+                let named = temporary.name(target);
+                named
+                    .and_then(|path| if replaces { fs::rename(path, target) } else { Ok(()) })
+                    .map_err(|error| {
+                        FileError::io(target, format!("write `{relation}`"), &error)
+                    })?;
+            }
         }
         self.staged.clear();
         self.folders.clear();
@@ -67,7 +110,7 @@ impl Staging {
     pub fn abandon(&mut self) {
         // There is already an error to report, so what cannot be removed is left.
         for staged in std::mem::take(&mut self.staged).into_values() {
-            let _ = fs::remove_file(staged.temporary);
+            let _ = staged.temporary.discard();
         }
         for folder in self.folders.drain(..).rev() {
             let _ = fs::remove_dir(folder);
@@ -109,12 +152,20 @@ fn replaceable_file(path: &Path) -> io::Result<Option<PathBuf>> {
     Ok(None)
 }
 
-fn create_temporary(folder: &Path) -> io::Result<(PathBuf, File)> {
+fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(file)
+}
+
+/// Has `create` make a file under a hidden name that nothing in `folder` has yet.
+fn under_new_name<T>(
+    folder: &Path,
+    create: impl Fn(&Path) -> io::Result<T>,
+) -> io::Result<(PathBuf, T)> {
     static COUNT: AtomicUsize = AtomicUsize::new(0);
     loop {
         let number = COUNT.fetch_add(1, Ordering::Relaxed);
         let path = folder.join(format!(".backfix-{}-{number}.tmp", std::process::id()));
-        match File::create_new(&path) {
+        match create(&path) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
             created => return Ok((path, created?)),
         }
