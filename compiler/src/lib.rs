@@ -19,6 +19,7 @@ pub mod __private {
     pub mod describe;
     pub mod diagnostic;
     pub mod emit;
+    pub mod ground;
     pub mod ids;
     pub mod ir;
     pub mod logic;
@@ -34,8 +35,8 @@ pub mod __private {
 }
 
 use __private::{
-    check, constrain, describe, diagnostic, emit, ids, ir, logic, pipeline, plan, print, prove,
-    reference, source, specialize, sql, syntax,
+    check, constrain, describe, diagnostic, emit, ground, ids, ir, logic, pipeline, plan, print,
+    prove, reference, source, specialize, sql, syntax,
 };
 
 pub use api::{Build, Error, Program, build};

@@ -2,6 +2,7 @@
 
 use crate::constrain::{Removal, prune};
 use crate::diagnostic::Diagnostic;
+use crate::ground::ground;
 use crate::ir::{Program, Specialized};
 use crate::logic::{linearize_closures, split_long_bodies, tabulate_constants};
 use crate::plan::{self, Plan};
@@ -27,9 +28,11 @@ pub fn prune_and_specialize(
     product: Product,
 ) -> Result<(Vec<Removal>, Specialized), Vec<Diagnostic>> {
     check_claims(&program).map_err(|rejection| rejection.errors)?;
+    let shared = ground(&mut program);
     linearize_closures(&mut program);
     let outputs = program.relations.iter().filter(|(_, relation)| relation.is_output());
-    let materialized = outputs.filter(|_| product == Product::Library).map(|(id, _)| id).collect();
+    let materialized =
+        outputs.filter(|_| product == Product::Library).map(|(id, _)| id).chain(shared).collect();
     let removals = prune(&mut program, &materialized);
     tabulate_constants(&mut program);
     split_long_bodies(&mut program)?;

@@ -24,6 +24,8 @@ pub enum Limit {
     Deadline,
     /// More than this many tuples were derived.
     Tuples(usize),
+    /// A query has more than this many indefinite answers.
+    Answers(usize),
     /// The token was cancelled.
     Cancelled,
 }
@@ -34,6 +36,9 @@ impl fmt::Display for Error {
             Self::Stopped(Limit::Deadline) => out.write_str("evaluation passed its deadline"),
             Self::Stopped(Limit::Tuples(limit)) => {
                 write!(out, "evaluation derived more than its limit of {limit} tuples")
+            }
+            Self::Stopped(Limit::Answers(limit)) => {
+                write!(out, "the query has more than its limit of {limit} indefinite answers")
             }
             Self::Stopped(Limit::Cancelled) => out.write_str("evaluation was cancelled"),
             Self::File(error) => error.fmt(out),

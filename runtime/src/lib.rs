@@ -11,13 +11,17 @@
 //! | `regex` | on | The `match` constraint. |
 //! | `gzip` | off | Fact files compressed with gzip. |
 //! | `json` | off | Fact files in JSON. |
+//! | `sat` | off | Rules with disjunctive heads, through the SAT solver batsat. |
 //! | `sqlite` | off | Relations in SQLite databases. Links the system's library. |
 
 mod database;
 mod engine;
 mod error;
 mod executable;
+mod explanation;
+mod features;
 mod files;
+mod ground;
 mod memory;
 mod options;
 mod profile;
@@ -64,10 +68,15 @@ use __private::ops;
 #[cfg(feature = "macros")]
 pub use backfix_macros::datalog;
 pub use error::{Error, Limit};
+pub use explanation::{Explanation, Place, Reason, Step};
 pub use files::FileError;
 pub use options::{CancelToken, Options, Progress};
 pub use profile::{Profile, ProfileEntry};
-pub use typed::{Answers, Changed, Foreign, Iter, Record, Relation, Row, Symbol};
+#[cfg(feature = "sat")]
+pub use typed::MinimalAnswers;
+pub use typed::{
+    Answers, Changed, Foreign, Iter, Record, Relation, Row, Symbol, ThreeValued, Truth,
+};
 pub use violation::{Violation, Witness};
 
 /// What generated code uses. It changes with the compiler, and is no part of the API.
@@ -79,17 +88,19 @@ pub mod __private {
     pub use crate::database::{Commit, Database, Solution, Transaction};
     pub use crate::engine::{
         Atom, Change, Constraint, Derivation, Direction, Discipline, Extremum, Join, JoinPlan,
-        Method, Order, Output, Plan, Procedure, QueryPlan, Read, RelationPlan, Role, Scratch, Site,
-        Source, Stratum, Update, Upkeep, Visit,
+        Method, Order, Output, Plan, Procedure, QueryPlan, Read, Reading, RelationPlan, Results,
+        Role, Scratch, Site, Source, Stratum, Update, Upkeep, Visit,
     };
     pub use crate::executable::main;
     pub use crate::files::{Channel, Format, Transfer};
+    pub use crate::ground::{Origin, OriginKind, Phrase, Solver, Wording};
     pub use crate::storage::{Grouping, Id, Index, Shape, Share};
     pub use crate::typed::{Decoder, Encoder};
     pub use crate::values::{
         CompositeType, Domain, Field, ForeignDictionary, Number, Scalar, VariantType,
         foreign_dictionary, probe,
     };
+    pub use crate::{__require_regex as require_regex, __require_sat as require_sat};
 
     /// Where this crate's source is, for the command line's build script to embed.
     pub const SOURCE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");

@@ -17,26 +17,29 @@ type ProgressListener = dyn Fn(&Progress) + Send + Sync;
 ///
 /// let options = backfix::Options::new().threads(2).timeout(Duration::from_secs(5));
 /// ```
-#[derive(Clone, Default)]
+#[derive(Clone)]
 #[must_use]
 pub struct Options {
     pub(crate) threads: Option<usize>,
     pub(crate) deadline: Option<Instant>,
     pub(crate) timeout: Option<Duration>,
     pub(crate) tuple_limit: Option<usize>,
+    pub(crate) answer_limit: usize,
     pub(crate) cancellation: Option<CancelToken>,
     pub(crate) profile: bool,
     pub(crate) on_progress: Option<Arc<ProgressListener>>,
 }
 
 impl Options {
-    /// No limits and no reporting. A run uses rayon's current pool, and a query its caller's thread.
+    /// No reporting, and no limit but [that on indefinite answers](Self::answer_limit). A run uses
+    /// rayon's current pool, and a query its caller's thread.
     pub const fn new() -> Self {
         Self {
             threads: None,
             deadline: None,
             timeout: None,
             tuple_limit: None,
+            answer_limit: 10_000,
             cancellation: None,
             profile: false,
             on_progress: None,
@@ -63,6 +66,12 @@ impl Options {
         Self { tuple_limit: Some(limit), ..self }
     }
 
+    /// Stops a query over disjunctive rules that has more than `limit` indefinite answers. The
+    /// default is 10,000.
+    pub fn answer_limit(self, limit: usize) -> Self {
+        Self { answer_limit: limit, ..self }
+    }
+
     /// Stops once `token`, or a clone of it, is cancelled.
     pub fn cancel_token(self, token: &CancelToken) -> Self {
         Self { cancellation: Some(token.clone()), ..self }
@@ -79,6 +88,12 @@ impl Options {
     }
 }
 
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl fmt::Debug for Options {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Options")
@@ -86,6 +101,7 @@ impl fmt::Debug for Options {
             .field("deadline", &self.deadline)
             .field("timeout", &self.timeout)
             .field("tuple_limit", &self.tuple_limit)
+            .field("answer_limit", &self.answer_limit)
             .field("profile", &self.profile)
             .finish_non_exhaustive()
     }

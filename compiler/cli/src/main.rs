@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use commands::{Failure, build, check, describe, prove, run, show, sql};
+use commands::{Failure, build, check, describe, prove, run, show, sql, why};
 
 /// Compiles Datalog to specialized Rust, and runs it.
 #[derive(Parser)]
@@ -28,6 +28,8 @@ enum Command {
     Prove(prove::Prove),
     /// Compile a query to one SQL statement
     Sql(sql::Sql),
+    /// Print a proof of a fact, or where each rule fails to derive it
+    Why(why::Why),
 }
 
 fn main() -> ExitCode {
@@ -39,6 +41,7 @@ fn main() -> ExitCode {
         Command::Describe(command) => command.execute(),
         Command::Prove(command) => command.execute(),
         Command::Sql(command) => command.execute(),
+        Command::Why(command) => command.execute(),
     };
     let (status, error) = match outcome {
         Ok(status) => return status,

@@ -25,7 +25,9 @@ impl Program {
     ///
     /// If a name is not that of a query or a relation, or if the query cannot be answered.
     pub fn describe(&self, query: &str, known: &[&str]) -> Result<String, Error> {
-        describe(self.rules(), self.find_query(query)?, &self.find_relations(known)?)
+        let query = self.find_query(query)?;
+        self.require_certain(self.rules().queries[query].relation, "it cannot be described")?;
+        describe(self.rules(), query, &self.find_relations(known)?)
             .map_err(|errors| self.error(errors))
     }
 }

@@ -7,6 +7,7 @@ mod lookup;
 mod program;
 mod prove;
 mod sql;
+mod why;
 
 use std::fs;
 use std::path::Path;

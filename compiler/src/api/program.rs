@@ -21,7 +21,7 @@ use crate::{constrain, ir, syntax};
 #[derive(Clone, Debug)]
 pub struct Program {
     sources: Sources,
-    rules: ir::Program,
+    pub(super) rules: ir::Program,
     warnings: Vec<Diagnostic>,
 }
 
@@ -92,6 +92,22 @@ impl Program {
     #[doc(hidden)]
     pub fn plan(&self, product: Product) -> Result<Plan, Error> {
         pipeline::plan(self.rules.clone(), product).map_err(|errors| self.error(errors))
+    }
+
+    /// An error that tells the `consequence`, if `relation` may have unknown tuples.
+    pub(super) fn require_certain(
+        &self,
+        relation: ir::RelationId,
+        consequence: &str,
+    ) -> Result<(), Error> {
+        let ir::Relation { name, uncertainty, span, .. } = &self.rules.relations[relation];
+        let cause = match uncertainty {
+            None => return Ok(()),
+            Some(ir::Uncertainty::WellFounded) => "negation through recursion",
+            Some(ir::Uncertainty::Indefinite) => "a disjunctive head",
+        };
+        let error = Diagnostic::error(format!("`{name}` depends on {cause}, so {consequence}"));
+        Err(self.error(vec![error.at(*span)]))
     }
 
     /// `diagnostics` about this program, as an error.

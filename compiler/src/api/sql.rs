@@ -31,7 +31,9 @@ impl Program {
     /// If there is no such query, if it needs a rule that `dialect` cannot express or would compute
     /// differently, or if a claim of the program is not proved.
     pub fn sql(&self, query: &str, dialect: Dialect) -> Result<String, Error> {
-        sql(self.rules(), self.find_query(query)?, dialect).map_err(|errors| self.error(errors))
+        let query = self.find_query(query)?;
+        self.require_certain(self.rules().queries[query].relation, "it cannot be compiled to SQL")?;
+        sql(self.rules(), query, dialect).map_err(|errors| self.error(errors))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Applies `.input`, `.output`, `.printsize` and `.limitsize` to their relations.
+//! Applies `.input`, `.output`, `.printsize`, `.limitsize` and `.why` to their relations.
 
 use super::Report;
 use super::components::Placed;
@@ -6,15 +6,27 @@ use super::declarations::Declarations;
 use super::names::Scope;
 use super::transfers::{Direction, Options};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Output, Relation, Transfer};
+use crate::ir::{Output, Relation, RelationId, Transfer};
+use crate::source::Span;
 use crate::syntax::ast::{Item, Name, Setting};
 
-pub(super) fn apply(items: &[Placed], declared: &mut Declarations, report: &mut Report) {
+/// Returns the relation and the place of each `.why`.
+pub(super) fn apply(
+    items: &[Placed],
+    declared: &mut Declarations,
+    report: &mut Report,
+) -> Vec<(RelationId, Span)> {
+    let mut explained = Vec::new();
     for Placed { item, scope, .. } in items {
         let mut apply = |keyword: &Name, names: &[Name], settings: &[Setting]| {
             for name in names {
                 let result = apply_one(keyword, name, Options(settings), scope, declared);
-                report.accept(result);
+                explained.extend(
+                    report
+                        .accept(result)
+                        .filter(|_| keyword.text == "why")
+                        .map(|it| (it, name.span)),
+                );
             }
             Options(settings).unknown().for_each(|warning| report.add(warning));
         };
@@ -30,6 +42,7 @@ pub(super) fn apply(items: &[Placed], declared: &mut Declarations, report: &mut 
         let is_directive = |word: &&Name| matches!(&*word.text, "input" | "output" | "printsize");
         qualifiers.iter().filter(is_directive).for_each(|word| apply(word, names, &[]));
     }
+    explained
 }
 
 fn apply_one(
@@ -38,11 +51,12 @@ fn apply_one(
     options: Options,
     scope: &Scope,
     declared: &mut Declarations,
-) -> Result<(), Diagnostic> {
+) -> Result<RelationId, Diagnostic> {
     let id = declared.relations.find(scope, name)?;
     let relation = &mut declared.program.relations[id];
     if declared.inline.contains(&id) && keyword.text != "limitsize" {
-        let error = Diagnostic::error("an `inline` relation cannot be an input or an output");
+        let what = if keyword.text == "why" { "explained" } else { "an input or an output" };
+        let error = Diagnostic::error(format!("an `inline` relation cannot be {what}"));
         return Err(error.at(name.span).label(relation.span, "declared here"));
     }
     let repeated = || {
@@ -60,6 +74,7 @@ fn apply_one(
             let transfer = options.transfer(Direction::Out, relation, name.span)?;
             add_output(relation, transfer);
         }
+        "why" => {}
         "limitsize" if relation.size_limit.is_some() => return Err(repeated()),
         "limitsize" => {
             let value = options.get("n").unwrap_or(name);
@@ -71,7 +86,7 @@ fn apply_one(
         _ if relation.outputs.contains(&Output::Size) => return Err(repeated()),
         _ => relation.outputs.push(Output::Size),
     }
-    Ok(())
+    Ok(id)
 }
 
 fn add_output(relation: &mut Relation, transfer: Transfer) {

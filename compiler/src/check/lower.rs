@@ -46,6 +46,12 @@ impl Lowered {
         Self { rule, subsumes: false, places, nested_reads, plan: Vec::new() }
     }
 
+    /// Where a negation or an aggregate reads `relation`, or else the whole rule.
+    pub(super) fn place_of(&self, relation: RelationId) -> Span {
+        let found = self.nested_reads.iter().find(|(read, _)| *read == relation);
+        found.map_or(self.rule.span, |&(_, span)| span)
+    }
+
     pub(super) fn add_to(&self, program: &mut ir::Program) {
         match &self.rule.body[..] {
             [Literal::Atom(dominated), Literal::Atom(dominating), body @ ..] if self.subsumes => {
@@ -74,13 +80,21 @@ impl Lowering<'_> {
         let mut heads = Vec::new();
         for head in &rule.heads {
             let mut hoisted = Vec::new();
-            let atom = resolver.head(head, &mut hoisted).filter(|_| !placed.overrides(head));
+            let atom = resolver
+                .head(head, &mut hoisted)
+                .filter(|_| rule.is_disjunctive || !placed.overrides(head));
             heads.extend(atom.map(|atom| (atom, hoisted)));
         }
         let body = resolver.body(&rule.body, true);
         let Some(variables) = resolver.finish() else { return };
         for order in &rule.plan {
             self.report.accept(check_join_order(order, &rule.body));
+        }
+        if rule.is_disjunctive {
+            let (heads, hoisted): (Vec<_>, Vec<_>) = heads.into_iter().unzip();
+            let draft =
+                Draft::new(Vec::new(), [body, hoisted.concat()].concat(), variables, rule.span);
+            return self.disjunctive_rule(rule, heads, draft, placed);
         }
         let first = self.rules.len();
         for (head, hoisted) in heads {

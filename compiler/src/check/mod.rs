@@ -2,7 +2,7 @@
 //!
 //! Components are instantiated and declarations collected first. Each rule then passes through
 //! `resolve`, `disjunction`, `scoping`, `typing` and `subtypes` (see `lower`). Last come the
-//! checks that need all rules: `inline`, `safety` and `recursion`.
+//! checks that need all rules: `inline`, `safety`, `recursion` and `uncertainty`.
 
 mod components;
 mod constants;
@@ -10,6 +10,7 @@ mod declarations;
 mod delta;
 mod directives;
 mod disjunction;
+mod disjunctive_heads;
 mod draft;
 mod factor;
 mod inline;
@@ -26,6 +27,7 @@ mod subtypes;
 mod transfers;
 mod types;
 mod typing;
+mod uncertainty;
 mod unify;
 mod warnings;
 
@@ -74,7 +76,7 @@ pub fn check(program: &ast::Program) -> Result<Checked, Vec<Diagnostic>> {
             );
         }
     }
-    directives::apply(&items, &mut declared, &mut report);
+    let explained = directives::apply(&items, &mut declared, &mut report);
     let mut lowering = Lowering { declared: &mut declared, report: &mut report, rules };
     for placed in &items {
         match placed.item {
@@ -96,7 +98,9 @@ pub fn check(program: &ast::Program) -> Result<Checked, Vec<Diagnostic>> {
     rules.iter().for_each(|rule| rule.add_to(&mut program));
     let has_queries = items.iter().any(|placed| matches!(placed.item, Item::Query(_)));
     safety::check(&rules, &program, has_queries, &mut report);
-    recursion::check(&rules, &program, &mut report);
+    let negations = recursion::check(&rules, &program, declared.pragmas.well_founded, &mut report);
+    uncertainty::check(&rules, negations, &explained, &mut program, &mut report);
+    program.explained = explained.into_iter().map(|(relation, _)| relation).collect();
     match report.errors {
         0 => Ok(Checked { program, warnings: report.into_sorted() }),
         _ => Err(report.into_sorted()),

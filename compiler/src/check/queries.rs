@@ -6,7 +6,7 @@ use super::lower::Lowering;
 use super::names::{Scope, check_distinct};
 use super::resolve::Resolver;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Column, Query, Relation};
+use crate::ir::{Column, Query, Reading, Relation};
 use crate::syntax::ast::{self, QueryColumn};
 
 impl Lowering<'_> {
@@ -49,7 +49,12 @@ impl Lowering<'_> {
         let relation = Relation::new(self.declared.fresh_name(&name), columns, query.name.span);
         let program = &mut self.declared.program;
         let relation = program.relations.push(Relation { doc: query.doc.clone(), ..relation });
-        program.queries.push(Query { name, relation, parameters: query.parameters.len() });
+        program.queries.push(Query {
+            name,
+            relation,
+            parameters: query.parameters.len(),
+            reading: Reading::Rows,
+        });
         drafts.iter().for_each(|draft| self.add(draft, relation));
     }
 }

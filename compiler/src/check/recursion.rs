@@ -6,16 +6,23 @@ use super::Report;
 use super::lower::Lowered;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::ids::IdVec;
-use crate::ir::{Literal, Operator, Program, RelationId, strata};
+use crate::ir::{Atom, Literal, Operator, Program, RelationId, strata};
+use crate::source::Span;
 
-pub(super) fn check(rules: &[Lowered], program: &Program, report: &mut Report) {
+/// If the program is `well_founded`, returns the head and the place of each negation in a cycle.
+pub(super) fn check(
+    rules: &[Lowered],
+    program: &Program,
+    well_founded: bool,
+    report: &mut Report,
+) -> Vec<(RelationId, Span)> {
     let strata = strata(program);
     let mut stratum_of = program.relations.map(|_| 0);
     for (index, stratum) in strata.iter().enumerate() {
         stratum.relations.iter().for_each(|&relation| stratum_of[relation] = index);
     }
     let graph = Graph { program, reads: program.dependencies(), stratum_of };
-    let mut reported = vec![false; strata.len()];
+    let (mut reported, mut negations) = (vec![false; strata.len()], Vec::new());
     for lowered in rules {
         let stratum = graph.stratum_of[lowered.rule.head.relation];
         let mut recursive_atoms = 0;
@@ -25,8 +32,14 @@ pub(super) fn check(rules: &[Lowered], program: &Program, report: &mut Report) {
             {
                 if let Literal::Atom(_) = literal {
                     recursive_atoms += 1;
+                } else if well_founded && !aggregates(literal, atom) {
+                    negations.push((lowered.rule.head.relation, lowered.place_of(atom.relation)));
                 } else if !std::mem::replace(&mut reported[stratum], true) {
-                    report.add(graph.unstratifiable(lowered, literal, atom.relation));
+                    report.add(graph.unstratifiable(
+                        lowered,
+                        aggregates(literal, atom),
+                        atom.relation,
+                    ));
                 }
             }
         }
@@ -41,6 +54,15 @@ pub(super) fn check(rules: &[Lowered], program: &Program, report: &mut Report) {
             report.add(error.at(lowered.rule.span).note("it would derive new tuples for ever"));
         }
     }
+    negations
+}
+
+/// Whether `atom` stands in an aggregate within `literal`.
+fn aggregates(literal: &Literal, atom: &Atom) -> bool {
+    match literal {
+        Literal::Aggregate(_) => literal.atoms().contains(&atom),
+        _ => literal.nested().iter().any(|nested| aggregates(nested, atom)),
+    }
 }
 
 struct Graph<'a> {
@@ -50,18 +72,25 @@ struct Graph<'a> {
 }
 
 impl Graph<'_> {
-    fn unstratifiable(&self, lowered: &Lowered, literal: &Literal, read: RelationId) -> Diagnostic {
+    fn unstratifiable(
+        &self,
+        lowered: &Lowered,
+        is_aggregated: bool,
+        read: RelationId,
+    ) -> Diagnostic {
         let head = lowered.rule.head.relation;
         let name = |relation: RelationId| self.program.relations[relation].name.as_str();
-        let through = if let Literal::Not(_) = literal { "a negation" } else { "an aggregate" };
-        let place = lowered.nested_reads.iter().find(|(relation, _)| *relation == read);
+        let through = if is_aggregated { "an aggregate" } else { "a negation" };
         let cycle: Vec<_> = [head].into_iter().chain(self.path(read, head)).map(name).collect();
-        Diagnostic::error(format!("`{}` depends on itself through {through}", name(head)))
-            .label(
-                place.map_or(lowered.rule.span, |&(_, span)| span),
-                format!("`{}` must be complete before this is read", name(read)),
-            )
-            .note(format!("the cycle is {}", cycle.join(" -> ")))
+        let error =
+            Diagnostic::error(format!("`{}` depends on itself through {through}", name(head)))
+                .label(
+                    lowered.place_of(read),
+                    format!("`{}` must be complete before this is read", name(read)),
+                )
+                .note(format!("the cycle is {}", cycle.join(" -> ")));
+        let help = r#"with `.pragma "semantics" "well-founded"`, it is allowed, and may leave tuples unknown"#;
+        if is_aggregated { error } else { error.help(help) }
     }
 
     /// A shortest chain of reads between two relations of one stratum, with both ends.

@@ -55,7 +55,8 @@ impl<'a> Theory<'a> {
             for rule in theory.rules[constraint.violations].clone() {
                 let mut atoms = rule.body.iter().flat_map(Literal::atoms);
                 let is_on_change = atoms.any(|it| program.relations[it.relation].change.is_some());
-                if !is_on_change && !depends_on_order(&rule) {
+                let is_certain = program.relations[constraint.violations].uncertainty.is_none();
+                if is_certain && !is_on_change && !depends_on_order(&rule) {
                     theory.add(rule, Reasons::from([place]));
                 }
             }

@@ -38,18 +38,19 @@ struct Field<'a> {
 impl Emitter<'_> {
     /// The definitions of the types.
     pub(super) fn composite_types(&self, visibility: &TokenStream) -> TokenStream {
-        let composites = self.plan.program.composites.iter();
-        composites.map(|(id, composite)| self.composite_type(id, composite, visibility)).collect()
+        self.visible_composites()
+            .map(|(id, composite)| self.composite_type(id, composite, visibility))
+            .collect()
     }
 
     /// Their conversions from and to ids.
     pub(super) fn composite_conversions(&self) -> TokenStream {
-        self.plan
-            .program
-            .composites
-            .iter()
-            .map(|(id, composite)| self.conversions(id, composite))
-            .collect()
+        self.visible_composites().map(|(id, composite)| self.conversions(id, composite)).collect()
+    }
+
+    fn visible_composites(&self) -> impl Iterator<Item = (CompositeId, &Composite)> {
+        let program = &self.plan.program;
+        program.composites.iter().filter(|(id, _)| !program.formula_types.contains(id))
     }
 
     fn composite_type(

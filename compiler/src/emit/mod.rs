@@ -3,6 +3,8 @@
 mod composites;
 mod domains;
 mod expression;
+mod features;
+mod ground;
 mod interface;
 mod join;
 mod names;
@@ -66,17 +68,18 @@ pub fn library(plan: &Plan, origin: Origin<'_>, declaration: &Declaration) -> To
         (emitter.composite_types(&declaration.visibility), emitter.composite_conversions());
     let (structs, methods) = (emitter.structs(declaration), emitter.methods(declaration));
     let (user_code, plan, lints) = (emitter.user_code(), emitter.plan_static(), lints());
-    quote! {
-        #structs
-        #types
-        #lints
-        const _: () = {
-            #methods
-            #conversions
-            #user_code
-            #plan
-        };
-    }
+    let features = emitter.required_features();
+    quote! { #features
+    #structs
+            #types
+            #lints
+            const _: () = {
+                #methods
+                #conversions
+                #user_code
+                #plan
+            };
+        }
 }
 
 /// A whole crate whose `main` runs `plan` from the command line.

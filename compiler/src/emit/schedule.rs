@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::domains::ids;
+use super::ground::solver;
 use super::join::Functions;
 use super::{Emitter, literal, numbers, option, position, slice};
 use crate::ids::IdVec;
@@ -52,15 +53,19 @@ impl Emitter<'_> {
             let mut writer = ProcedureWriter { emitter: self, procedure: &query.procedure, functions: &mut functions };
             let (name, procedure) = (&plan.program.queries[id].name, writer.write());
             let (arguments, answers) = (writer.number(query.arguments), writer.number(query.answers));
-            quote!(rt::QueryPlan { name: #name, procedure: #procedure, arguments: #arguments, answers: #answers })
+            let reading = self.reading(id);
+            quote!(rt::QueryPlan { name: #name, procedure: #procedure, arguments: #arguments, answers: #answers, reading: #reading })
         }));
         let (constraints, updates, is_transactional) =
             (self.constraints(), self.updates(), plan.program.transactional);
+        let wording = self.wording();
         quote! {
             static __PLAN: ::backfix::__private::Plan = {
                 use ::backfix::__private::{self as rt, ops};
 
                 #functions
+
+                #wording
 
                 rt::Plan {
                     domains: #domains,
@@ -97,6 +102,10 @@ impl<'a> ProcedureWriter<'a, '_> {
         let method = match stratum.method {
             Method::Rounds => quote!(Rounds),
             Method::Flow => quote!(Flow),
+            Method::Ground(solving) => {
+                let (solver, rules) = (solver(solving.solver), self.number(solving.rules));
+                quote!(Ground { solver: #solver, rules: #rules })
+            }
         };
         let derivations = slice(
             stratum.derivations.iter().map(|derivation| self.derivation(derivation, stratum)),
@@ -131,11 +140,15 @@ impl<'a> ProcedureWriter<'a, '_> {
                     quote!(rt::Extremum { domain: #domain, keeps_greatest: #keeps_greatest })
                 },
             ));
-            discipline = quote!(rt::Discipline {
-                           retractions: #retractions,
-                           extremum: #extremum,
-            choice_domains: #choice_domains, equivalence: #equivalence, size_limit: #size_limit
-                       });
+            discipline = quote! {
+                rt::Discipline {
+                    retractions: #retractions,
+                    extremum: #extremum,
+                    choice_domains: #choice_domains,
+                    equivalence: #equivalence,
+                    size_limit: #size_limit,
+                }
+            };
         }
         quote!(rt::Derivation { relation: #relation, facts: #facts, joins: #joins, discipline: #discipline })
     }

@@ -5,7 +5,9 @@
 
 mod binding;
 mod calls;
+mod dependencies;
 mod directive;
+mod ground;
 mod operator;
 mod program;
 mod rule;
@@ -15,7 +17,9 @@ mod term;
 mod types;
 
 pub use binding::{bound_variables, outer_variables};
+pub use dependencies::{Edges, reachable};
 pub use directive::{Channel, FileFormat, Output, Transfer};
+pub use ground::{Origin, OriginKind, Phrase, Reading, Solver, Solving, Uncertainty, Wording};
 pub use operator::{Aggregator, Comparison, Operator};
 pub use program::{
     Arity, Column, Functor, FunctorId, Program, Query, QueryId, Relation, RelationId, RustCode,
@@ -23,7 +27,7 @@ pub use program::{
 };
 pub use rule::{Aggregate, Atom, Generator, Literal, Rule, Subsumption, Variable};
 pub use statement::{Change, Claim, Constraint, Direction, Update};
-pub use strata::{Stratum, reachable, strata};
+pub use strata::{Stratum, strata};
 pub use term::{Constant, Term, VarId};
 pub use types::{
     Composite, CompositeId, CompositeKind, Constructor, FloatType, ForeignId, ForeignType, IntType,

@@ -1,10 +1,12 @@
 //! A whole program and its declarations.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::{
-    Change, Claim, Composite, CompositeId, Constraint, Constructor, ForeignId, ForeignType, Output,
-    Rule, Subsumption, Transfer, Type, Update, Variant, Word,
+    Change, Claim, Composite, CompositeId, Constraint, Constructor, ForeignId, ForeignType,
+    Literal, Output, Reading, Rule, Solving, Subsumption, Transfer, Type, Uncertainty, Update,
+    Variant, Word, Wording,
 };
 use crate::ids::{IdVec, define_id};
 use crate::source::Span;
@@ -24,7 +26,8 @@ define_id! {
     QueryId
 }
 
-/// A checked program: well typed, stratified, and safe wherever it is evaluated.
+/// A checked program: well typed, safe wherever it is evaluated, and stratified but for its
+/// [uncertain](Relation::uncertainty) relations.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     /// The width of `number`, `unsigned` and `float`.
@@ -54,6 +57,12 @@ pub struct Program {
     /// Whether it asks for transactions: by `.pragma "transactions"`, by an update, or by a
     /// constraint on a change. Its relations are then kept up to date rather than computed again.
     pub transactional: bool,
+    /// The relations that have a `.why`.
+    pub explained: BTreeSet<RelationId>,
+    /// The composite types that are formulas of ground rules, and that the user never sees.
+    pub formula_types: BTreeSet<CompositeId>,
+    /// How explanations read.
+    pub wording: Wording,
 }
 
 /// A set of tuples.
@@ -78,6 +87,15 @@ pub struct Relation {
     /// Set if it stands for `inserted r` or `removed r`. It then has no rules, only constraints
     /// read it, and it is empty but while a transaction is checked.
     pub change: Option<Change>,
+    /// Whether it holds the instances of a disjunctive head. Each rule that reads it is then one
+    /// alternative, and all of them have the same body: one atom of distinct variables.
+    pub is_disjunction: bool,
+    /// Set if some of its tuples may be unknown. The same then goes for all that read it.
+    pub uncertainty: Option<Uncertainty>,
+    /// Set if it is an output of true tuples only, to the output of the unknown ones.
+    pub unknown: Option<RelationId>,
+    /// Set if a solver fills it.
+    pub solving: Option<Solving>,
     /// The declaration.
     pub span: Span,
 }
@@ -100,6 +118,8 @@ pub struct Query {
     pub relation: RelationId,
     /// How many of its columns the caller binds.
     pub parameters: usize,
+    /// What the others are.
+    pub reading: Reading,
 }
 
 /// A user's Rust function.
@@ -169,6 +189,10 @@ impl Relation {
             choice_domains: Vec::new(),
             size_limit: None,
             change: None,
+            is_disjunction: false,
+            uncertainty: None,
+            unknown: None,
+            solving: None,
             span,
         }
     }
@@ -190,13 +214,21 @@ impl Program {
         &self.composites[constructor.composite].variants[constructor.variant]
     }
 
+    /// The disjunction of which `rule` is an alternative, if it is one.
+    pub fn disjunction_of(&self, rule: &Rule) -> Option<RelationId> {
+        let [Literal::Atom(atom)] = &rule.body[..] else { return None };
+        self.relations[atom.relation].is_disjunction.then_some(atom.relation)
+    }
+
     /// Whether `relation` holds exactly its inputs and what its rules derive: it has no implied
-    /// tuples, drops none, and is not cut short.
+    /// tuples, drops none, is not cut short, and leaves none unknown.
     pub fn is_plain(&self, relation: RelationId) -> bool {
         let declared = &self.relations[relation];
         !declared.equivalence
             && declared.choice_domains.is_empty()
             && declared.size_limit.is_none()
+            && declared.uncertainty.is_none()
+            && declared.solving.is_none()
             && self.subsumptions.iter().all(|rule| rule.dominated.relation != relation)
     }
 }

@@ -186,12 +186,28 @@ impl Atom {
     }
 }
 
+impl From<Atom> for Literal {
+    fn from(atom: Atom) -> Self {
+        Self::Atom(atom)
+    }
+}
+
 impl Rule {
+    /// Whether it states one tuple outright.
+    pub fn is_fact(&self) -> bool {
+        self.body.is_empty() && self.head.variables().is_empty()
+    }
+
     /// Whether `operator` stands anywhere in the rule.
     pub fn applies(&self, operator: Operator) -> bool {
         let mut terms = Vec::from_iter(&self.head.args);
         self.body.iter().for_each(|literal| literal.walk(&mut |it| terms.extend(it.terms())));
         terms.into_iter().any(|term| term.applies(operator))
+    }
+
+    /// Whether the same join would derive other tuples if it ran again.
+    pub fn is_unrepeatable(&self) -> bool {
+        self.applies(Operator::Counter) || self.applies(Operator::Iteration)
     }
 
     /// Calls `visit` on every term of the rule, at any depth.

@@ -1,8 +1,6 @@
 //! The order in which relations can be computed.
 
-use std::collections::BTreeSet;
-
-use super::{Literal, Program, RelationId};
+use super::{Program, RelationId};
 use crate::ids::IdVec;
 
 /// Relations that depend on one another, and so are computed together.
@@ -12,40 +10,6 @@ pub struct Stratum {
     pub relations: Vec<RelationId>,
     /// Whether any of them depends on itself.
     pub recursive: bool,
-}
-
-impl Program {
-    /// For each relation, those that its rules and subsumptions read, or that it is a change of;
-    /// sorted and without repeats.
-    pub fn dependencies(&self) -> IdVec<RelationId, Vec<RelationId>> {
-        let mut reads = self.relations.map(|_| Vec::new());
-        let rules = self.rules.iter().map(|rule| (&rule.head, &rule.body));
-        let subsumptions = self.subsumptions.iter().map(|rule| (&rule.dominated, &rule.body));
-        for (head, body) in rules.chain(subsumptions) {
-            reads[head.relation].extend(body.iter().flat_map(Literal::atoms).map(|a| a.relation));
-        }
-        for relation in self.relations.ids() {
-            reads[relation].extend(self.relations[relation].change.map(|change| change.relation));
-            reads[relation].sort_unstable();
-            reads[relation].dedup();
-        }
-        reads
-    }
-}
-
-/// `roots`, and what they read through relations that `admits` lets in.
-pub fn reachable(
-    roots: impl IntoIterator<Item = RelationId>,
-    reads: &IdVec<RelationId, Vec<RelationId>>,
-    admits: impl Fn(RelationId) -> bool,
-) -> BTreeSet<RelationId> {
-    let (mut reached, mut waiting) = (BTreeSet::new(), Vec::from_iter(roots));
-    while let Some(relation) = waiting.pop() {
-        if reached.insert(relation) {
-            waiting.extend(reads[relation].iter().filter(|&&read| admits(read)));
-        }
-    }
-    reached
 }
 
 /// The strongly connected components of `program`'s relations, each after those that it reads.

@@ -4,8 +4,10 @@ mod canonical;
 mod convert;
 mod dependencies;
 mod edit;
+mod equivalence;
 mod flow;
 mod ground;
+mod inputs;
 mod isolate;
 mod linearize;
 mod names;
@@ -25,8 +27,10 @@ pub use edit::{
     as_atom, copy_rule, distinct_variables, edit_atoms, edit_bodies, edit_body_atoms, equal,
     fresh_variables, nested_mut, occurrences, substitute, terms_mut,
 };
+pub use equivalence::equivalence_closure;
 pub use flow::{Flow, unbound_variable};
 pub use ground::{Ground, ground_value};
+pub use inputs::{feeder, set_input_apart};
 pub use isolate::isolate;
 pub use linearize::linearize_closures;
 pub use names::Names;

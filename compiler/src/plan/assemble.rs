@@ -34,7 +34,7 @@ pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
             is_draft,
             most_orders,
         };
-        let planner = Planner { context, schedule, rules: &rules, flows: &flows, upkeep };
+        let planner = Planner { program, context, schedule, rules: &rules, flows: &flows, upkeep };
         schedule.procedures().map(|part| planner.procedure(part)).collect::<Vec<_>>()
     };
     // Joins say which tables of an input they want, and then make do with the one that it has.

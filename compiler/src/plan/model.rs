@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Domains, Extremum, Id, ReadId, Step};
 use crate::ids::IdVec;
-use crate::ir::{Change, Direction, Program, QueryId, RelationId, Type, VarId};
+use crate::ir::{Change, Direction, Program, QueryId, RelationId, Solving, Type, VarId};
 use crate::source::Span;
 
 /// All that the emitter needs to know.
@@ -116,6 +116,8 @@ pub enum Method {
     Rounds,
     /// Whole sets flow along links between keys.
     Flow,
+    /// A solver decides on ground rules.
+    Ground(Solving),
 }
 
 /// The rules of one relation.

@@ -41,6 +41,7 @@ impl Plan {
         let mut joins = stratum.derivations.iter().flat_map(|derivation| &derivation.joins);
         let method = match stratum.method {
             Method::Flow => "as a flow of sets",
+            Method::Ground(_) => "by a solver, from ground rules",
             Method::Rounds if joins.any(|join| join.follows.is_some()) => "in rounds",
             Method::Rounds => "once",
         };

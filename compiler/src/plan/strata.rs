@@ -33,6 +33,7 @@ pub(super) enum Purpose {
 pub(super) type RulesByHead<'a> = IdVec<RelationId, Vec<Lowered<'a>>>;
 
 pub(super) struct Planner<'a> {
+    pub(super) program: &'a ir::Program,
     pub(super) context: Context<'a>,
     pub(super) schedule: &'a Schedule,
     pub(super) rules: &'a RulesByHead<'a>,
@@ -48,10 +49,10 @@ impl Planner<'_> {
 
     fn strata(&self, part: &Part) -> Vec<Stratum> {
         let stratum = |stratum: &ir::Stratum| {
-            let method = if self.flows.contains(&stratum.relations[0]) {
-                Method::Flow
-            } else {
-                Method::Rounds
+            let method = match self.program.relations[stratum.relations[0]].solving {
+                Some(solving) => Method::Ground(solving),
+                None if self.flows.contains(&stratum.relations[0]) => Method::Flow,
+                None => Method::Rounds,
             };
             Stratum {
                 upkeep: self.upkeep(stratum),

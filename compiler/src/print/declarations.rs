@@ -8,7 +8,7 @@ use super::terms::quoted;
 use super::{Printer, RulePrinter};
 use crate::ir::{
     Arity, Channel, Column, CompositeKind, Constructor, FileFormat, Output, Query, RelationId,
-    Rule, Transfer, Type, Word,
+    Rule, Transfer, Type, Uncertainty, Word,
 };
 
 impl Printer<'_> {
@@ -21,7 +21,10 @@ impl Printer<'_> {
         });
         let transactions =
             self.program.transactional.then(|| r#".pragma "transactions""#.to_owned());
-        word.into_iter().chain(transactions).chain(files).collect()
+        let mut relations = self.program.relations.values();
+        let is_well_founded = relations.any(|it| it.uncertainty == Some(Uncertainty::WellFounded));
+        let semantics = is_well_founded.then(|| r#".pragma "semantics" "well-founded""#.to_owned());
+        word.into_iter().chain(semantics).chain(transactions).chain(files).collect()
     }
 
     pub(super) fn types_and_functors(&self) -> Vec<String> {
@@ -99,6 +102,15 @@ impl Printer<'_> {
                 }
                 Output::Size => format!("\n.printsize {name}"),
             };
+        }
+        if self.program.explained.contains(&id) {
+            text += &format!("\n.why {name}");
+        }
+        if let Some(solving) = relation.solving {
+            text += &format!(
+                "\n// A solver fills this from the ground rules in `{}`.",
+                self.names.relations[solving.rules]
+            );
         }
         if let Some(limit) = relation.size_limit {
             text += &format!("\n.limitsize {name}(n={limit})");

@@ -46,6 +46,19 @@ impl<'a> Printer<'a> {
         parts.clause(&heads.map(|atom| parts.atom(atom)).join(" <= "), &rule.body)
     }
 
+    /// `rules`, with the alternatives of each disjunctive head together again.
+    fn clauses<'r>(&self, rules: impl Iterator<Item = &'r Rule>) -> impl Iterator<Item = String> {
+        let (alternatives, plain): (Vec<&Rule>, Vec<&Rule>) =
+            rules.partition(|rule| self.program.disjunction_of(rule).is_some());
+        let disjunctive = alternatives.chunk_by(|a, b| a.body == b.body).map(|rules| {
+            let args = rules.iter().flat_map(|rule| &rule.head.args);
+            let parts = RulePrinter::new(self, &rules[0].variables, args, &rules[0].body, &[]);
+            let heads = Vec::from_iter(rules.iter().map(|rule| parts.atom(&rule.head)));
+            parts.clause(&heads.join("; "), &rules[0].body)
+        });
+        Vec::from_iter(plain.iter().map(|rule| self.rule(rule)).chain(disjunctive)).into_iter()
+    }
+
     /// A printer for the literals and terms of `rule`.
     pub fn parts<'b>(&'b self, rule: &'b Rule) -> RulePrinter<'b> {
         RulePrinter::new(self, &rule.variables, &rule.head.args, &rule.body, &[])
@@ -67,7 +80,7 @@ impl fmt::Display for Printer<'_> {
             self.pragmas(),
             self.types_and_functors(),
             relations.map(|id| self.relation(id)).collect(),
-            rules.map(|rule| self.rule(rule)).chain(subsumptions).collect(),
+            self.clauses(rules).chain(subsumptions).collect(),
             self.statements(&inlined),
             queries.collect(),
         ];

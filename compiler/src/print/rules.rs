@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Printer;
 use super::names::{distinct, word};
-use crate::ids::IdVec;
+use crate::ids::{Id, IdVec};
 use crate::ir::{
     Aggregate, Aggregator, Atom, Comparison, Constant, Generator, Literal, Operator, Term, VarId,
     Variable, outer_variables,
@@ -78,6 +78,20 @@ impl<'a> RulePrinter<'a> {
     /// A literal of the rule's own body.
     pub fn literal(&self, literal: &Literal) -> String {
         self.literal_within(literal, &self.outer, 0)
+    }
+
+    /// The text of a literal of the rule's own body, cut at each use of a variable among `holes`, and
+    /// the variable at each cut.
+    pub fn with_holes(
+        mut self,
+        literal: &Literal,
+        holes: &BTreeSet<VarId>,
+    ) -> (Vec<String>, Vec<VarId>) {
+        // Strings print their line breaks as escapes, so nothing else has one.
+        self.names.extend(holes.iter().map(|&var| (var, format!("\n{}\n", var.index()))));
+        let text = self.literal(literal);
+        let cuts = text.split('\n').skip(1).step_by(2).filter_map(|it| it.parse().ok());
+        (text.split('\n').step_by(2).map(str::to_owned).collect(), cuts.map(VarId::new).collect())
     }
 
     pub(super) fn clause(&self, head: &str, body: &[Literal]) -> String {

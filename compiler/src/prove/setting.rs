@@ -26,6 +26,7 @@ pub(super) enum Irregularity {
     Choice,
     SizeLimit,
     Order,
+    Uncertainty,
 }
 
 impl<'a> Setting<'a> {
@@ -40,6 +41,7 @@ impl<'a> Setting<'a> {
         let of_relation = |relation: &RelationId| {
             let declared = &program.relations[*relation];
             let causes = [
+                (declared.uncertainty.is_some(), Irregularity::Uncertainty),
                 (rules[*relation].iter().any(|rule| depends_on_order(rule)), Irregularity::Order),
                 (declared.size_limit.is_some(), Irregularity::SizeLimit),
                 (!declared.choice_domains.is_empty(), Irregularity::Choice),
@@ -92,6 +94,7 @@ impl Irregularity {
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Subsumption => "subsumption",
+            Self::Uncertainty => "disjunctive heads or negation through recursion",
             Self::Choice => "`choice-domain`",
             Self::SizeLimit => "`.limitsize`",
             Self::Order => "functions that depend on the order of evaluation",

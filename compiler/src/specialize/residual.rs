@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::errors;
-use super::modes::is_fact;
+
 use crate::diagnostic::Diagnostic;
 use crate::ids::{Id, IdVec};
 use crate::ir::{
@@ -31,7 +31,7 @@ pub(super) fn retained(
     let read = readers.iter().flat_map(|rule| &rule.body).flat_map(Literal::atoms);
     let read = read.map(|atom| atom.relation).filter(|id| id.index() < source.relations.len());
     let needed = cone(source, read.chain(roots(source)).chain(materialized.iter().copied()));
-    let stays = |rule: &&Rule| is_fact(rule) || needed.contains(&rule.head.relation);
+    let stays = |rule: &&Rule| rule.is_fact() || needed.contains(&rule.head.relation);
     let rules: Vec<Rule> = source.rules.iter().filter(stays).cloned().collect();
     let fault = |rule| {
         unbound_variable(rule, &BTreeSet::new())
@@ -146,7 +146,12 @@ fn keep_only(program: &mut Program, used: &BTreeSet<RelationId>) -> IdVec<Relati
             (renamed[update.tuples], renamed[update.change.relation]);
     }
     for id in program.relations.ids() {
-        program.relations[id].change.iter_mut().for_each(|it| it.relation = renamed[it.relation]);
+        let Relation { change, solving, unknown, .. } = &mut program.relations[id];
+        let links = change
+            .iter_mut()
+            .map(|it| &mut it.relation)
+            .chain(solving.iter_mut().map(|it| &mut it.rules));
+        links.chain(unknown).for_each(|linked| *linked = renamed[*linked]);
     }
     renamed
 }

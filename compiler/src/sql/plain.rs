@@ -1,9 +1,8 @@
 //! Saying with plain rules what `eqrel` and subsumption do.
 
 use super::Refusal;
-use crate::ids::IdVec;
 use crate::ir::{Atom, Literal, Program, Relation, RelationId, Rule, Subsumption, Term, strata};
-use crate::logic::{cone, copy_rule, edit_body_atoms, equal, fresh_variables, instantiate};
+use crate::logic::{cone, copy_rule, edit_body_atoms, equal, equivalence_closure, instantiate};
 use crate::source::Span;
 
 /// Makes each relation that `asked` reads plain. Its readers get a new one, with its old tuples.
@@ -37,36 +36,13 @@ pub(super) fn spell_out(program: &mut Program, asked: RelationId) -> Result<(), 
             let bodies = bodies.chain(program.subsumptions.iter_mut().map(|rule| &mut rule.body));
             bodies.for_each(|body| edit_body_atoms(body, redirect));
             if is_equivalence {
-                program.rules.extend(closure(program, new, id));
+                program.rules.extend(equivalence_closure(program, new, id));
             } else {
                 program.rules.push(undominated(copy_rule(program, new, id), subsumptions));
             }
         }
     }
     Ok(())
-}
-
-/// Linear rules that make `closed` the least equivalence relation that holds `pairs`.
-fn closure(program: &Program, closed: RelationId, pairs: RelationId) -> Vec<Rule> {
-    let Relation { columns, span, .. } = &program.relations[pairs];
-    let mut variables = IdVec::default();
-    let terms = fresh_variables([&columns[0]; 3], &mut variables);
-    let atom = |relation, places: [usize; 2]| Atom {
-        relation,
-        args: places.map(|place| terms[place].clone()).into(),
-    };
-    let rule = |head, body: &[Atom]| Rule {
-        head: atom(closed, head),
-        body: body.iter().cloned().map(Literal::Atom).collect(),
-        variables: variables.clone(),
-        span: *span,
-    };
-    vec![
-        rule([0, 0], &[atom(pairs, [0, 1])]),
-        rule([0, 0], &[atom(pairs, [1, 0])]),
-        rule([0, 2], &[atom(closed, [0, 1]), atom(pairs, [1, 2])]),
-        rule([0, 2], &[atom(closed, [0, 1]), atom(pairs, [2, 1])]),
-    ]
 }
 
 /// The rule `copy`, for only those tuples that no other dominates.

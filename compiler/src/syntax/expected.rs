@@ -6,7 +6,7 @@ use super::grammar::{Rule, punctuation};
 use super::preprocess::Text;
 use crate::diagnostic::{Diagnostic, alternatives};
 
-const DIRECTIVES: [&str; 17] = [
+const DIRECTIVES: [&str; 18] = [
     ".decl",
     ".type",
     ".functor",
@@ -18,6 +18,7 @@ const DIRECTIVES: [&str; 17] = [
     ".constraint",
     ".prove",
     ".update",
+    ".why",
     ".pragma",
     ".comp",
     ".init",

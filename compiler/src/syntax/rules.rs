@@ -11,6 +11,11 @@ pub(super) fn clause(node: &Node) -> Parsed<Item> {
     let mut parts = node.children();
     let heads = parts.repeated(Rule::atom).map(|head| atom(&head, Depth::TOP));
     let mut heads = heads.collect::<Parsed<Vec<_>>>()?;
+    let mut is_disjunctive = false;
+    for alternative in parts.repeated(Rule::alternative) {
+        heads.push(atom(&alternative.children().required(), Depth::TOP)?);
+        is_disjunctive = true;
+    }
     let dominating = parts.optional(Rule::dominating);
     let written_body = parts.optional(Rule::formula);
     let body = match &written_body {
@@ -27,7 +32,7 @@ pub(super) fn clause(node: &Node) -> Parsed<Item> {
         plan = orders.children().map(|order| join_order(&order)).collect::<Parsed<_>>()?;
     }
     let Some(dominating) = dominating else {
-        return Ok(Item::Rule(ast::Rule { heads, body, plan, span }));
+        return Ok(Item::Rule(ast::Rule { heads, is_disjunctive, body, plan, span }));
     };
     let dominating = atom(&dominating.children().required(), Depth::TOP)?;
     Ok(Item::Subsumption(Subsumption { dominated: heads.remove(0), dominating, body, span }))

@@ -9,6 +9,7 @@ mod limits;
 mod lowering;
 mod printing;
 mod statements;
+mod uncertainty;
 
 use backfix_compiler::__private::check::{check, from_text};
 use backfix_compiler::__private::diagnostic::render;

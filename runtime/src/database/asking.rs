@@ -13,18 +13,30 @@ use crate::{Answers, Error, Options, Profile};
 #[derive(Clone, Copy)]
 pub struct Solution<'a> {
     pub(super) database: &'a Database,
-    options: Option<&'a Options>,
+    pub(super) options: &'a Options,
+}
+
+/// A call of a query, with the tuples that its joins have found.
+pub(crate) struct Call<'a> {
+    pub(crate) query: &'static QueryPlan,
+    pub(super) solution: Solution<'a>,
+    pub(super) arguments: Vec<Id>,
+    pub(crate) found: AnswerSet<'a>,
+    /// Watches over what is still to be done with them.
+    #[cfg(feature = "sat")]
+    pub(super) monitor: Monitor<'a>,
 }
 
 impl<'a> Solution<'a> {
     pub(crate) fn new(database: &'a Database) -> Self {
-        Self { database, options: None }
+        static DEFAULTS: Options = Options::new();
+        Self { database, options: &DEFAULTS }
     }
 
     /// The same results, with queries asked under `options`.
     #[must_use]
     pub fn with_options(self, options: &'a Options) -> Self {
-        Self { options: Some(options), ..self }
+        Self { options, ..self }
     }
 
     /// The profile of the last run, if it was asked for.
@@ -43,6 +55,14 @@ impl<'a> Solution<'a> {
         query: usize,
         arguments: &A::Value<'_>,
     ) -> Result<Answers<'a, R>, Error> {
+        self.call::<A>(query, arguments).map(|call| Answers::new(call.found))
+    }
+
+    pub(super) fn call<A: Row>(
+        self,
+        query: usize,
+        arguments: &A::Value<'_>,
+    ) -> Result<Call<'a>, Error> {
         let (query, mut extension) = (&self.database.plan.queries[query], Extension::default());
         let mut ids = Vec::new();
         Encoder::create::<A>(
@@ -51,7 +71,7 @@ impl<'a> Solution<'a> {
             arguments,
             &mut ids,
         );
-        self.answer(query, &ids, extension).map(Answers::new)
+        self.answer(query, ids, extension)
     }
 
     /// Gives ids to values that the database lacks, without changing it.
@@ -64,21 +84,20 @@ impl<'a> Solution<'a> {
         query.procedure.relations[query.arguments - self.database.relations.len()].columns
     }
 
-    /// The answers for `arguments`, whose new values are in `extension`.
+    /// Runs the joins of `query` for `arguments`, whose new values are in `extension`.
     pub(crate) fn answer(
         self,
         query: &'static QueryPlan,
-        arguments: &[Id],
+        arguments: Vec<Id>,
         mut extension: Extension,
-    ) -> Result<AnswerSet<'a>, Error> {
+    ) -> Result<Call<'a>, Error> {
         let Database { plan, dictionaries, relations: shared, .. } = self.database;
-        let (procedure, defaults) = (&query.procedure, Options::new());
-        let options = self.options.unwrap_or(&defaults);
+        let (procedure, options) = (&query.procedure, self.options);
         let mut own: Vec<Relation> =
             procedure.relations.iter().map(|relation| Relation::new(&relation.shape)).collect();
-        own[query.arguments - shared.len()].insert(arguments);
+        own[query.arguments - shared.len()].insert(&arguments);
 
-        let monitor = Monitor::new(options, plan.rules);
+        let mut monitor = Monitor::new(options, plan.rules);
         let mut evaluate = || {
             let creation = Creation::Apart(dictionaries, &mut extension);
             let mut evaluation = Evaluation::new(procedure, shared, &mut own, creation, &monitor);
@@ -89,12 +108,20 @@ impl<'a> Solution<'a> {
             threads => with_threads(threads, evaluate)?,
         }
         let position = query.answers - shared.len();
-        Ok(AnswerSet {
+        let found = AnswerSet {
             tuples: own.swap_remove(position),
             columns: procedure.relations[position].columns,
             dictionaries,
             extension,
-            profile: monitor.into_profile(),
+            profile: monitor.take_profile(),
+        };
+        Ok(Call {
+            query,
+            solution: self,
+            arguments,
+            found,
+            #[cfg(feature = "sat")]
+            monitor,
         })
     }
 }

@@ -1,9 +1,12 @@
 //! A program's facts and results, behind the typed struct that is generated for it.
 
 mod asking;
+#[cfg(feature = "sat")]
+mod by_cases;
 mod checking;
 mod compaction;
 mod propagation;
+mod readings;
 mod running;
 mod sorting;
 mod transaction;
@@ -11,6 +14,7 @@ mod transfer;
 
 use std::time::Duration;
 
+pub(crate) use asking::Call;
 pub use asking::Solution;
 pub(crate) use running::Keep;
 pub(crate) use sorting::for_each_sorted;

@@ -75,14 +75,15 @@ impl Database {
                 .into_iter()
                 .for_each(|read| is_kept[read] = true);
         }
-        let (strata, monitor) = (self.strata_for(wanted), Monitor::new(options, self.plan.rules));
+        let (strata, mut monitor) =
+            (self.strata_for(wanted), Monitor::new(options, self.plan.rules));
         let mut outcome = Ok(());
         if !strata.is_empty() {
             self.is_complete = false;
             outcome =
                 with_threads(options.threads, || self.evaluate(&strata, &is_kept, keep, &monitor));
         }
-        self.profile = monitor.into_profile();
+        self.profile = monitor.take_profile();
         outcome
     }
 

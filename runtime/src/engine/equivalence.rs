@@ -2,20 +2,19 @@
 
 use std::mem;
 
-use crate::storage::{Id, Numbering, Relation, Set, Table};
+use crate::storage::{Id, Numbering, Partition, Relation, Set, Table};
 
 /// The classes of one equivalence relation.
 pub(super) struct Classes {
     elements: Numbering,
-    /// For each element, one that is nearer the root of its class.
-    parents: Vec<usize>,
+    partition: Partition,
     /// For each root, the members that the relation's table has.
     members: Vec<Vec<Id>>,
 }
 
 impl Default for Classes {
     fn default() -> Self {
-        Self { elements: Numbering::new(1), parents: Vec::new(), members: Vec::new() }
+        Self { elements: Numbering::new(1), partition: Partition::default(), members: Vec::new() }
     }
 }
 
@@ -32,13 +31,14 @@ impl Classes {
                     // The largest old class ends up as the root, and is not moved.
                     let stays = self.members[root].len() >= self.members[other].len();
                     let (parent, child) = if stays { (root, other) } else { (other, root) };
-                    (self.parents[child], root) = (parent, parent);
+                    self.partition.unite(parent, child);
+                    root = parent;
                 }
             });
         });
 
         let mut merged: Vec<[usize; 2]> =
-            touched.into_iter().map(|old| [self.root(old), old]).collect();
+            touched.into_iter().map(|old| [self.partition.root(old), old]).collect();
         merged.sort_unstable();
         merged.dedup();
         delta.replace(&mut Table::new(1));
@@ -85,19 +85,11 @@ impl Classes {
     /// The root of the class of `id`; a new element is a class of its own, and is noted.
     fn root_of(&mut self, id: Id, touched: &mut Vec<usize>) -> usize {
         let element = self.elements.number(&[id]);
-        if element == self.parents.len() {
-            self.parents.push(element);
+        if element == self.members.len() {
+            self.partition.grow_to(element + 1);
             self.members.push(Vec::new());
             touched.push(element);
         }
-        self.root(element)
-    }
-
-    fn root(&mut self, mut element: usize) -> usize {
-        while self.parents[element] != element {
-            self.parents[element] = self.parents[self.parents[element]];
-            element = self.parents[element];
-        }
-        element
+        self.partition.root(element)
     }
 }

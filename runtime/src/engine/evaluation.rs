@@ -3,7 +3,7 @@
 use super::dispatch::Worker;
 use super::monitor::Activity;
 use super::store::Store;
-use super::{Difference, Method, Monitor, Procedure, Site, Source, Stratum};
+use super::{Difference, Method, Monitor, Procedure, RelationPlan, Site, Source, Stratum};
 use crate::Error;
 use crate::storage::{Relation, Table};
 use crate::threads;
@@ -100,6 +100,7 @@ impl<'a> Evaluation<'a> {
         let outcome = match stratum.method {
             Method::Rounds => self.run_rounds(stratum),
             Method::Flow => self.run_flow(stratum),
+            Method::Ground { solver, rules } => self.run_solver(stratum, solver, rules),
         };
         self.store.deltas.clear();
         outcome
@@ -111,6 +112,10 @@ impl<'a> Evaluation<'a> {
     }
 
     pub(super) fn site(&self, relation: usize) -> &'static Site {
-        &self.procedure.relations[relation - self.store.shared.len()].site
+        &self.plan_of(relation).site
+    }
+
+    pub(super) fn plan_of(&self, relation: usize) -> &'static RelationPlan {
+        &self.procedure.relations[relation - self.store.shared.len()]
     }
 }

@@ -19,6 +19,7 @@ mod plan;
 mod rounds;
 mod scratch;
 mod sink;
+mod solve;
 mod store;
 mod stress;
 mod upkeep;
@@ -30,8 +31,8 @@ pub(crate) use liveness::Liveness;
 pub(crate) use monitor::Monitor;
 pub use plan::{
     Atom, Change, Constraint, Derivation, Direction, Discipline, Extremum, JoinPlan, Method, Order,
-    Output, Plan, Procedure, QueryPlan, Read, RelationPlan, Role, Site, Source, Stratum, Update,
-    Upkeep, Visit,
+    Output, Plan, Procedure, QueryPlan, Read, Reading, RelationPlan, Results, Role, Site, Source,
+    Stratum, Update, Upkeep, Visit,
 };
 pub use scratch::Scratch;
 pub(crate) use stress::STRESS;

@@ -47,8 +47,8 @@ impl<'a> Monitor<'a> {
     }
 
     /// What was recorded, if a profile was asked for.
-    pub(crate) fn into_profile(self) -> Option<Profile> {
-        Some(self.recorder?.into_inner().unwrap_or_else(PoisonError::into_inner).finish())
+    pub(crate) fn take_profile(&mut self) -> Option<Profile> {
+        Some(self.recorder.take()?.into_inner().unwrap_or_else(PoisonError::into_inner).finish())
     }
 
     /// An error if a limit has been found to be reached.
@@ -89,6 +89,12 @@ impl<'a> Monitor<'a> {
             report(&Progress { relation, round, tuples, elapsed: began.elapsed() });
         }
         self.outcome()
+    }
+
+    /// The same, for work on `relation` that derives no tuples.
+    #[cfg(feature = "sat")]
+    pub(crate) fn check(&self, relation: &'static str) -> Result<(), Error> {
+        self.poll(Activity { relation, round: 0, patience: None }, 0)
     }
 
     /// The time, if a profile is being recorded.

@@ -2,6 +2,7 @@
 
 use super::{Join, Scratch};
 use crate::files::Transfer;
+use crate::ground::{Solver, Wording};
 use crate::storage::{Id, Index, Shape};
 use crate::values::{Domain, Field};
 
@@ -95,6 +96,31 @@ pub struct QueryPlan {
     pub arguments: usize,
     /// The relation that holds its answers.
     pub answers: usize,
+    /// What those tuples are.
+    pub reading: Reading,
+}
+
+/// What the tuples of a query are.
+#[derive(Clone, Copy, Debug)]
+pub enum Reading {
+    /// Its answers.
+    Rows,
+    /// Its answers, each with one more column that is false where it may be only unknown.
+    ThreeValued(&'static Results),
+    /// Ground rules, whose goals are its possible answers.
+    #[cfg(feature = "sat")]
+    Cases(&'static Results),
+    /// Ground rules that explain the fact which its arguments make, in the relation of its name.
+    Proof(&'static Wording),
+}
+
+/// The answers of a query that does not store them as they are.
+#[derive(Debug)]
+pub struct Results {
+    /// Their columns.
+    pub columns: &'static [Field],
+    /// How to store them.
+    pub shape: Shape,
 }
 
 /// A relation.
@@ -166,6 +192,13 @@ pub enum Method {
     /// The set column passes through the recursion untouched. A recursive join links keys, and the
     /// sets then flow along the links.
     Flow,
+    /// There are no joins. The stratum's one relation holds verdicts on ground rules.
+    Ground {
+        /// What decides.
+        solver: Solver,
+        /// The relation of the rules.
+        rules: usize,
+    },
 }
 
 /// The rules of one relation.
@@ -298,6 +331,12 @@ impl Stratum {
         let joins = self.derivations.iter().flat_map(|derivation| {
             derivation.joins.iter().chain(derivation.discipline.retractions)
         });
-        joins.flat_map(|join| join.orders).flat_map(|order| order.reads).copied()
+        let ground = match self.method {
+            Method::Ground { rules, .. } => {
+                Some(Read { source: Source::Total(rules), index: Index::Sets(1) })
+            }
+            Method::Rounds | Method::Flow => None,
+        };
+        joins.flat_map(|join| join.orders).flat_map(|order| order.reads).copied().chain(ground)
     }
 }

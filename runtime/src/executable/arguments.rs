@@ -3,12 +3,16 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use crate::Options;
+
 pub(super) const USAGE: &str = "\
 Options:
   -F, --fact-dir <DIR>    Where input files are [default: .]
   -D, --output-dir <DIR>  Where output files go, or `-` for standard output [default: .]
   -j, --jobs <N>          How many threads to use, or `auto` [default: auto]
       --query <CALL>      Answer one query, such as 'reachable(\"a\")', and write no outputs
+      --why <FACT>        Explain a fact of a relation that has a `.why`, and write no outputs
+      --answer-limit <N>  How many indefinite answers a query may have [default: 10000]
       --updates <FILE>    Carry out the transactions in FILE, or `-` for standard input, first
       --unchecked         Take the facts to satisfy the constraints, without checking
       --profile           Report time and tuples for each rule and relation
@@ -21,10 +25,18 @@ pub(super) struct Arguments {
     pub(super) output: Option<PathBuf>,
     /// Zero stands for one on each core.
     pub(super) threads: usize,
-    pub(super) query: Option<String>,
+    pub(super) question: Option<Asked>,
+    pub(super) answer_limit: usize,
     pub(super) updates: Option<PathBuf>,
     pub(super) unchecked: bool,
     pub(super) profile: bool,
+}
+
+/// The value of `--query` or `--why`.
+#[derive(Debug, PartialEq)]
+pub(super) struct Asked {
+    pub(super) text: String,
+    pub(super) is_why: bool,
 }
 
 impl Arguments {
@@ -37,7 +49,8 @@ impl Arguments {
             facts: ".".into(),
             output: Some(".".into()),
             threads: 0,
-            query: None,
+            question: None,
+            answer_limit: Options::new().answer_limit,
             updates: None,
             unchecked: false,
             profile: false,
@@ -67,10 +80,19 @@ impl Arguments {
                     parsed.output = Some(value()?).filter(|folder| folder != "-").map(PathBuf::from)
                 }
                 "-j" | "--jobs" => parsed.threads = threads(&value()?.to_string_lossy())?,
-                "--query" if parsed.query.is_some() => {
-                    return Err("`--query` can be given only once".to_owned());
+                "--query" | "--why" if parsed.question.is_some() => {
+                    return Err("only one `--query` or `--why` can be given".to_owned());
                 }
-                "--query" => parsed.query = Some(value()?.to_string_lossy().into_owned()),
+                "--query" | "--why" => {
+                    let text = value()?.to_string_lossy().into_owned();
+                    parsed.question = Some(Asked { text, is_why: name == "--why" });
+                }
+                "--answer-limit" => {
+                    let text = value()?.to_string_lossy().into_owned();
+                    parsed.answer_limit = text
+                        .parse()
+                        .map_err(|_| format!("`{name}` takes a number, not `{text}`"))?;
+                }
                 "--updates" => parsed.updates = Some(value()?.into()),
                 "--unchecked" if attached.is_none() => parsed.unchecked = true,
                 "--profile" if attached.is_none() => parsed.profile = true,
@@ -97,7 +119,7 @@ fn threads(text: &str) -> Result<usize, String> {
 
 #[cfg(test)]
 mod tests {
-    use super::Arguments;
+    use super::{Arguments, Asked};
 
     fn parse(line: &str) -> Result<Option<Arguments>, String> {
         Arguments::parse(line.split(' ').map(Into::into))
@@ -109,7 +131,8 @@ mod tests {
             facts: "in".into(),
             output: None,
             threads: 2,
-            query: Some("q(1)".into()),
+            question: Some(Asked { text: "q(1)".into(), is_why: false }),
+            answer_limit: 10_000,
             updates: None,
             unchecked: false,
             profile: true,

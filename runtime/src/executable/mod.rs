@@ -1,22 +1,23 @@
 //! The `main` of an executable that `backfix build` makes.
 
+mod answers;
 mod arguments;
 mod progress;
+mod question;
 mod updates;
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
 use std::process::{ExitCode, exit};
 
 use arguments::{Arguments, USAGE};
 use progress::ProgressLine;
+use question::Question;
 
-use crate::database::{Database, Keep, Solution, for_each_sorted};
-use crate::engine::{Plan, QueryPlan};
-use crate::files::{self, Writer};
+use crate::database::{Database, Keep, Solution};
+use crate::engine::Plan;
+use crate::files::Writer;
 use crate::threads::enlist_main_thread;
-use crate::typed::AnswerSet;
-use crate::values::{Extension, Values};
 use crate::{Error, Options, Profile};
 
 /// Why the program ends without success.
@@ -70,11 +71,14 @@ pub fn main(plan: &'static Plan) -> ExitCode {
 fn run(plan: &'static Plan, arguments: &Arguments) -> Result<(), Failure> {
     enlist_main_thread(arguments.threads);
     let progress = ProgressLine::default();
-    let options =
-        progress.watch(Options::new().threads(arguments.threads).profile(arguments.profile));
+    let options = Options::new().threads(arguments.threads).profile(arguments.profile);
+    let options = progress.watch(options.answer_limit(arguments.answer_limit));
     let mut database = Database::new(plan);
-    let call =
-        arguments.query.as_deref().map(|text| Call::parse(text, plan, &database)).transpose()?;
+    let question = arguments
+        .question
+        .as_ref()
+        .map(|text| Question::parse(text, plan, &database))
+        .transpose()?;
     database.load_facts_one_by_one(&arguments.facts)?;
 
     let mut all_committed = true;
@@ -84,14 +88,15 @@ fn run(plan: &'static Plan, arguments: &Arguments) -> Result<(), Failure> {
             progress.clear();
             all_committed = updates::run(plan, &mut database, script)?;
         }
-        None => compute_once(plan, &mut database, call.as_ref(), arguments, &options)?,
+        None => compute_once(plan, &mut database, question.as_ref(), arguments, &options)?,
     }
     let solution = Solution::new(&database).with_options(&options);
-    let answers = call.map(|call| call.ask(solution)).transpose()?;
+    let mut call = question.map(|question| question.ask(solution)).transpose()?;
+    let call_profile = call.as_mut().and_then(|call| call.found.profile.take());
     progress.clear();
 
-    match (&answers, &arguments.output) {
-        (Some(answers), _) => print_answers(answers)?,
+    match (call, &arguments.output) {
+        (Some(call), _) => answers::print(call)?,
         (None, Some(folder)) => solution.write_to(Writer::to_folder(folder))?,
         (None, None) => match solution.write_to(Writer::to_standard_output()) {
             Err(Error::File(error)) if error.io_kind() == Some(ErrorKind::BrokenPipe) => {
@@ -100,84 +105,27 @@ fn run(plan: &'static Plan, arguments: &Arguments) -> Result<(), Failure> {
             outcome => outcome?,
         },
     }
-    let profiles =
-        [solution.profile(), answers.as_ref().and_then(|answers| answers.profile.as_ref())];
-    if let Some(profile) = profiles.into_iter().flatten().cloned().reduce(Profile::merge) {
+    let profiles = [solution.profile().cloned(), call_profile];
+    if let Some(profile) = profiles.into_iter().flatten().reduce(Profile::merge) {
         let _ = write!(io::stderr(), "{profile}");
     }
     // The system frees the relations faster than their destructors would.
     exit(i32::from(!all_committed))
 }
 
-/// Computes what `call` reads, or else the outputs, and keeps nothing else in memory.
+/// Computes what `question` reads, or else the outputs, and keeps nothing else in memory.
 fn compute_once(
     plan: &Plan,
     database: &mut Database,
-    call: Option<&Call<'_>>,
+    question: Option<&Question<'_>>,
     arguments: &Arguments,
     options: &Options,
 ) -> Result<(), Error> {
     let relations = plan.main.relations.iter().enumerate();
     let outputs =
         relations.filter(|(_, relation)| !relation.outputs.is_empty()).map(|(number, _)| number);
-    let mut wanted = call.map_or_else(|| outputs.collect(), |call| database.read_by(call.query));
+    let mut wanted = question.map_or_else(|| outputs.collect(), |it| database.read_by(it.query));
     wanted.extend(database.state_violations().filter(|_| !arguments.unchecked));
     database.compute(&wanted, Keep::Wanted, options)?;
     database.check()
-}
-
-/// The value of `--query`.
-struct Call<'a> {
-    query: &'static QueryPlan,
-    arguments: &'a str,
-}
-
-impl<'a> Call<'a> {
-    /// Checks `text` against an `empty` database, so that a slip shows before the facts are read.
-    fn parse(text: &'a str, plan: &'static Plan, empty: &Database) -> Result<Self, Failure> {
-        let (name, arguments) = files::parse_call(text).map_err(Failure::usage)?;
-        let query = plan.queries.iter().find(|query| query.name == name).ok_or_else(|| {
-            let names: Vec<_> =
-                plan.queries.iter().map(|query| format!("`{}`", query.name)).collect();
-            let known = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
-            Failure::Usage(format!("there is no query `{name}`; the program has {known}"))
-        })?;
-        let call = Self { query, arguments };
-        let solution = Solution::new(empty);
-        call.ids(solution, &mut solution.extending(&mut Extension::default()))?;
-        Ok(call)
-    }
-
-    fn ids(
-        &self,
-        solution: Solution<'_>,
-        values: &mut Values<'_>,
-    ) -> Result<Vec<crate::storage::Id>, Failure> {
-        let ids = files::parse_arguments(self.arguments, solution.parameters(self.query), values)
-            .map_err(|error| {
-            Failure::Usage(format!("in the call of `{}`: {error}", self.query.name))
-        })?;
-        Ok(if ids.is_empty() { vec![0] } else { ids })
-    }
-
-    fn ask(self, solution: Solution<'_>) -> Result<AnswerSet<'_>, Failure> {
-        let mut extension = Extension::default();
-        let ids = self.ids(solution, &mut solution.extending(&mut extension))?;
-        Ok(solution.answer(self.query, &ids, extension)?)
-    }
-}
-
-fn print_answers(answers: &AnswerSet<'_>) -> io::Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    let mut outcome = Ok(());
-    if answers.columns.is_empty() {
-        outcome = writeln!(out, "{}", !answers.tuples.is_empty());
-    } else {
-        for_each_sorted(&answers.tuples, answers.columns, answers.reader(), &mut |row| {
-            if outcome.is_ok() {
-                outcome = files::write_row(&mut out, answers.columns, answers.reader(), row);
-            }
-        });
-    }
-    outcome.and_then(|()| out.flush())
 }

@@ -16,4 +16,4 @@ pub use call::{literal, parse_arguments, parse_call};
 pub use error::FileError;
 pub use read::read;
 pub use transfer::{Channel, Format, Transfer};
-pub use write::{Writer, write_row};
+pub use write::{Writer, row_text};

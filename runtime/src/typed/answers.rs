@@ -28,7 +28,7 @@ impl AnswerSet<'_> {
 /// `R` describes the result columns; see [`Row`] for the values that go with it.
 #[must_use]
 pub struct Answers<'a, R> {
-    set: AnswerSet<'a>,
+    pub(super) set: AnswerSet<'a>,
     row: PhantomData<fn() -> R>,
 }
 
@@ -66,7 +66,7 @@ impl<'a, R: Row> Answers<'a, R> {
         self.set.profile.as_ref()
     }
 
-    fn relation(&self) -> Relation<'_, R> {
+    pub(super) fn relation(&self) -> Relation<'_, R> {
         Relation::new(&self.set.tuples, self.set.columns, self.set.reader())
     }
 }

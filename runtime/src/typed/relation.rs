@@ -42,7 +42,11 @@ impl<'a, R: Row> Relation<'a, R> {
     /// Whether `row` is one of the tuples.
     #[must_use]
     pub fn contains(&self, row: R::Value<'_>) -> bool {
-        let ids = Encoder::find::<R>(self.reader, self.columns, &row);
+        self.has(&row)
+    }
+
+    pub(super) fn has(&self, row: &R::Value<'_>) -> bool {
+        let ids = Encoder::find::<R>(self.reader, self.columns, row);
         ids.is_some_and(|ids| self.tuples.contains(&ids))
     }
 

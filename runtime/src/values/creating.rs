@@ -66,8 +66,10 @@ impl<'a> Values<'a> {
     }
 
     /// The id of the value with this variant and these fields.
+    #[inline]
     pub fn composite_id(&mut self, domain: usize, variant: usize, fields: &[Id]) -> Id {
-        self.id(domain, Value::Composite(variant, fields))
+        let known = self.reader().find_composite_quickly(domain, variant, fields);
+        known.unwrap_or_else(|| self.id(domain, Value::Composite(variant, fields)))
     }
 
     /// The id of `value`.

@@ -40,6 +40,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The variant and the fields of the value that has `id`. Zeros may follow the fields.
+    #[inline]
     pub fn composite(self, domain: usize, id: Id) -> (usize, &'a [Id]) {
         match self.locate(domain, id) {
             (Dictionary::Composites(composites), id) => composites.parts(id),
@@ -74,6 +75,18 @@ impl<'a> Reader<'a> {
     /// The id of the value with this variant and these fields, if it has one.
     pub fn find_composite(self, domain: usize, variant: usize, fields: &[Id]) -> Option<Id> {
         self.find(domain, Value::Composite(variant, fields))
+    }
+
+    /// The same, but `None` also where it would take a search.
+    #[inline]
+    pub(super) fn find_composite_quickly(
+        self,
+        domain: usize,
+        variant: usize,
+        fields: &[Id],
+    ) -> Option<Id> {
+        let Dictionary::Composites(composites) = self.base.get(domain) else { return None };
+        composites.find_quickly(variant, fields)
     }
 
     /// The id of `value`, if it has one.

@@ -4,6 +4,8 @@
 
 mod batch;
 mod evaluation;
+mod explanations;
+mod incomplete;
 mod large;
 mod rows;
 mod transactions;

@@ -4,6 +4,7 @@ mod api;
 mod build_script;
 mod claims;
 mod command_line;
+mod incomplete;
 mod install;
 mod limits;
 mod macro_errors;

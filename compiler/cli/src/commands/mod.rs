@@ -7,6 +7,7 @@ pub mod prove;
 pub mod run;
 pub mod show;
 pub mod sql;
+pub mod why;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

@@ -27,6 +27,9 @@ pub struct Run {
     /// Answer one query, such as 'reachable("a")', and write no outputs
     #[arg(long, value_name = "CALL")]
     query: Option<OsString>,
+    /// How many indefinite answers a query may have [default: 10000]
+    #[arg(long, value_name = "N")]
+    answer_limit: Option<OsString>,
     /// Carry out the transactions in FILE, or `-` for standard input, first
     #[arg(long, value_name = "FILE")]
     updates: Option<OsString>,
@@ -49,6 +52,7 @@ impl Run {
             ("-D", self.output_dir),
             ("-j", self.jobs),
             ("--query", self.query),
+            ("--answer-limit", self.answer_limit),
             ("--updates", self.updates),
         ];
         for (name, value) in options {
@@ -58,21 +62,26 @@ impl Run {
         }
         command.args(self.unchecked.then_some("--unchecked"));
         command.args(self.profile.then_some("--profile"));
-        hand_over(command).map_err(|cause| {
-            Error::message(format!("cannot run `{}`: {cause}", executable.display())).into()
-        })
+        hand_over(command)
     }
+}
+
+/// Leaves the rest to a compiled program.
+pub(super) fn hand_over(mut command: Command) -> Outcome {
+    replace_self(&mut command).map_err(|cause| {
+        Error::message(format!("cannot run `{}`: {cause}", command.get_program().display())).into()
+    })
 }
 
 /// Becomes the program, so that signals reach it and its status is ours.
 #[cfg(unix)]
-fn hand_over(mut command: Command) -> io::Result<ExitCode> {
-    Err(std::os::unix::process::CommandExt::exec(&mut command))
+fn replace_self(command: &mut Command) -> io::Result<ExitCode> {
+    Err(std::os::unix::process::CommandExt::exec(command))
 }
 
 /// Waits for the program, and takes its status.
 #[cfg(not(unix))]
-fn hand_over(mut command: Command) -> io::Result<ExitCode> {
+fn replace_self(command: &mut Command) -> io::Result<ExitCode> {
     let status = command.status()?.code().and_then(|code| u8::try_from(code).ok());
     Ok(status.map_or(ExitCode::FAILURE, ExitCode::from))
 }

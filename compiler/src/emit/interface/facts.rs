@@ -11,7 +11,7 @@ use crate::emit::{Declaration, Emitter};
 use crate::ir::RelationId;
 
 /// The names that no relation gets.
-const RESERVED: [&str; 10] = [
+const RESERVED: [&str; 9] = [
     "new",
     "default",
     "clone",
@@ -21,7 +21,6 @@ const RESERVED: [&str; 10] = [
     "results",
     "load_facts",
     "transaction",
-    "why",
 ];
 
 impl Emitter<'_> {

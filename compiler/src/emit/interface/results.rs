@@ -1,15 +1,17 @@
 //! The methods of the results: outputs and queries.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::{Parameters, doc, results_name, signature};
 use crate::emit::names::{Namespace, snake_case};
 use crate::emit::{Declaration, Emitter, position};
-use crate::ir::{QueryId, RelationId};
+use crate::ir::{QueryId, Reading, RelationId};
 
 /// The names that no query or relation gets.
-const RESERVED: [&str; 5] = ["clone", "with_options", "profile", "write_outputs", "why"];
+const RESERVED: [&str; 4] = ["clone", "with_options", "profile", "write_outputs"];
 
 impl Emitter<'_> {
     pub(super) fn results_methods(&self, declaration: &Declaration) -> TokenStream {
@@ -17,7 +19,9 @@ impl Emitter<'_> {
         let (shown, mut names) = (name.to_string(), Namespace::new(&RESERVED));
         let queries: Vec<_> =
             program.queries.ids().map(|query| self.query_method(query, &mut names)).collect();
-        let outputs = program.relations.iter().filter(|(_, relation)| relation.is_output());
+        let unknown = BTreeSet::from_iter(program.relations.values().filter_map(|it| it.unknown));
+        let outputs =
+            program.relations.iter().filter(|(id, it)| it.is_output() && !unknown.contains(id));
         let outputs = outputs.map(|(relation, _)| self.output_method(relation, &mut names));
         quote! {
             impl<'a> #name<'a> {
@@ -65,46 +69,62 @@ impl Emitter<'_> {
             &format!("The tuples of {}.", signature(&relation.name, &relation.columns)),
         );
         let description = self.row_description(&relation.columns);
-        quote! {
-            #doc
-            #[must_use]
-            pub fn #name(&self) -> ::backfix::Relation<'a, #description> {
-                self.0.relation(#number)
+        let view = quote!(::backfix::Relation<'a, #description>);
+        match relation.unknown.map(|unknown| self.numbers.of(unknown)) {
+            None => {
+                quote!(#doc #[must_use] pub fn #name(&self) -> #view { self.0.relation(#number) })
             }
+            Some(unknown) => quote! {
+                #doc
+                pub fn #name(&self) -> ::backfix::ThreeValued<#view> {
+                    self.0.three_valued(#number, #unknown)
+                }
+            },
         }
     }
 
     fn query_method(&self, id: QueryId, names: &mut Namespace) -> TokenStream {
         let query = &self.plan.program.queries[id];
         let relation = &self.plan.program.relations[query.relation];
-        let (parameters, results) = relation.columns.split_at(query.parameters);
-        let (name, number, Parameters { declared, row }) =
-            (names.claim(snake_case(&query.name)), position(id), self.parameters(parameters));
+        let (parameters, results) = (&relation.columns[..query.parameters], self.results(id));
+        let (number, Parameters { declared, row }) = (position(id), self.parameters(parameters));
         let (given, found) = (self.row_description(parameters), self.row_description(results));
-        let (call, ask) = (
-            signature(&query.name, parameters),
-            quote!(self.0.ask::<#given, #found>(#number, &#row)),
-        );
-        let (summary, answer, body) = if results.is_empty() {
-            (
-                format!("Whether {call} holds."),
-                quote!(bool),
-                quote!(#ask.map(|answers| !answers.is_empty())),
-            )
-        } else {
-            (
-                format!("Each {} for {call}.", signature("", results)),
-                quote!(::backfix::Answers<'a, #found>),
-                ask,
-            )
+        let ask = |method: TokenStream| quote!(self.0.#method::<#given, #found>(#number, &#row));
+        let (answers, truth) = (quote!(::backfix::Answers<'a, #found>), quote!(::backfix::Truth));
+        let (answer, body) = match (query.reading, results.is_empty()) {
+            (Reading::Rows, false) => (answers, ask(quote!(ask))),
+            (Reading::Rows, true) => {
+                let ask = ask(quote!(ask));
+                (quote!(bool), quote!(#ask.map(|answers| !answers.is_empty())))
+            }
+            (Reading::ThreeValued, false) => {
+                (quote!(::backfix::ThreeValued<#answers>), ask(quote!(ask_three_valued)))
+            }
+            (Reading::ThreeValued, true) => {
+                let ask = ask(quote!(ask_three_valued));
+                (truth, quote!(#ask.map(|answers| answers.truth(()))))
+            }
+            (Reading::Cases(_), false) => {
+                (quote!(::backfix::MinimalAnswers<'a, #found>), ask(quote!(ask_by_cases)))
+            }
+            (Reading::Cases(_), true) => (truth, quote!(self.0.decide::<#given>(#number, &#row))),
+            (Reading::Proof, _) => {
+                (quote!(::backfix::Explanation), quote!(self.0.explain::<#given>(#number, &#row)))
+            }
         };
-        let doc = doc(&relation.doc, &summary);
+        let call = signature(&query.name, parameters);
+        let (prefix, doc) = match query.reading {
+            Reading::Proof => ("why_", doc("", &format!("Why {call} holds, or why it does not."))),
+            _ if results.is_empty() => ("", doc(&relation.doc, &format!("Whether {call} holds."))),
+            _ => ("", doc(&relation.doc, &format!("Each {} for {call}.", signature("", results)))),
+        };
+        let name = names.claim(format!("{prefix}{}", snake_case(&query.name)));
         quote! {
             #doc
             ///
             /// # Errors
             ///
-            /// If a limit given to [`with_options`](Self::with_options) is reached.
+            /// If a limit is reached; see [`with_options`](Self::with_options).
             pub fn #name(&self, #declared) -> ::core::result::Result<#answer, ::backfix::Error> {
                 #body
             }

@@ -1,10 +1,9 @@
 //! Keeps facts apart from what rules add to the same relation.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::mem;
 
-use crate::ir::{Program, Relation, RelationId};
-use crate::logic::copy_rule;
+use crate::ir::{Program, RelationId};
+use crate::logic::{feeder, set_input_apart};
 
 /// Leaves no input with rules, and tells for each declared input which relation holds its facts.
 pub(crate) fn separate_inputs(program: &mut Program) -> BTreeMap<RelationId, RelationId> {
@@ -14,17 +13,9 @@ pub(crate) fn separate_inputs(program: &mut Program) -> BTreeMap<RelationId, Rel
         if !program.relations[id].is_input() {
             continue;
         }
-        let mut holder = id;
-        if derived.contains(&id) || !program.is_plain(id) {
-            holder = feeder(program, id);
-            program.relations[holder].inputs = mem::take(&mut program.relations[id].inputs);
-        }
-        holders.insert(id, holder);
+        let is_all = !derived.contains(&id) && program.is_plain(id);
+        holders.insert(id, if is_all { id } else { set_input_apart(program, id) });
     }
-    program
-        .updates
-        .iter_mut()
-        .for_each(|update| update.change.relation = holders[&update.change.relation]);
     holders
 }
 
@@ -40,12 +31,4 @@ pub(crate) fn separate_facts(program: &mut Program) {
                 *holders.entry(relation).or_insert_with(|| feeder(program, relation));
         }
     }
-}
-
-/// A new relation whose tuples a rule copies into `fed`.
-fn feeder(program: &mut Program, fed: RelationId) -> RelationId {
-    let Relation { name, columns, span, .. } = program.relations[fed].clone();
-    let feeder = program.relations.push(Relation::new(name, columns, span));
-    program.rules.push(copy_rule(program, fed, feeder));
-    feeder
 }

@@ -46,11 +46,6 @@ pub(super) struct Definitions {
     pub entered: BTreeMap<RelationId, Rc<Definition>>,
 }
 
-/// Whether `rule` states one tuple outright.
-pub(crate) fn is_fact(rule: &Rule) -> bool {
-    rule.body.is_empty() && rule.head.variables().is_empty()
-}
-
 impl Definitions {
     pub fn new(source: &Program, materialized: &BTreeSet<RelationId>) -> Self {
         let program = Program { rules: Vec::new(), ..source.clone() };
@@ -62,7 +57,7 @@ impl Definitions {
             let (members, first) = (&stratum.relations, &stratum.relations[0]);
             let own: Vec<&Rule> = members.iter().flat_map(|&id| &rules[id]).copied().collect();
             let can_enter = || {
-                !own.iter().all(|rule| is_fact(rule))
+                !own.iter().all(|rule| rule.is_fact())
                     && !own.iter().any(|rule| depends_on_order(rule))
                     && members.iter().all(|&member| source.is_plain(member))
             };
@@ -79,7 +74,7 @@ impl Definitions {
     }
 
     fn component(&self, level: usize, stratum: &Stratum, rules: &[&Rule]) -> Component {
-        let rules = || rules.iter().filter(|rule| !is_fact(rule));
+        let rules = || rules.iter().filter(|rule| !rule.is_fact());
         let is_linear = |rule: &&Rule| {
             let atoms = rule.body.iter().filter_map(as_atom);
             atoms.filter(|atom| stratum.relations.contains(&atom.relation)).count() < 2
@@ -101,7 +96,7 @@ impl Definitions {
 
     fn enter(&mut self, relation: RelationId, rules: &[&Rule], component: Component) {
         let (facts, proper): (Vec<&Rule>, Vec<&Rule>) =
-            rules.iter().partition(|rule| is_fact(rule));
+            rules.iter().partition(|rule| rule.is_fact());
         let mut rules = Vec::from_iter(self.stored_part(relation, &facts));
         for mut rule in proper.into_iter().cloned() {
             sort_by_names(&mut rule);

@@ -13,7 +13,6 @@ mod sideways;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-pub(super) use definitions::is_fact;
 pub(super) use mode::Mode;
 
 use crate::diagnostic::Diagnostic;

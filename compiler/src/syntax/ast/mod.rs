@@ -38,7 +38,7 @@ pub enum Item {
     Delta(DeltaDecl),
     /// `.functor`.
     Functor(FunctorDecl),
-    /// `.input`, `.output`, `.printsize` or `.limitsize`.
+    /// `.input`, `.output`, `.printsize`, `.limitsize` or `.why`.
     Directive(Directive),
     /// A rule or a fact.
     Rule(Rule),
@@ -194,6 +194,8 @@ pub struct ComponentType {
 pub struct Rule {
     /// The heads.
     pub heads: Vec<Atom>,
+    /// Whether one of them holds, rather than all.
+    pub is_disjunctive: bool,
     /// The body; an empty conjunction in a fact.
     pub body: Formula,
     /// The orders of its `.plan`.

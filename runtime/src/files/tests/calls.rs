@@ -1,5 +1,5 @@
 use super::{DOMAINS, FLOAT, LIST, NUMBER, Relation, SYMBOL, TABS, TREE};
-use crate::files::{literal, parse_arguments, parse_call, write_row};
+use crate::files::{literal, parse_arguments, parse_call, row_text};
 use crate::values::{Dictionaries, Reader, Values};
 
 #[test]
@@ -18,9 +18,8 @@ fn literals_read_back() {
     for ((column, &id), expected) in relation.columns.iter().zip(&ids).zip(literals) {
         assert_eq!(literal(reader, column.domain, id), expected);
     }
-    let mut line = Vec::new();
-    write_row(&mut line, &relation.columns[1..], reader, &ids[1..]).unwrap();
-    assert_eq!(line, b"-1\t2.5\t[x, nil]\t$Node($Empty, 3, )\n");
+    let line = row_text(&relation.columns[1..], reader, &ids[1..]);
+    assert_eq!(line, "-1\t2.5\t[x, nil]\t$Node($Empty, 3, )");
 }
 
 #[test]

@@ -28,7 +28,6 @@ mod unnamed {
     }
 }
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::dialect::Dialect;
@@ -181,20 +180,10 @@ impl Writer {
     }
 }
 
-/// Writes one tuple on a line, with tabs between its values, as they are in output files.
-///
-/// # Errors
-///
-/// If `out` fails.
-pub fn write_row(
-    out: &mut dyn Write,
-    columns: &[Field],
-    reader: Reader<'_>,
-    row: &[Id],
-) -> io::Result<()> {
+/// One tuple with tabs between its values, as they are in output files.
+pub fn row_text(columns: &[Field], reader: Reader<'_>, row: &[Id]) -> String {
     let dialect = Dialect { delimiter: "\t", rfc4180: false, width: Some(columns.len()) };
     let mut line = String::new();
     Delimited::new(Output { relation: "", columns, reader }, dialect).print_row(row, &mut line);
-    line.push('\n');
-    out.write_all(line.as_bytes())
+    line
 }
