@@ -23,8 +23,8 @@ struct Step<'a> {
 fn each_step_of_a_proof_follows_from_those_below_it() {
     for samples in batches(1, 4, Size::Narrow) {
         let last_output = |sample: &Sample| {
-            let outputs = sample.program.relations.iter().filter(|(_, it)| it.is_output());
-            outputs.filter(|(id, _)| !sample.model[id].is_empty()).next_back().map(|(id, _)| id)
+            let mut outputs = sample.program.relations.iter().filter(|(_, it)| it.is_output());
+            outputs.rfind(|(id, _)| !sample.model[id].is_empty()).map(|(id, _)| id)
         };
         let explained = Vec::from_iter(samples.iter().map(last_output));
         let directives = samples.iter().zip(&explained).filter_map(|(sample, id)| {
