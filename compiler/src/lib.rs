@@ -12,6 +12,11 @@ mod partition;
 /// The stages, for the macro, the command and the tests. They are no part of the API, and change
 /// in any release.
 #[doc(hidden)]
+#[allow(
+    rustdoc::broken_intra_doc_links,
+    rustdoc::private_intra_doc_links,
+    reason = "these are read with `--document-private-items`"
+)]
 #[path = ""]
 pub mod __private {
     pub mod check;
