@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::Place;
+
 /// Deeper steps are indented no further, and show their depth as a number.
 const INDENTS: usize = 24;
 
@@ -56,16 +58,6 @@ pub enum Reason {
     Dropped,
 }
 
-/// A line of a program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Place {
-    /// The name of the file.
-    pub file: &'static str,
-    /// The line, counted from 1.
-    pub line: u32,
-}
-
 impl Explanation {
     /// Whether the fact holds.
     #[must_use]
@@ -115,11 +107,5 @@ impl fmt::Display for Step {
             Reason::OtherHead(place) => write!(out, "the rule at {place} has another head"),
             Reason::FailedRule(place) => write!(out, "the rule at {place} fails:"),
         }
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}:{}", self.file, self.line)
     }
 }

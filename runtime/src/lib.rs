@@ -24,6 +24,7 @@ mod files;
 mod ground;
 mod memory;
 mod options;
+mod place;
 mod profile;
 mod storage;
 mod threads;
@@ -68,9 +69,10 @@ use __private::ops;
 #[cfg(feature = "macros")]
 pub use backfix_macros::datalog;
 pub use error::{Error, Limit};
-pub use explanation::{Explanation, Place, Reason, Step};
+pub use explanation::{Explanation, Reason, Step};
 pub use files::FileError;
 pub use options::{CancelToken, Options, Progress};
+pub use place::Place;
 pub use profile::{Profile, ProfileEntry};
 #[cfg(feature = "sat")]
 pub use typed::MinimalAnswers;

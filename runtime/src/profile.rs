@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
+use crate::Place;
 use crate::engine::Site;
 
 /// Time and tuples for each rule and each relation, the slowest first. Prints as two tables.
@@ -24,10 +25,8 @@ pub struct Profile {
 pub struct ProfileEntry {
     /// The relation, or the head of the rule.
     pub relation: &'static str,
-    /// The source file.
-    pub file: &'static str,
-    /// The line of the rule or the declaration, counted from 1.
-    pub line: u32,
+    /// The rule, or the declaration of the relation.
+    pub place: Place,
     /// The time that it took.
     pub time: Duration,
     /// The tuples that it gave.
@@ -36,7 +35,7 @@ pub struct ProfileEntry {
 
 impl ProfileEntry {
     fn new(&Site { name, file, line }: &Site) -> Self {
-        Self { relation: name, file, line, time: Duration::ZERO, tuples: 0 }
+        Self { relation: name, place: Place { file, line }, time: Duration::ZERO, tuples: 0 }
     }
 }
 
@@ -57,12 +56,8 @@ impl fmt::Display for Profile {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (title, entries) in [("rule", &self.rules), ("relation", &self.relations)] {
             writeln!(out, "{:>10} {:>12}  {title}", "seconds", "tuples")?;
-            for ProfileEntry { relation, file, line, time, tuples } in entries {
-                writeln!(
-                    out,
-                    "{:>10.4} {tuples:>12}  {file}:{line} {relation}",
-                    time.as_secs_f64()
-                )?;
+            for ProfileEntry { relation, place, time, tuples } in entries {
+                writeln!(out, "{:>10.4} {tuples:>12}  {place} {relation}", time.as_secs_f64())?;
             }
         }
         Ok(())

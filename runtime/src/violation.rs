@@ -2,16 +2,16 @@
 
 use std::fmt;
 
+use crate::Place;
+
 /// A constraint that does not hold, and where it fails.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Violation {
     /// The constraint's name.
     pub constraint: &'static str,
-    /// The source file.
-    pub file: &'static str,
-    /// The constraint's line, counted from 1.
-    pub line: u32,
+    /// Where it is stated.
+    pub place: Place,
     /// The first hundred witnesses, in ascending order. There is at least one.
     pub witnesses: Vec<Witness>,
     /// How many witnesses there are in all.
@@ -56,8 +56,8 @@ impl fmt::Display for Witness {
 
 impl fmt::Display for Violation {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { constraint, file, line, witnesses, count } = self;
-        write!(out, "{file}:{line}: the constraint `{constraint}` is violated")?;
+        let Self { constraint, place, witnesses, count } = self;
+        write!(out, "{place}: the constraint `{constraint}` is violated")?;
         for witness in witnesses.iter().take(Self::SHOWN).filter(|witness| !witness.0.is_empty()) {
             write!(out, "\n  by {witness}")?;
         }

@@ -1,8 +1,8 @@
 //! Runs the `backfix` command as a user would.
 
-use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::{env, fs};
 
 use tempfile::TempDir;
 
@@ -14,9 +14,10 @@ pub fn backfix() -> Command {
 }
 
 /// Has the calls of `backfix` in `command` share one cache with all others, so that the runtime is
-/// compiled once. They do not optimize.
+/// compiled once. They do not optimize, unless the tests are run with `BACKFIX_OPTIMIZE=1`.
 pub fn with_test_cache(mut command: Command) -> Command {
-    command.env("BACKFIX_CACHE", target().join("tmp/cache")).env("BACKFIX_OPTIMIZE", "0");
+    let optimize = env::var_os("BACKFIX_OPTIMIZE").unwrap_or("0".into());
+    command.env("BACKFIX_CACHE", target().join("tmp/cache")).env("BACKFIX_OPTIMIZE", optimize);
     command
 }
 

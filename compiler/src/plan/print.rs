@@ -9,7 +9,7 @@ use super::{
 use crate::ids::Id;
 use crate::ir::{RelationId, VarId};
 use crate::logic::Value;
-use crate::syntax::COMPARISONS;
+use crate::syntax::{COMPARISONS, word_for};
 
 impl Display for Plan {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -221,10 +221,7 @@ impl OrderPrinter<'_> {
     }
 
     fn bound(&self, comparison: crate::ir::Comparison, limit: &Expression) -> String {
-        let symbol = COMPARISONS
-            .iter()
-            .find(|(_, known)| *known == comparison)
-            .map_or("", |(symbol, _)| symbol);
+        let symbol = word_for(&COMPARISONS, comparison);
         format!("{symbol} {}", self.value(limit))
     }
 

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::names::Names;
-use super::rules::aggregator_name;
 use super::terms::quoted;
 use crate::ir::{Aggregator, Literal, Program, RelationId, strata};
+use crate::syntax::{AGGREGATORS, word_for};
 
 /// A graph of the `shown` relations, which include all that they read. An edge leads from a
 /// relation to one that reads it, and each recursive stratum is a cluster.
@@ -38,7 +38,7 @@ pub fn graph(program: &Program, shown: &BTreeSet<RelationId>) -> String {
         let attributes = match *way {
             Way::Plain => String::new(),
             Way::Negated => "style=dashed, label=\"not\"".to_owned(),
-            Way::Aggregated(by) => format!("style=bold, label=\"{}\"", aggregator_name(by)),
+            Way::Aggregated(by) => format!("style=bold, label=\"{}\"", word_for(&AGGREGATORS, by)),
             Way::Changed => "style=dotted".to_owned(),
         };
         lines.push(statement(&format!("{} -> {}", names[*read], names[*reader]), &attributes));

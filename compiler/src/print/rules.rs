@@ -6,10 +6,10 @@ use super::Printer;
 use super::names::{distinct, word};
 use crate::ids::{Id, IdVec};
 use crate::ir::{
-    Aggregate, Aggregator, Atom, Comparison, Constant, Generator, Literal, Operator, Term, VarId,
-    Variable, outer_variables,
+    Aggregate, Atom, Comparison, Constant, Generator, Literal, Operator, Term, VarId, Variable,
+    outer_variables,
 };
-use crate::syntax::{AGGREGATORS, COMPARISONS, is_reserved};
+use crate::syntax::{AGGREGATORS, COMPARISONS, is_reserved, word_for};
 
 /// Prints parts of one rule, giving each variable the same name throughout.
 pub struct RulePrinter<'a> {
@@ -25,10 +25,6 @@ pub struct RulePrinter<'a> {
 /// Whether `name` would not be read as a variable everywhere.
 pub(super) fn is_keyword(name: &str) -> bool {
     is_reserved(name) || AGGREGATORS.iter().any(|(word, _)| *word == name)
-}
-
-pub(super) fn aggregator_name(aggregator: Aggregator) -> &'static str {
-    AGGREGATORS.iter().find(|(_, it)| *it == aggregator).map_or("", |(name, _)| name)
 }
 
 impl<'a> RulePrinter<'a> {
@@ -166,7 +162,7 @@ impl<'a> RulePrinter<'a> {
         {
             return format!("{}{}", if *holds { "" } else { "!" }, self.term(left));
         }
-        let sign = COMPARISONS.iter().find(|(_, it)| *it == comparison).map_or("", |it| it.0);
+        let sign = word_for(&COMPARISONS, comparison);
         let left = if let Term::Construct(..) = right { self.typed(left) } else { self.term(left) };
         format!("{left} {sign} {}", self.term(right))
     }
@@ -193,7 +189,7 @@ impl<'a> RulePrinter<'a> {
     }
 
     fn aggregate(&self, aggregate: &Aggregate, visible: &BTreeSet<VarId>, depth: usize) -> String {
-        let word = aggregator_name(aggregate.aggregator);
+        let word = word_for(&AGGREGATORS, aggregate.aggregator);
         let mut body = self.nested(&aggregate.body, visible, depth);
         let value = match &aggregate.value {
             None => String::new(),

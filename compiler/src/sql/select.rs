@@ -9,7 +9,7 @@ use super::{Dialect, Refusal};
 use crate::ids::IdVec;
 use crate::ir::{Atom, Comparison, Generator, Literal, Rule, Term, Type, VarId};
 use crate::logic::{Flow, normalize};
-use crate::syntax::COMPARISONS;
+use crate::syntax::{COMPARISONS, word_for};
 
 /// The most tables that SQLite joins.
 const MAX_TABLES: usize = 64;
@@ -202,7 +202,7 @@ impl<'a> Scope<'a> {
         left: &Term,
         right: &Term,
     ) -> Result<(), Refusal> {
-        let sign = COMPARISONS.iter().find(|(_, it)| *it == comparison).map_or("", |it| it.0);
+        let sign = word_for(&COMPARISONS, comparison);
         let (dialect, ty) = (self.dialect(), self.ty(left));
         let [left, right] =
             [self.compared(left)?, self.compared(right)?].map(|it| dialect.ordered(it, ty));

@@ -17,6 +17,6 @@ mod terms;
 
 pub(crate) use grammar::is_directive;
 pub use load::load;
-pub(crate) use notation::{AGGREGATORS, COMPARISONS, Fixity, is_reserved, spelling};
+pub(crate) use notation::{AGGREGATORS, COMPARISONS, Fixity, is_reserved, spelling, word_for};
 pub use reader::parse;
 pub(crate) use statements::lone_claim;

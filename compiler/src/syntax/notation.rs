@@ -83,6 +83,11 @@ pub(super) fn meaning<T: Copy>(table: &[(&str, T)], word: &str) -> Option<T> {
     table.iter().find(|(known, _)| *known == word).map(|&(_, meaning)| meaning)
 }
 
+/// The word for `meaning` in a table that has one for each.
+pub(crate) fn word_for<T: PartialEq>(table: &[(&'static str, T)], meaning: T) -> &'static str {
+    table.iter().find(|(_, known)| *known == meaning).map_or("", |(word, _)| word)
+}
+
 /// How `operator` is written; `None` for conversions, whose name depends on their type.
 pub(crate) fn spelling(operator: Operator) -> Option<(&'static str, &'static Fixity)> {
     OPERATORS.iter().find(|entry| entry.1 == operator).map(|(word, _, fixity)| (*word, fixity))

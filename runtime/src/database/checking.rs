@@ -3,7 +3,7 @@
 use super::{Database, for_each_sorted};
 use crate::engine::{Constraint, Role, Site};
 use crate::violation::Binding;
-use crate::{Error, Violation, Witness, files};
+use crate::{Error, Place, Violation, Witness, files};
 
 impl Database {
     /// The relations that must be empty in each state, rather than in each transaction.
@@ -39,6 +39,11 @@ impl Database {
             }
         });
         let Site { name, file, line } = constraint.site;
-        Violation { constraint: name, file, line, witnesses, count: relation.len() }
+        Violation {
+            constraint: name,
+            place: Place { file, line },
+            witnesses,
+            count: relation.len(),
+        }
     }
 }

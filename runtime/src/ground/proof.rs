@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::program::{Atom, FIRST_ATOM, Literal, Program, Rule};
-use crate::explanation::Place;
+use crate::Place;
 use crate::files::literal;
 use crate::values::Reader;
 use crate::{Explanation, Reason, Step};

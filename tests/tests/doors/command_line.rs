@@ -3,7 +3,8 @@
 use std::process::{Command, Stdio};
 use std::thread;
 
-use backfix_tests::cli::{Folder, Ran};
+use backfix_tests::cli::{Folder, Ran, backfix};
+use backfix_tests::workspace::repository;
 
 const PATHS: &str = "\
 .decl edge, path(from: number, to: number)
@@ -79,6 +80,13 @@ fn show_prints_each_stage() {
 }
 
 #[test]
+fn the_rules_of_one_query_keep_all_heads_of_a_disjunction() {
+    let folder =
+        Folder::with(&[("p.dl", ".decl a, b(x: number) a(1); b(1). .query q(x) :- a(x).")]);
+    assert_mentions(&folder.run("show p.dl --stage core --query q").success(), &["a(1); b(1)"]);
+}
+
+#[test]
 fn the_graph_marks_roles_recursion_negation_and_aggregates() {
     let rules = "
         .decl edge, path(from: number, to: number) .input edge
@@ -106,11 +114,22 @@ fn the_graph_marks_roles_recursion_negation_and_aggregates() {
 }
 
 #[test]
-fn an_optimized_program_gives_the_same_results() {
-    let folder = paths();
-    let run = |level| Ran::of(folder.command("run p.dl -D -").env("BACKFIX_OPTIMIZE", level), "");
-    assert_eq!(run("").success(), run("0").success());
-    assert_mentions(&run("yes").failure(1), &["`BACKFIX_OPTIMIZE`", "0 or 1"]);
+fn optimized_programs_give_the_same_results() {
+    for name in ["ancestors", "flights", "shortest-paths"] {
+        let run = |optimize| {
+            let mut run = backfix();
+            run.current_dir(repository().join("examples").join(name));
+            run.args(["run", &format!("{name}.dl"), "-D", "-"]).env("BACKFIX_OPTIMIZE", optimize);
+            Ran::of(&mut run, "").success()
+        };
+        assert_eq!(run(""), run("0"), "{name}");
+    }
+}
+
+#[test]
+fn only_two_levels_of_optimization_are_known() {
+    let ran = Ran::of(paths().command("run p.dl").env("BACKFIX_OPTIMIZE", "yes"), "");
+    assert_mentions(&ran.failure(1), &["`BACKFIX_OPTIMIZE`", "0 or 1"]);
 }
 
 #[test]

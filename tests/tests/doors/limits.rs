@@ -62,8 +62,8 @@ fn a_profile_names_the_line_of_each_rule() -> Result<(), Error> {
     counting.insert_end(9);
     let results = counting.run_with(&Options::new().profile(true))?;
     let rule = results.profile().unwrap().rules.iter().max_by_key(|rule| rule.tuples).unwrap();
-    let source = include_str!("limits.rs").lines().nth(rule.line as usize - 1).unwrap();
+    let source = include_str!("limits.rs").lines().nth(rule.place.line as usize - 1).unwrap();
     assert!(source.trim().starts_with("counted(n + 1)"), "{source}");
-    assert_eq!((rule.relation, rule.file, rule.tuples), ("counted", file!(), 9));
+    assert_eq!((rule.relation, rule.place.file, rule.tuples), ("counted", file!(), 9));
     Ok(())
 }

@@ -107,8 +107,12 @@ fn drop_constraints(program: &mut ir::Program) {
 fn needed_by(query: QueryId, program: &ir::Program) -> ir::Program {
     let needed =
         logic::cone(program, program.statements().chain([program.queries[query].relation]));
-    let mut program = logic::isolate(program, query);
-    program.rules.retain(|rule| needed.contains(&rule.head.relation));
-    program.subsumptions.retain(|rule| needed.contains(&rule.dominated.relation));
-    program
+    // The other heads of a disjunction stay, or one alone would seem certain.
+    let is_needed = |rule: &ir::Rule| {
+        needed.contains(&program.disjunction_of(rule).unwrap_or(rule.head.relation))
+    };
+    let mut narrowed = logic::isolate(program, query);
+    narrowed.rules.retain(is_needed);
+    narrowed.subsumptions.retain(|rule| needed.contains(&rule.dominated.relation));
+    narrowed
 }

@@ -4,7 +4,7 @@ mod page;
 mod session;
 
 use backfix_tests::cli::Ran;
-use backfix_tests::workspace::built;
+use backfix_tests::workspace::{built, files, repository};
 
 use page::{Page, pages};
 use session::Session;
@@ -38,6 +38,15 @@ fn links_lead_to_files_and_headings() {
         broken.extend(broken_here.map(|link| format!("{}: {link}", page.path.display())));
     }
     assert!(broken.is_empty(), "{broken:#?}");
+}
+
+#[test]
+fn the_readme_lists_every_page() {
+    let readme = Page::read(repository().join("README.md")).prose;
+    for page in files(&repository().join("docs"), "md") {
+        let name = page.file_name().unwrap().display();
+        assert!(readme.contains(&format!("](docs/{name}) |")), "its table lacks {name}");
+    }
 }
 
 fn resolves(page: &Page, link: &str) -> bool {
