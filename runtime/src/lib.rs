@@ -95,7 +95,9 @@ pub mod __private {
     };
     pub use crate::executable::main;
     pub use crate::files::{Channel, Format, Transfer};
-    pub use crate::ground::{Origin, OriginKind, Phrase, Solver, Wording};
+    #[cfg(feature = "sat")]
+    pub use crate::ground::cases::Solver;
+    pub use crate::ground::{Cycle, Origin, OriginKind, Pattern, Phrase, Schema, Wording};
     pub use crate::storage::{Grouping, Id, Index, Shape, Share};
     pub use crate::typed::{Decoder, Encoder};
     pub use crate::values::{

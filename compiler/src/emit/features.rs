@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Emitter;
-use crate::ir::{Operator, Reading, Solver};
+use crate::ir::{Operator, Reading, Solving};
 use crate::source::Span;
 
 impl Emitter<'_> {
@@ -22,7 +22,7 @@ impl Emitter<'_> {
         let solved = program
             .relations
             .values()
-            .filter(|it| it.solving.is_some_and(|it| it.solver != Solver::WellFounded));
+            .filter(|it| matches!(it.solving, Some(Solving::Cases { .. })));
         let indefinite =
             by_cases.map(|query| &program.relations[query.relation]).chain(solved).next();
         let sat = indefinite.map(|it| message(it.span, "reasoning on disjunctive heads", "sat"));

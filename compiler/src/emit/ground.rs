@@ -1,11 +1,13 @@
 //! The descriptions of what the runtime does with ground rules.
 
+use std::collections::BTreeMap;
+
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::domains::fields;
-use super::{Emitter, literal, slice};
-use crate::ir::{Column, Origin, Phrase, QueryId, Reading, Solver};
+use super::{Emitter, literal, numbers, slice};
+use crate::ir::{Column, Origin, Pattern, Phrase, QueryId, Reading, Schema, Solving};
 
 impl Emitter<'_> {
     /// The columns of the answers that the user gets from `query`.
@@ -54,9 +56,30 @@ impl Emitter<'_> {
             quote!(static WORDING: rt::Wording = rt::Wording { phrases: #phrases, origins: #origins };)
         })
     }
-}
 
-pub(super) fn solver(solver: Solver) -> TokenStream {
-    let name = format_ident!("{}", format!("{solver:?}"));
-    quote!(rt::Solver::#name)
+    /// The variant of `Method` for a stratum that a solver fills. It belongs to the main procedure.
+    pub(super) fn solving(&self, solving: Solving) -> TokenStream {
+        let cycle = match solving {
+            Solving::WellFounded(cycle) => &self.plan.program.cycles[cycle],
+            Solving::Cases { solver, rules } => {
+                let (solver, rules) =
+                    (format_ident!("{}", format!("{solver:?}")), self.numbers.of(rules));
+                return quote!(Cases { solver: rt::Solver::#solver, rules: #rules });
+            }
+        };
+        let solved =
+            cycle.verdicts.iter().map(|&it| self.plan.program.relations[it].columns.len() - 1);
+        let mut arities: BTreeMap<usize, usize> = solved.enumerate().collect();
+        let schemas = slice(cycle.schemas.iter().map(|Schema { instances, atoms }| {
+            let atoms = slice(atoms.iter().map(|Pattern { predicate, is_negated, columns }| {
+                arities.insert(*predicate, columns.len());
+                let (predicate, columns) = (literal(*predicate), numbers(columns));
+                quote!(rt::Pattern { predicate: #predicate, is_negated: #is_negated, columns: #columns })
+            }));
+            let instances = self.numbers.of(*instances);
+            quote!(rt::Schema { instances: #instances, atoms: #atoms })
+        }));
+        let arities = numbers(arities.values());
+        quote!(WellFounded(&rt::Cycle { arities: #arities, schemas: #schemas }))
+    }
 }

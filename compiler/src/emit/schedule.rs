@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::domains::ids;
-use super::ground::solver;
+
 use super::join::Functions;
 use super::{Emitter, literal, numbers, option, position, slice};
 use crate::ids::IdVec;
@@ -102,10 +102,7 @@ impl<'a> ProcedureWriter<'a, '_> {
         let method = match stratum.method {
             Method::Rounds => quote!(Rounds),
             Method::Flow => quote!(Flow),
-            Method::Ground(solving) => {
-                let (solver, rules) = (solver(solving.solver), self.number(solving.rules));
-                quote!(Ground { solver: #solver, rules: #rules })
-            }
+            Method::Ground(solving) => self.emitter.solving(solving),
         };
         let derivations = slice(
             stratum.derivations.iter().map(|derivation| self.derivation(derivation, stratum)),

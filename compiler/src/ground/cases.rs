@@ -113,7 +113,7 @@ impl Cases<'_> {
         if let Some(denials) = denials {
             program.rules.push(copy_rule(program, rules, denials.rules));
         }
-        let verdicts = formulas.solve(program, Solver::Cases, rules);
+        let verdicts = formulas.solve(program, Solver::Goals, rules);
         for relation in outputs {
             formulas.mark(program, rules, Connective::Goal, relation);
             let certain = variant_of(program, relation, "certain");

@@ -125,7 +125,7 @@ impl Formulas {
     ) -> RelationId {
         let columns = vec![column("is_certain", Type::Bool), column("atom", self.ty())];
         let verdicts = helper_of(program, self.owner, "verdicts", columns);
-        program.relations[verdicts].solving = Some(Solving { solver, rules });
+        program.relations[verdicts].solving = Some(Solving::Cases { solver, rules });
         verdicts
     }
 

@@ -1,12 +1,13 @@
 //! Rewriting what plain rules cannot say into rules that find *ground rules*.
 //!
 //! Negation through recursion, disjunctive heads and explanations all need the instances of rules,
-//! and not just their heads. Each instance becomes a tuple of [formulas], so that ordinary joins
-//! find them and the specializer finds only those that a query needs. The runtime then reasons
-//! over those tuples.
+//! and not just their heads. Each instance becomes a tuple, so that ordinary joins find them. For a
+//! query it is a tuple of [formulas], and the specializer finds only those that a call needs. The
+//! runtime then reasons over those tuples.
 
 mod attempts;
 mod cases;
+mod cycle;
 mod formulas;
 mod outputs;
 mod relevance;

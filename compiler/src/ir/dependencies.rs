@@ -20,7 +20,7 @@ impl Program {
         }
         for (id, relation) in self.relations.iter() {
             reads[id].extend(relation.change.map(|change| change.relation));
-            reads[id].extend(relation.solving.map(|solving| solving.rules));
+            reads[id].extend(relation.solving.into_iter().flat_map(|it| self.solved_from(it)));
             reads[id].sort_unstable();
             reads[id].dedup();
         }

@@ -1,9 +1,10 @@
 //! What rules alone cannot say: incomplete knowledge, and the uses of ground rules.
 //!
-//! Ground rules are the tuples of a relation `(head, body)` of *formulas*, which are values of a
-//! composite type that the compiler makes up.
+//! Outside a [`Cycle`], ground rules are the tuples of a relation `(head, body)` of *formulas*, which
+//! are values of a composite type that the compiler makes up.
 
-use super::{Constructor, RelationId};
+use super::{Constructor, Program, RelationId};
+use crate::ids::define_id;
 use crate::source::Span;
 
 /// Why a tuple of a relation may be neither true nor false.
@@ -15,24 +16,75 @@ pub enum Uncertainty {
     Indefinite,
 }
 
-/// How a relation `(is_certain, formula)` that has no rules gets its tuples.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Solving {
-    /// What decides.
-    pub solver: Solver,
-    /// The ground rules that it decides on.
-    pub rules: RelationId,
+define_id! {
+    /// Names a [`Cycle`].
+    CycleId
 }
 
-/// What is made of ground rules.
+/// How a relation that has no rules gets its tuples. Its first column tells whether one is certain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Solving {
+    /// The others are the arguments of an atom that is true or unknown in a well-founded model.
+    WellFounded(CycleId),
+    /// The other is an atom of ground rules with disjunctive heads.
+    Cases {
+        /// Which atoms.
+        solver: Solver,
+        /// The relation of the rules.
+        rules: RelationId,
+    },
+}
+
+/// What is asked of ground rules with disjunctive heads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Solver {
-    /// The atoms that are true or unknown in their well-founded model.
-    WellFounded,
     /// Denied atoms of which every case has one, if there is no case without.
     Conflict,
     /// The goals that hold in every case, or in some.
-    Cases,
+    Goals,
+}
+
+/// Rules with a negation in their cycle, over predicates that are numbered from zero.
+#[derive(Clone, Debug)]
+pub struct Cycle {
+    /// The relations that the first predicates are solved into, in ascending order.
+    pub verdicts: Vec<RelationId>,
+    /// The rules.
+    pub schemas: Vec<Schema>,
+}
+
+/// A rule, with only those literals that joins cannot decide.
+#[derive(Clone, Debug)]
+pub struct Schema {
+    /// The relation that has a tuple for each instance.
+    pub instances: RelationId,
+    /// The head, and then the body.
+    pub atoms: Vec<Pattern>,
+}
+
+/// An atom of a [`Schema`].
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    /// Its predicate.
+    pub predicate: usize,
+    /// Whether it stands negated.
+    pub is_negated: bool,
+    /// The column of an instance that holds each argument.
+    pub columns: Vec<usize>,
+}
+
+impl Program {
+    /// The relations that a solver reads, and those that it fills together.
+    pub fn solved_from(&self, solving: Solving) -> Vec<RelationId> {
+        match solving {
+            Solving::Cases { rules, .. } => vec![rules],
+            Solving::WellFounded(cycle) => {
+                let Cycle { verdicts, schemas } = &self.cycles[cycle];
+
+                verdicts.iter().copied().chain(schemas.iter().map(|it| it.instances)).collect()
+            }
+        }
+    }
 }
 
 /// What the results of a query are.

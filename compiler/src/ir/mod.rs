@@ -19,7 +19,10 @@ mod types;
 pub use binding::{bound_variables, outer_variables};
 pub use dependencies::{Edges, reachable};
 pub use directive::{Channel, FileFormat, Output, Transfer};
-pub use ground::{Origin, OriginKind, Phrase, Reading, Solver, Solving, Uncertainty, Wording};
+pub use ground::{
+    Cycle, CycleId, Origin, OriginKind, Pattern, Phrase, Reading, Schema, Solver, Solving,
+    Uncertainty, Wording,
+};
 pub use operator::{Aggregator, Comparison, Operator};
 pub use program::{
     Arity, Column, Functor, FunctorId, Program, Query, QueryId, Relation, RelationId, RustCode,

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::{
-    Change, Claim, Composite, CompositeId, Constraint, Constructor, ForeignId, ForeignType,
-    Literal, Output, Reading, Rule, Solving, Subsumption, Transfer, Type, Uncertainty, Update,
-    Variant, Word, Wording,
+    Change, Claim, Composite, CompositeId, Constraint, Constructor, Cycle, CycleId, ForeignId,
+    ForeignType, Literal, Output, Reading, Rule, Solving, Subsumption, Transfer, Type, Uncertainty,
+    Update, Variant, Word, Wording,
 };
 use crate::ids::{IdVec, define_id};
 use crate::source::Span;
@@ -61,6 +61,8 @@ pub struct Program {
     pub explained: BTreeSet<RelationId>,
     /// The composite types that are formulas of ground rules, and that the user never sees.
     pub formula_types: BTreeSet<CompositeId>,
+    /// The strata that a solver computes because they have a negation in their cycle.
+    pub cycles: IdVec<CycleId, Cycle>,
     /// How explanations read.
     pub wording: Wording,
 }
@@ -88,7 +90,7 @@ pub struct Relation {
     /// read it, and it is empty but while a transaction is checked.
     pub change: Option<Change>,
     /// Whether it holds the instances of a disjunctive head. Each rule that reads it is then one
-    /// alternative, and all of them have the same body: one atom of distinct variables.
+    /// alternative. They all have the same body, an atom of distinct variables, and take those in order.
     pub is_disjunction: bool,
     /// Set if some of its tuples may be unknown. The same then goes for all that read it.
     pub uncertainty: Option<Uncertainty>,

@@ -107,10 +107,13 @@ impl Printer<'_> {
             text += &format!("\n.why {name}");
         }
         if let Some(solving) = relation.solving {
-            text += &format!(
-                "\n// A solver fills this from the ground rules in `{}`.",
-                self.names.relations[solving.rules]
-            );
+            let sources = self
+                .program
+                .solved_from(solving)
+                .into_iter()
+                .filter(|&it| self.program.relations[it].solving.is_none());
+            let sources = Vec::from_iter(sources.map(|it| self.names.relations[it].as_str()));
+            text += &format!("\n// A solver fills this from {}.", sources.join(", "));
         }
         if let Some(limit) = relation.size_limit {
             text += &format!("\n.limitsize {name}(n={limit})");

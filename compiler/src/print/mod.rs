@@ -7,9 +7,10 @@ mod rules;
 mod statements;
 mod terms;
 
+use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::ir::{Program, Rule, Subsumption};
+use crate::ir::{Atom, Program, Rule, Subsumption};
 pub use graph::graph;
 use names::Names;
 pub use rules::RulePrinter;
@@ -46,17 +47,24 @@ impl<'a> Printer<'a> {
         parts.clause(&heads.map(|atom| parts.atom(atom)).join(" <= "), &rule.body)
     }
 
-    /// `rules`, with the alternatives of each disjunctive head together again.
-    fn clauses<'r>(&self, rules: impl Iterator<Item = &'r Rule>) -> impl Iterator<Item = String> {
-        let (alternatives, plain): (Vec<&Rule>, Vec<&Rule>) =
-            rules.partition(|rule| self.program.disjunction_of(rule).is_some());
-        let disjunctive = alternatives.chunk_by(|a, b| a.body == b.body).map(|rules| {
-            let args = rules.iter().flat_map(|rule| &rule.head.args);
-            let parts = RulePrinter::new(self, &rules[0].variables, args, &rules[0].body, &[]);
-            let heads = Vec::from_iter(rules.iter().map(|rule| parts.atom(&rule.head)));
-            parts.clause(&heads.join("; "), &rules[0].body)
-        });
-        Vec::from_iter(plain.iter().map(|rule| self.rule(rule)).chain(disjunctive)).into_iter()
+    /// `rules`, with each disjunctive head as it was written.
+    fn clauses<'r>(&self, rules: impl Iterator<Item = &'r Rule>) -> Vec<String> {
+        let (mut alternatives, mut shown) = (BTreeMap::<_, Vec<&Atom>>::new(), Vec::new());
+        for rule in rules {
+            match self.program.disjunction_of(rule) {
+                Some(disjunction) => alternatives.entry(disjunction).or_default().push(&rule.head),
+                None => shown.push(rule),
+            }
+        }
+        let clause = |rule: &Rule| {
+            let Some(heads) = alternatives.get(&rule.head.relation) else { return self.rule(rule) };
+            let (parts, mut args) = (self.parts(rule), rule.head.args.iter().cloned());
+            let heads = heads.iter().map(|&&Atom { relation, args: ref own }| {
+                parts.atom(&Atom { relation, args: args.by_ref().take(own.len()).collect() })
+            });
+            parts.clause(&Vec::from_iter(heads).join("; "), &rule.body)
+        };
+        shown.into_iter().map(clause).collect()
     }
 
     /// A printer for the literals and terms of `rule`.
@@ -69,10 +77,11 @@ impl fmt::Display for Printer<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let program = self.program;
         let inlined = self.self_contained();
-        let relations = program
-            .relations
-            .ids()
-            .filter(|&id| !inlined.contains_key(&id) && program.relations[id].change.is_none());
+        let relations = program.relations.ids().filter(|&id| {
+            !inlined.contains_key(&id)
+                && program.relations[id].change.is_none()
+                && !program.relations[id].is_disjunction
+        });
         let rules = program.rules.iter().filter(|rule| !inlined.contains_key(&rule.head.relation));
         let subsumptions = program.subsumptions.iter().map(|rule| self.subsumption(rule));
         let queries = program.queries.values().map(|it| self.query(it, inlined.get(&it.relation)));
@@ -80,7 +89,7 @@ impl fmt::Display for Printer<'_> {
             self.pragmas(),
             self.types_and_functors(),
             relations.map(|id| self.relation(id)).collect(),
-            self.clauses(rules).chain(subsumptions).collect(),
+            self.clauses(rules).into_iter().chain(subsumptions).collect(),
             self.statements(&inlined),
             queries.collect(),
         ];

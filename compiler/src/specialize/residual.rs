@@ -7,8 +7,8 @@ use super::errors;
 use crate::diagnostic::Diagnostic;
 use crate::ids::{Id, IdVec};
 use crate::ir::{
-    Atom, Literal, Output, Program, QueryId, Relation, RelationId, Rule, Specialized,
-    SpecializedQuery, Transfer,
+    Atom, Cycle, Literal, Output, Program, QueryId, Relation, RelationId, Rule, Solving,
+    Specialized, SpecializedQuery, Transfer,
 };
 use crate::logic::{Names, cone, edit_atoms, edit_body_atoms, unbound_variable};
 
@@ -147,11 +147,16 @@ fn keep_only(program: &mut Program, used: &BTreeSet<RelationId>) -> IdVec<Relati
     }
     for id in program.relations.ids() {
         let Relation { change, solving, unknown, .. } = &mut program.relations[id];
-        let links = change
-            .iter_mut()
-            .map(|it| &mut it.relation)
-            .chain(solving.iter_mut().map(|it| &mut it.rules));
-        links.chain(unknown).for_each(|linked| *linked = renamed[*linked]);
+        let mut links = Vec::from_iter(change.iter_mut().map(|it| &mut it.relation).chain(unknown));
+        if let Some(Solving::Cases { rules, .. }) = solving {
+            links.push(rules);
+        }
+        links.into_iter().for_each(|linked| *linked = renamed[*linked]);
+    }
+    for id in program.cycles.ids() {
+        let Cycle { verdicts, schemas } = &mut program.cycles[id];
+        let links = verdicts.iter_mut().chain(schemas.iter_mut().map(|it| &mut it.instances));
+        links.for_each(|linked| *linked = renamed[*linked]);
     }
     renamed
 }

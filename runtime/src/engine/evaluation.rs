@@ -100,7 +100,9 @@ impl<'a> Evaluation<'a> {
         let outcome = match stratum.method {
             Method::Rounds => self.run_rounds(stratum),
             Method::Flow => self.run_flow(stratum),
-            Method::Ground { solver, rules } => self.run_solver(stratum, solver, rules),
+            Method::WellFounded(cycle) => self.run_cycle(stratum, cycle),
+            #[cfg(feature = "sat")]
+            Method::Cases { solver, rules } => self.run_cases(stratum, solver, rules),
         };
         self.store.deltas.clear();
         outcome

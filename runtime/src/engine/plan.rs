@@ -2,7 +2,7 @@
 
 use super::{Join, Scratch};
 use crate::files::Transfer;
-use crate::ground::{Solver, Wording};
+use crate::ground::{Cycle, Wording};
 use crate::storage::{Id, Index, Shape};
 use crate::values::{Domain, Field};
 
@@ -185,17 +185,21 @@ pub struct Upkeep {
 }
 
 /// A way to reach a fixpoint.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub enum Method {
     /// Semi-naive rounds: a recursive join reads what the last round added.
     Rounds,
     /// The set column passes through the recursion untouched. A recursive join links keys, and the
     /// sets then flow along the links.
     Flow,
-    /// There are no joins. The stratum's one relation holds verdicts on ground rules.
-    Ground {
-        /// What decides.
-        solver: Solver,
+    /// There are no joins. Each relation gets the atoms of its predicate that are true or unknown in
+    /// a well-founded model, after a column that tells whether they are true.
+    WellFounded(&'static Cycle),
+    /// The same for one relation, whose atoms are formulas in ground rules with disjunctive heads.
+    #[cfg(feature = "sat")]
+    Cases {
+        /// What is asked.
+        solver: crate::ground::cases::Solver,
         /// The relation of the rules.
         rules: usize,
     },
@@ -331,12 +335,15 @@ impl Stratum {
         let joins = self.derivations.iter().flat_map(|derivation| {
             derivation.joins.iter().chain(derivation.discipline.retractions)
         });
-        let ground = match self.method {
-            Method::Ground { rules, .. } => {
-                Some(Read { source: Source::Total(rules), index: Index::Sets(1) })
-            }
-            Method::Rounds | Method::Flow => None,
+        let (cycle, cases) = match self.method {
+            Method::WellFounded(cycle) => (cycle.schemas, None),
+            #[cfg(feature = "sat")]
+            Method::Cases { rules, .. } => (&[][..], Some(rules)),
+            Method::Rounds | Method::Flow => (&[][..], None),
         };
+        // A solver reads whichever table there is.
+        let ground = cycle.iter().map(|schema| schema.instances).chain(cases);
+        let ground = ground.map(|it| Read { source: Source::Total(it), index: Index::Sets(0) });
         joins.flat_map(|join| join.orders).flat_map(|order| order.reads).copied().chain(ground)
     }
 }

@@ -15,9 +15,6 @@ const AND: usize = 3;
 const NOT: usize = 4;
 pub(super) const FIRST_ATOM: usize = 5;
 
-/// How many rules are read at a time.
-const BATCH: usize = 256;
-
 /// The number of an atom.
 pub(super) type Atom = usize;
 
@@ -66,7 +63,9 @@ impl Not for Literal {
 
 /// Rules without variables.
 pub(crate) struct Program {
-    /// The formula that each atom stands for.
+    /// How many atoms there are.
+    pub(super) atoms: usize,
+    /// The formula that each stands for, if they were read from formulas.
     pub(crate) formulas: Vec<Id>,
     pub(super) heads: Vec<Atom>,
     pub(super) bodies: Lists<Literal>,
@@ -79,32 +78,27 @@ pub(crate) struct Program {
 impl Program {
     pub(super) fn new() -> Self {
         let (formulas, heads, goals) = Default::default();
-        Self { formulas, heads, bodies: Lists::new(), goals, denials: Lists::new() }
+        Self { atoms: 0, formulas, heads, bodies: Lists::new(), goals, denials: Lists::new() }
     }
 
     /// Reads `rules`, whose two columns hold formulas of `domain`.
     pub(crate) fn read(rules: &Relation, reader: Reader<'_>, domain: usize) -> Self {
         let (mut program, mut literals, mut unread) = (Self::new(), Vec::new(), Vec::new());
-        let (mut tuples, open) =
-            (rules.tuples(), |formula| (formula, reader.composite(domain, formula)));
-        // Short loops over many rules let their cache misses overlap.
-        while let rows @ [_, ..] = &tuples.take_rows(BATCH)[..] {
-            let bodies = Vec::from_iter(rows.chunks(2).map(|rule| open(rule[1])));
-            for (rule, body) in rows.chunks(2).zip(bodies) {
-                unread.push(body);
-                while let Some((formula, parts)) = unread.pop() {
-                    match parts {
-                        (TRUE, _) => {}
-                        (AND, parts) => unread.extend([parts[1], parts[0]].map(open)),
-                        (NOT, parts) => literals.push(Literal::negative(parts[0] as Atom)),
-                        _ => literals.push(Literal::positive(formula as Atom)),
-                    }
+        let mut tuples = rules.tuples();
+        while let Some(&[head, body]) = tuples.next() {
+            unread.push(body);
+            while let Some(formula) = unread.pop() {
+                match reader.composite(domain, formula) {
+                    (TRUE, _) => {}
+                    (AND, parts) => unread.extend([parts[1], parts[0]]),
+                    (NOT, parts) => literals.push(Literal::negative(parts[0] as Atom)),
+                    _ => literals.push(Literal::positive(formula as Atom)),
                 }
-                match reader.composite(domain, rule[0]).0 {
-                    FALSE => program.denials.push(literals.drain(..)),
-                    GOAL => program.goals.extend(literals.drain(..).map(Literal::atom)),
-                    _ => program.add(rule[0] as Atom, literals.drain(..)),
-                }
+            }
+            match reader.composite(domain, head).0 {
+                FALSE => program.denials.push(literals.drain(..)),
+                GOAL => program.goals.extend(literals.drain(..).map(Literal::atom)),
+                _ => program.add(head as Atom, literals.drain(..)),
             }
         }
         program.number_atoms();
@@ -119,16 +113,12 @@ impl Program {
         for literals in [self.bodies.items_mut(), self.denials.items_mut()] {
             literals.iter_mut().for_each(|it| *it = it.with_atom(number(it.atom())));
         }
-        self.formulas = numbering.rows().to_vec();
+        (self.atoms, self.formulas) = (numbering.len(), numbering.rows().to_vec());
     }
 
     pub(super) fn add(&mut self, head: Atom, body: impl IntoIterator<Item = Literal>) {
         self.heads.push(head);
         self.bodies.push(body);
-    }
-
-    pub(super) fn atoms(&self) -> usize {
-        self.formulas.len()
     }
 
     /// The positive atoms in the body of `rule`.
@@ -138,14 +128,14 @@ impl Program {
 
     /// The rules of each atom.
     pub(super) fn rules_by_head(&self) -> Groups {
-        Groups::new(self.atoms(), self.heads.iter().copied().zip(0..))
+        Groups::new(self.atoms, self.heads.iter().copied().zip(0..))
     }
 
     /// By the [index](Literal::index) of a literal, a rule for each time that it stands in a body.
     pub(super) fn occurrences(&self) -> Groups {
         let bodies = self.bodies.iter().enumerate();
         let pairs = bodies.flat_map(|(rule, body)| body.iter().map(move |it| (it.index(), rule)));
-        Groups::new(2 * self.atoms(), pairs)
+        Groups::new(2 * self.atoms, pairs)
     }
 
     /// For each atom that the rules which `admits` lets in derive, the last rule of one of its
@@ -154,7 +144,7 @@ impl Program {
         let (rules, occurrences) = (0..self.heads.len(), self.occurrences());
         let mut waiting = Vec::from_iter(rules.clone().map(|rule| self.premises(rule).count()));
         let mut ready: VecDeque<Rule> = rules.filter(|&rule| waiting[rule] == 0).collect();
-        let mut proofs = vec![None; self.atoms()];
+        let mut proofs = vec![None; self.atoms];
         while let Some(rule) = ready.pop_front() {
             let head = self.heads[rule];
             if proofs[head].is_none() && admits(rule) {

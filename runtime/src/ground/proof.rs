@@ -69,7 +69,7 @@ pub(crate) fn explain(
     reader: Reader<'_>,
     domain: usize,
 ) -> Explanation {
-    for atom in 0..program.atoms() {
+    for atom in 0..program.atoms {
         let variant = reader.composite(domain, program.formulas[atom]).0;
         if !matches!(wording.phrases[variant - FIRST_ATOM], Phrase::Fact(_)) {
             program.add(atom, []);

@@ -2,7 +2,6 @@
 
 use fastrand::Rng;
 
-use super::Solver;
 use super::program::{Literal, Program};
 use crate::Truth;
 
@@ -27,7 +26,7 @@ fn some(rng: &mut Rng, count: usize, atoms: usize) -> Atoms {
 
 /// `rules`, with one ground rule for each alternative.
 fn program(rules: &[Rule], atoms: usize) -> Program {
-    let mut program = Program { formulas: vec![0; atoms], ..Program::new() };
+    let mut program = Program { atoms, ..Program::new() };
     for rule in rules {
         for head in members(rule.heads) {
             let negative = members(rule.negative | rule.heads & !(1 << head));
@@ -69,7 +68,7 @@ fn the_well_founded_model_is_the_alternating_fixpoint() {
         };
         let certain = (0..atoms).fold(0, |certain, _| given(given(certain)));
         let expected = Vec::from_iter((0..atoms).map(|atom| truth(atom, certain, given(certain))));
-        let found = Solver::WellFounded.solve(&program(&rules, atoms), &|| Ok(())).unwrap();
+        let found = super::well_founded::model(&program(&rules, atoms), &|| Ok(())).unwrap();
         assert_eq!(found, expected, "seed {seed}: {rules:?}");
     }
 }
@@ -77,6 +76,8 @@ fn the_well_founded_model_is_the_alternating_fixpoint() {
 #[cfg(feature = "sat")]
 #[test]
 fn reasoning_by_cases_agrees_with_a_list_of_all_cases() {
+    use super::cases::{Solver, minimal_answers};
+
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
         let (inner, goals) = (rng.usize(2..8), rng.usize(1..6));
@@ -115,13 +116,13 @@ fn reasoning_by_cases_agrees_with_a_list_of_all_cases() {
         let (all, any) =
             cases.iter().fold((goals, 0), |(all, any), it| (all & it, any | goals & it));
         let expected = Vec::from_iter((0..atoms).map(|atom| truth(atom, all, any)));
-        assert_eq!(Solver::Cases.solve(&program, &|| Ok(())).unwrap(), expected, "seed {seed}");
+        assert_eq!(Solver::Goals.solve(&program, &|| Ok(())).unwrap(), expected, "seed {seed}");
 
         let is_answer = |set: Atoms| set & !goals == 0 && cases.iter().all(|case| case & set != 0);
         let is_least =
             |&set: &Atoms| is_answer(set) && !members(set).any(|it| is_answer(set ^ 1 << it));
         let expected = Vec::from_iter((0..32).map(|set| set << inner).filter(is_least));
-        let answers = super::cases::minimal_answers(&program, 100, &|| Ok(())).unwrap();
+        let answers = minimal_answers(&program, 100, &|| Ok(())).unwrap();
         let mut found =
             Vec::from_iter(answers.iter().map(|it| it.iter().map(|it| 1 << it).sum::<Atoms>()));
         found.sort_unstable();

@@ -63,9 +63,9 @@ impl<'a> Model<'a> {
         let mut model = Self {
             program,
             occurrences: program.occurrences(),
-            truths: vec![Truth::Unknown; program.atoms()],
+            truths: vec![Truth::Unknown; program.atoms],
             rules: program.bodies.iter().zip(&program.heads).map(progress).collect(),
-            chances: vec![0; program.atoms()],
+            chances: vec![0; program.atoms],
             news: Vec::new(),
             failures: Vec::new(),
         };
@@ -75,7 +75,7 @@ impl<'a> Model<'a> {
                 model.learn(Literal::positive(head));
             }
         }
-        for atom in 0..program.atoms() {
+        for atom in 0..program.atoms {
             if model.chances[atom] == 0 {
                 model.learn(Literal::negative(atom));
             }
@@ -152,9 +152,9 @@ impl Foundation {
     fn new(program: &Program) -> Self {
         Self {
             rules: program.rules_by_head(),
-            supports: vec![None; program.atoms()],
+            supports: vec![None; program.atoms],
             gaps: vec![0; program.heads.len()],
-            loose: (0..program.atoms()).collect(),
+            loose: (0..program.atoms).collect(),
         }
     }
 

@@ -200,7 +200,13 @@ impl Relation {
 
     /// The tuples, laid end to end.
     pub(crate) fn rows(&self) -> Vec<Id> {
-        self.tuples().take_rows(self.len())
+        let (mut rows, column) =
+            (Vec::with_capacity(self.len() * self.shape.arity), self.shape.set_column);
+        self.main.for_each(|key, set| {
+            let (before, after) = key.split_at(column);
+            set.for_each(|id| rows.extend(before.iter().chain(&[id]).chain(after)));
+        });
+        rows
     }
 
     /// Adds `rows`, laid end to end, and counts the new ones.

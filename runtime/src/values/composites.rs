@@ -6,33 +6,19 @@ use crate::storage::{Id, Numbering};
 
 /// Rows up to this wide are put together on the stack.
 const NARROW: usize = 16;
-/// A shortcut has at most this many entries for each value.
-const SHORTCUT_SPAN: usize = 8;
 
 /// Numbers distinct composite values in order of arrival.
 #[derive(Clone)]
 pub(crate) struct Composites {
     /// Each row is a variant, its fields, and zeros up to the size of the largest variant.
     rows: Numbering,
-    /// For each variant, a shortcut that is used if it has one field.
-    shortcuts: Vec<Shortcut>,
-}
-
-/// Finds values by their only field, in an array, as far as the ids of that field are dense.
-#[derive(Clone, Default)]
-struct Shortcut {
-    /// One more than the id of each value, or zero.
-    ids: Vec<Id>,
-    /// How many values it has been told of, repeats included.
-    noted: usize,
 }
 
 impl Composites {
     /// An empty dictionary for values of `composite`.
     pub fn new(composite: &CompositeType) -> Self {
         let sizes = composite.variants.iter().map(|variant| variant.fields.len());
-        let shortcuts = vec![Shortcut::default(); sizes.len()];
-        Self { rows: Numbering::new(1 + sizes.max().unwrap_or(0)), shortcuts }
+        Self { rows: Numbering::new(1 + sizes.max().unwrap_or(0)) }
     }
 
     /// How many values there are.
@@ -53,32 +39,9 @@ impl Composites {
         Some(number as Id)
     }
 
-    /// The id of the value with these parts, if it has one and that is quick to find.
-    #[inline]
-    pub fn find_quickly(&self, variant: usize, fields: &[Id]) -> Option<Id> {
-        let &[field] = fields else { return None };
-        self.shortcuts[variant].ids.get(field as usize)?.checked_sub(1)
-    }
-
     /// The id of the value with these parts; a new value gets the next one.
     pub fn id(&mut self, variant: usize, fields: &[Id]) -> Id {
-        let id = next_id(with_row(self.rows.width(), variant, fields, |row| self.rows.number(row)));
-        if let &[field] = fields {
-            self.shortcuts[variant].note(field as usize, id);
-        }
-        id
-    }
-}
-
-impl Shortcut {
-    fn note(&mut self, field: usize, id: Id) {
-        self.noted += 1;
-        if field >= self.ids.len() && field < SHORTCUT_SPAN * self.noted.min(id as usize + 1) {
-            self.ids.resize(field + 1, 0);
-        }
-        if let Some(entry) = self.ids.get_mut(field) {
-            *entry = id + 1;
-        }
+        next_id(with_row(self.rows.width(), variant, fields, |row| self.rows.number(row)))
     }
 }
 

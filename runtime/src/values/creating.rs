@@ -66,10 +66,8 @@ impl<'a> Values<'a> {
     }
 
     /// The id of the value with this variant and these fields.
-    #[inline]
     pub fn composite_id(&mut self, domain: usize, variant: usize, fields: &[Id]) -> Id {
-        let known = self.reader().find_composite_quickly(domain, variant, fields);
-        known.unwrap_or_else(|| self.id(domain, Value::Composite(variant, fields)))
+        self.id(domain, Value::Composite(variant, fields))
     }
 
     /// The id of `value`.

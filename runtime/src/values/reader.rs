@@ -77,18 +77,6 @@ impl<'a> Reader<'a> {
         self.find(domain, Value::Composite(variant, fields))
     }
 
-    /// The same, but `None` also where it would take a search.
-    #[inline]
-    pub(super) fn find_composite_quickly(
-        self,
-        domain: usize,
-        variant: usize,
-        fields: &[Id],
-    ) -> Option<Id> {
-        let Dictionary::Composites(composites) = self.base.get(domain) else { return None };
-        composites.find_quickly(variant, fields)
-    }
-
     /// The id of `value`, if it has one.
     pub fn find_foreign<T: ForeignValue>(self, domain: usize, value: &T) -> Option<Id> {
         self.find(domain, Value::Foreign(value))

@@ -8,7 +8,11 @@ use std::path::Path;
 use fastrand::Rng;
 
 /// Writes the fact file of `relation`.
-fn write<const N: usize>(folder: &Path, relation: &str, rows: impl IntoIterator<Item = [i32; N]>) {
+pub fn write<const N: usize>(
+    folder: &Path,
+    relation: &str,
+    rows: impl IntoIterator<Item = [i32; N]>,
+) {
     let mut file = BufWriter::new(File::create(folder.join(format!("{relation}.facts"))).unwrap());
     rows.into_iter().for_each(|row| {
         writeln!(file, "{}", row.map(|field| field.to_string()).join("\t")).unwrap()
@@ -17,7 +21,7 @@ fn write<const N: usize>(folder: &Path, relation: &str, rows: impl IntoIterator<
 }
 
 /// `edges` random edges among `nodes`. With a `skew` above 1, low nodes are hubs.
-fn graph(rng: &mut Rng, nodes: i32, edges: i32, skew: f64) -> Vec<[i32; 2]> {
+pub fn graph(rng: &mut Rng, nodes: i32, edges: i32, skew: f64) -> Vec<[i32; 2]> {
     let mut node = || (f64::from(nodes) * rng.f64().powf(skew)) as i32;
     let mut edges: Vec<_> = (0..edges).map(|_| [node(), node()]).collect();
     edges.sort_unstable();

@@ -3,6 +3,7 @@
 mod build_time;
 mod chart;
 mod data;
+mod game;
 mod measure;
 mod peer;
 mod pruning;
@@ -21,13 +22,14 @@ struct Part {
     run: fn(),
 }
 
-const PARTS: [Part; 7] = [
+const PARTS: [Part; 8] = [
     Part { name: "race", run: race::against_peers },
     Part { name: "scaling", run: race::with_ten_times_the_data },
     Part { name: "searches", run: searches::run },
     Part { name: "transactions", run: transactions::run },
     Part { name: "pruning", run: pruning::run },
     Part { name: "sql", run: sql::run },
+    Part { name: "game", run: game::run },
     Part { name: "build", run: build_time::run },
 ];
 

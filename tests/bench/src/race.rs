@@ -21,9 +21,9 @@ pub fn against_peers() {
     for workload in &WORKLOADS {
         let folder = facts(workload, 1);
         let (ours, on_two) =
-            (backfix(workload, folder.path(), 1), backfix(workload, folder.path(), 2));
+            (backfix(workload.name, folder.path(), 1), backfix(workload.name, folder.path(), 2));
         let peers = [
-            process(&child("ascent", workload, folder.path(), 1), LIMIT),
+            process(&child("ascent", workload.name, folder.path(), 1), LIMIT),
             souffle(workload, folder.path()),
         ];
         for run in peers.iter().flatten().chain([&on_two]) {
@@ -57,7 +57,7 @@ pub fn with_ten_times_the_data() {
         .filter(|workload| ["reach", "null_flow", "text_crdt"].contains(&workload.name))
     {
         let [small, large] =
-            [1, 10].map(|scale| backfix(workload, facts(workload, scale).path(), 1));
+            [1, 10].map(|scale| backfix(workload.name, facts(workload, scale).path(), 1));
         let (time, memory) = (large.seconds / small.seconds, large.mebibytes / small.mebibytes);
         println!(
             "| `{}` | {} | {} | {time:.1}× | {memory:.1}× |",
@@ -68,7 +68,7 @@ pub fn with_ten_times_the_data() {
     }
 }
 
-fn cell(run: &Run) -> String {
+pub fn cell(run: &Run) -> String {
     format!("{:.3} s, {:.0} MiB", run.seconds, run.mebibytes)
 }
 
@@ -78,14 +78,15 @@ fn facts(workload: &Workload, scale: i32) -> TempDir {
     folder
 }
 
-fn child(engine: &str, workload: &Workload, folder: &Path, threads: usize) -> Command {
+fn child(engine: &str, workload: &str, folder: &Path, threads: usize) -> Command {
     let mut command = Command::new("env");
     command.arg(format!("RAYON_NUM_THREADS={threads}")).arg(env::current_exe().unwrap());
-    command.args([CHILD, engine, workload.name]).arg(folder);
+    command.args([CHILD, engine, workload]).arg(folder);
     command
 }
 
-fn backfix(workload: &Workload, folder: &Path, threads: usize) -> Run {
+/// One process that runs the program called `workload`.
+pub fn backfix(workload: &str, folder: &Path, threads: usize) -> Run {
     process(&child("backfix", workload, folder, threads), LIMIT).expect("Backfix ends in time")
 }
 

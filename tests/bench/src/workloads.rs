@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::{data, peer};
+use crate::{data, game, peer};
 
 /// The first argument of such a process; then come the engine, the workload and the folder.
 pub const CHILD: &str = "--child";
@@ -48,6 +48,9 @@ pub const WORKLOADS: [Workload; 7] = workloads! {
 
 pub fn run_as_child(call: &[String]) {
     let [engine, name, folder] = call else { panic!("a child takes three arguments") };
+    if name == game::NAME {
+        return game::play(Path::new(folder));
+    }
     let workload =
         WORKLOADS.iter().find(|workload| workload.name == name).expect("the workload exists");
     (if engine == "ascent" { workload.ascent } else { workload.backfix })(Path::new(folder));

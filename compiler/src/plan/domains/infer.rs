@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::{Constants, Domain, DomainId, Domains};
 use crate::ids::IdVec;
 use crate::ir::{
-    Aggregator, Atom, Comparison, Constructor, FloatType, Literal, Operator, Program, RelationId,
-    Rule, Term, Type, VarId,
+    Aggregator, Atom, Comparison, Constructor, Cycle, FloatType, Literal, Operator, Program,
+    RelationId, Rule, Term, Type, VarId,
 };
 use crate::partition::Partition;
 use crate::plan::prepare::{is_operand, range_variables};
@@ -45,6 +45,7 @@ pub(crate) fn infer(program: &Program, rules: &[&Rule]) -> (Domains, Vec<Variabl
         (0..places.columns[a].len())
             .for_each(|column| places.unite(places.columns[a][column], places.columns[b][column]));
     }
+    program.cycles.values().for_each(|cycle| places.add_cycle(cycle));
     let variables: Vec<_> = rules.iter().map(|rule| places.add_rule(rule)).collect();
 
     let (all, domain_of) = places.number();
@@ -100,6 +101,21 @@ impl Places {
             self.types.push(ty);
         }
         place
+    }
+
+    /// The solver tells atoms by their ids, so each predicate has the same domains wherever it stands.
+    fn add_cycle(&mut self, cycle: &Cycle) {
+        let solved = cycle.verdicts.iter().map(|&verdicts| self.columns[verdicts][1..].to_vec());
+        let mut predicates: BTreeMap<usize, Vec<Place>> = solved.enumerate().collect();
+        for schema in &cycle.schemas {
+            for pattern in &schema.atoms {
+                let here = Vec::from_iter(
+                    pattern.columns.iter().map(|&it| self.columns[schema.instances][it]),
+                );
+                let first = predicates.entry(pattern.predicate).or_insert_with(|| here.clone());
+                first.iter().zip(here).for_each(|(&a, b)| self.unite(a, b));
+            }
+        }
     }
 
     fn add_rule(&mut self, rule: &Rule) -> IdVec<VarId, Place> {

@@ -18,7 +18,7 @@ pub(super) fn indefinite(
     room: usize,
     watch: Watch<'_>,
 ) -> Result<Vec<Vec<Atom>>, Error> {
-    let mut is_goal = vec![false; part.program.atoms()];
+    let mut is_goal = vec![false; part.program.atoms];
     part.program.goals.iter().for_each(|&goal| is_goal[goal] = true);
     // As goals stand in no body, resolving an entailed one away just drops its rules.
     entailed.iter().for_each(|&goal| is_goal[goal] = false);

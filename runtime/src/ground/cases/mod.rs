@@ -18,9 +18,28 @@ use parts::Parts;
 /// Literals of which one must hold.
 type Clause = Vec<Literal>;
 
+/// What is asked of ground rules with disjunctive heads.
+#[derive(Clone, Copy, Debug)]
+pub enum Solver {
+    /// Denied atoms of which every case has one, if there is no case without.
+    Conflict,
+    /// Which goals hold in every case, and which in some.
+    Goals,
+}
+
+impl Solver {
+    /// The truth of each atom of `program`; false for those that it has nothing to say of.
+    pub(crate) fn solve(self, program: &Program, watch: Watch<'_>) -> Result<Vec<Truth>, Error> {
+        match self {
+            Self::Conflict => conflict(program, watch),
+            Self::Goals => truths(program, watch),
+        }
+    }
+}
+
 /// Marks as true some denied atoms of which every case would derive one; none if there is a case.
-pub(super) fn conflict(program: &Program, watch: Watch<'_>) -> Result<Vec<Truth>, Error> {
-    let (parts, mut truths) = (Parts::new(program), vec![Truth::False; program.atoms()]);
+fn conflict(program: &Program, watch: Watch<'_>) -> Result<Vec<Truth>, Error> {
+    let (parts, mut truths) = (Parts::new(program), vec![Truth::False; program.atoms]);
     let mut culprits = Vec::from_iter(program.denied().filter(|&atom| parts.is_sure(atom)));
     for part in parts.iter().filter(|part| part.has_denials()) {
         if !culprits.is_empty() {
@@ -34,7 +53,7 @@ pub(super) fn conflict(program: &Program, watch: Watch<'_>) -> Result<Vec<Truth>
 
 /// For each goal, true if every case derives it, and false if none does.
 pub(crate) fn truths(program: &Program, watch: Watch<'_>) -> Result<Vec<Truth>, Error> {
-    let (parts, mut truths) = (Parts::new(program), vec![Truth::False; program.atoms()]);
+    let (parts, mut truths) = (Parts::new(program), vec![Truth::False; program.atoms]);
     program.goals.iter().for_each(|&goal| truths[goal] = parts.is_sure(goal).into());
     for part in parts.with_goals(watch) {
         let part = part?;

@@ -40,16 +40,16 @@ impl<'a> Parts<'a> {
         });
         let is_open = |&atom: &Atom| proofs[atom].is_none();
         let mut partition = Partition::default();
-        partition.grow_to(program.atoms());
+        partition.grow_to(program.atoms);
         for (head, body) in program.heads.iter().zip(program.bodies.iter()) {
             let linked = body.iter().map(|it| it.atom()).filter(|it| is_open(head) && is_open(it));
             linked.for_each(|atom| partition.unite(*head, atom));
         }
-        let open = (0..program.atoms()).filter(is_open);
+        let open = (0..program.atoms).filter(is_open);
         let roots = Vec::from_iter(open.map(|atom| (partition.root(atom), atom)));
-        let components = Groups::new(program.atoms(), roots.iter().copied());
+        let components = Groups::new(program.atoms, roots.iter().copied());
         let (mut members, mut part) = (Lists::new(), Vec::new());
-        for root in 0..program.atoms() {
+        for root in 0..program.atoms {
             part.extend(components.get(root));
             if part.len() >= LEAST_ATOMS {
                 members.push(part.drain(..));
@@ -88,7 +88,7 @@ impl<'a> Parts<'a> {
         let renumber = |literal: &Literal| {
             literal.with_atom(numbers.get(&literal.atom()).copied().unwrap_or(sure))
         };
-        let mut program = Program { formulas: vec![0; sure + 1], ..Program::new() };
+        let mut program = Program { atoms: sure + 1, ..Program::new() };
         program.add(sure, []);
         for (number, &atom) in members.iter().enumerate() {
             for rule in self.rules.get(atom) {

@@ -16,7 +16,7 @@ use crate::ground::program::{Atom, Literal, Program, Rule};
 /// Denied atoms that cannot all be avoided; none if they can.
 pub(super) fn conflict(part: &Part, watch: Watch<'_>) -> Result<Vec<Atom>, Error> {
     let program = &part.program;
-    let mut sat = Sat::new(program.atoms(), program.rule_clauses(), watch);
+    let mut sat = Sat::new(program.atoms, program.rule_clauses(), watch);
     Ok(if sat.solve(&Vec::from_iter(program.denied()))? { Vec::new() } else { sat.culprits() })
 }
 
@@ -28,7 +28,7 @@ pub(super) fn entailed(
 ) -> Result<Vec<Atom>, Error> {
     let program = &part.program;
     while !goals.is_empty() {
-        let mut sat = Sat::new(program.atoms(), program.clauses(), watch);
+        let mut sat = Sat::new(program.atoms, program.clauses(), watch);
         sat.wish(goals.iter().copied().map(Literal::negative));
         if !sat.solve(&[])? {
             break;
@@ -81,7 +81,7 @@ impl<'a> Support<'a> {
             support.clauses.extend(needs);
         }
         // An atom without rules is an alternative that bears on nothing here.
-        for atom in 0..program.atoms() {
+        for atom in 0..program.atoms {
             if support.rules.get(atom).len() > 0 {
                 support.require_entry(atom, &BTreeSet::from([atom]));
             }
@@ -90,11 +90,11 @@ impl<'a> Support<'a> {
     }
 
     fn atoms(&self) -> usize {
-        self.program.atoms() + self.program.heads.len()
+        self.program.atoms + self.program.heads.len()
     }
 
     fn applies(&self, rule: Rule) -> Literal {
-        Literal::positive(self.program.atoms() + rule)
+        Literal::positive(self.program.atoms + rule)
     }
 
     /// Lets `atom` hold only if some rule leads into `circle`, which has it, from outside.
