@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::declarations::Declarations;
 use super::lower::Lowered;
-use super::{Report, safety};
+use super::{Report, safety, size};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
     Aggregator, Atom, Comparison, Literal, Program, RelationId, Rule, Term, VarId, outer_variables,
@@ -69,7 +69,7 @@ fn unfold_all(rules: Vec<Lowered>, definitions: &Definitions, report: &mut Repor
         for body in report.accept(unfolding.body(body)).unwrap_or_default() {
             let mut copy = caller.clone();
             copy.rule.body = body;
-            unfolded.push(copy);
+            unfolded.extend(report.accept(size::check_rule(&copy.rule)).map(|()| copy));
         }
     }
     unfolded

@@ -2,7 +2,7 @@
 //!
 //! Components are instantiated and declarations collected first. Each rule then passes through
 //! `resolve`, `disjunction`, `scoping`, `typing` and `subtypes` (see `lower`). Last come the
-//! checks that need all rules: `inline`, `safety`, `recursion` and `uncertainty`.
+//! checks that need all rules: `inline`, `size`, `safety`, `recursion` and `uncertainty`.
 
 mod components;
 mod constants;
@@ -22,6 +22,7 @@ mod recursion;
 mod resolve;
 mod safety;
 mod scoping;
+mod size;
 mod statements;
 mod subtypes;
 mod transfers;
@@ -93,7 +94,8 @@ pub fn check(program: &ast::Program) -> Result<Checked, Vec<Diagnostic>> {
     }
     let rules = lowering.rules;
     warnings::empty_relations(&rules, &declared, &mut report);
-    let rules = inline::unfold_unsafe(rules, &declared, &mut report);
+    let mut rules = inline::unfold_unsafe(rules, &declared, &mut report);
+    size::check(&mut rules, &mut report);
     let mut program = declared.program;
     rules.iter().for_each(|rule| rule.add_to(&mut program));
     let has_queries = items.iter().any(|placed| matches!(placed.item, Item::Query(_)));

@@ -240,6 +240,6 @@ fn add_standing(body: &[Goal], standing: &mut Variables) {
 fn unanchored(variable: &Variable) -> Diagnostic {
     Diagnostic::error(format!("the variable `{}` is not bound", variable.name))
         .label(variable.span, "no positive atom or equation gives this a value")
-        .note("a negation only tests variables, and so does a `;` inside an aggregate")
+        .note("a negation only tests variables, and so does a `;` in an aggregate or a large negation")
         .help("to say that there is no such value, write `_` or use `!exists`")
 }

@@ -2,7 +2,7 @@
 
 use super::declarations::{MAX_COLUMNS, Slot};
 use super::disjunction::{self, Cost};
-use super::draft::{Draft, Expr};
+use super::draft::{Draft, Expr, Goal};
 use super::lower::Lowering;
 use super::names::Scope;
 use super::resolve::{Resolver, Violation};
@@ -63,12 +63,24 @@ impl Lowering<'_> {
 
     /// A new relation that holds the head of `draft`, whose arguments are variables.
     ///
-    /// Its rules use no helper relations, so that each states one whole way to fail.
+    /// Unless they are many, its rules use no helper relations, so that each states one whole way
+    /// to fail.
     fn witnessed(&mut self, draft: Draft, stem: &str, source: &Implication) -> Option<RelationId> {
         let draft = Draft { body: disjunction::clear_nested(draft.body), ..draft };
+        // Only the rules of a constraint itself may read a change.
+        let mut reads_change = false;
+        let mut look = |goal: &Goal| {
+            let relations = &self.declared.program.relations;
+            reads_change |=
+                matches!(goal, Goal::Atom(it) if relations[it.relation].change.is_some());
+        };
+        draft.body.iter().for_each(|goal| goal.walk(&mut look));
         let faults = [
             (draft.head.len() > MAX_COLUMNS, "this has too many named variables"),
-            (!Cost::of(&draft.body).is_bearable(), "this has too many disjunctions"),
+            (
+                reads_change && !Cost::of(&draft.body).is_bearable(),
+                "this has too many disjunctions",
+            ),
         ];
         if let Some((_, message)) = faults.into_iter().find(|&(applies, _)| applies) {
             let help = "define a relation for a part of it";
@@ -76,7 +88,11 @@ impl Lowering<'_> {
             return None;
         }
         let slots: Vec<_> = draft.head.iter().map(|it| Slot { ty: None, span: it.span }).collect();
-        let drafts = self.multiplied_out(draft, &slots, true);
+        let drafts = if reads_change {
+            self.multiplied_out(draft, &slots, true)
+        } else {
+            self.alternatives(draft, &slots, true)
+        };
         let first = drafts.first()?;
         let witnesses = first.head.iter().filter_map(Expr::as_var).map(|var| &first.variables[var]);
         let columns = witnesses.map(|it| Column { name: it.name.clone(), ty: it.ty }).collect();

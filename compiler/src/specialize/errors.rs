@@ -52,3 +52,10 @@ pub(super) fn too_many_modes(relation: &Relation, limit: usize, query: &Query) -
         .label(relation.span, format!("called with more than {limit} sets of known columns"))
         .help(format!("bind every variable of `{name}` in its own rules, so that it needs none"))
 }
+
+/// With `query`, the queries lead to too many rules that need values from their callers.
+pub(super) fn too_many_rules(query: &Query, program: &Program) -> Diagnostic {
+    Diagnostic::error("the queries need too many copies of the rules")
+        .label(program.relations[query.relation].span, "the limit is passed with this one")
+        .help("bind the variables of the rules in their own bodies, so that queries can share them")
+}

@@ -5,6 +5,8 @@ use crate::diagnostic::Diagnostic;
 
 /// How deeply brackets may nest. The parser recurses on them, so it is checked beforehand.
 const MAX_BRACKET_DEPTH: usize = 100;
+/// How long a name or a number may be. Names are copied into messages, file names and code.
+const MAX_WORD: usize = 1000;
 
 /// The bytes outside comments and strings, with their offsets. A comment or string that never
 /// ends is given as its first byte, and ends the scan.
@@ -40,9 +42,11 @@ fn string_length(rest: &[u8]) -> Option<usize> {
 
 /// Refuses text that the parser must not see.
 pub(super) fn screen(text: &Text) -> Result<(), Diagnostic> {
-    let mut depth = 0_usize;
+    let (mut depth, mut word) = (0_usize, 0);
     for (offset, byte) in significant(&text.code) {
+        word = if byte.is_ascii_alphanumeric() || b"_?".contains(&byte) { word + 1 } else { 0 };
         let message = match byte {
+            _ if word > MAX_WORD => format!("a name or a number may have {MAX_WORD} characters"),
             b'(' | b'[' | b'{' if depth == MAX_BRACKET_DEPTH => {
                 format!("brackets are nested more than {MAX_BRACKET_DEPTH} deep")
             }

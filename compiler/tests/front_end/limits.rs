@@ -96,3 +96,36 @@ fn growth_has_limits() {
         "inlining gives",
     );
 }
+
+#[test]
+fn a_constraint_may_have_thirty_disjunctions() {
+    let steps = numbered(30, ", ", |i| format!("(e(x{i}, x{0}); e(x{0}, x{i}))", i + 1));
+    let text =
+        format!(".decl e(a: number, b: number) .input e .constraint c: {steps} -> x0 != x30.");
+    assert!(checked(&text).rules.len() < 70);
+    let inner = numbered(30, ", ", |i| format!("x{}", i + 1));
+    let text = format!(".decl e(a: number, b: number) e(0, 1) :- !exists x0, {inner}: ({steps}).");
+    assert_refused(&text, "a large negation");
+}
+
+#[test]
+fn rules_and_names_have_a_greatest_length() {
+    assert_refused(&format!(".decl {}()", "p".repeat(1001)), "1000 characters");
+    let tower = |count, rule: &str| {
+        let level =
+            |i: usize| rule.replace("P", &format!("p{}", i + 1)).replace("Q", &format!("p{i}"));
+        format!(".decl p0(x: number) inline p0(x) :- x > 0. {}", numbered(count, "\n", level))
+    };
+    assert_refused(&tower(11, ".decl P(x: number) inline P(x) :- Q(x), Q(x)."), "2000 literals");
+    let negations = nested("!(x = 1, ", "Q(x)", ")", 70);
+    assert_refused(
+        &tower(3, &format!(".decl P(x: number) inline P(x) :- {negations}.")),
+        "200 deep",
+    );
+}
+
+#[test]
+fn a_message_about_a_very_long_line_gives_its_place_alone() {
+    let text = format!(".decl p(x: number)\n{}p(\"a\").", " ".repeat(30_000));
+    assert_refused(&text, "test.dl:2:30003");
+}

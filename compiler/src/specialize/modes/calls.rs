@@ -9,6 +9,7 @@ use super::factor::factor;
 use super::sideways::{Passing, Spread};
 use super::{Call, Mode, Moded};
 use crate::diagnostic::Diagnostic;
+use crate::ids::IdVec;
 use crate::ir::{Atom, Literal, Query, Relation, RelationId, Rule};
 use crate::logic::{nested_mut, unbound_variable};
 use crate::source::Span;
@@ -22,6 +23,17 @@ const NEEDED_MODES: usize = 64;
 
 /// How many rules the new scopes of a query may copy, beyond one copy of the whole program.
 const SPARE_RULES: usize = 200;
+
+/// How many rules all queries together may lead to, beyond [`COPIES`] of the whole program.
+const MOST_RULES: usize = 20_000;
+const COPIES: usize = 4;
+
+/// Why the queries could not be followed.
+pub(super) enum Failure {
+    Faulty(Vec<Diagnostic>),
+    /// With this query they lead to too many rules.
+    TooLarge(Query),
+}
 
 /// Calls of one relation in one mode share their goals and answers if they have one scope.
 ///
@@ -75,18 +87,23 @@ struct Analysis<'a> {
 pub(super) fn follow_queries(
     definitions: Definitions,
     opaque: &BTreeSet<RelationId>,
-) -> Result<Moded, Vec<Diagnostic>> {
+) -> Result<Moded, Failure> {
     let queries = definitions.program.queries.clone();
     let (callable, factored, calls, errors) = Default::default();
     let size = definitions.entered.values().map(|definition| definition.rules.len()).sum();
     let mut analysis = Analysis { definitions, size, opaque, callable, factored, calls, errors };
-    let mut rules = Vec::new();
-    let roots = queries.map(|query| analysis.follow(query, &mut rules));
+    let (mut rules, mut roots) = (Vec::new(), IdVec::default());
+    for query in queries.values() {
+        roots.push(analysis.follow(query, &mut rules));
+        if rules.len() > MOST_RULES + COPIES * size {
+            return Err(Failure::TooLarge(query.clone()));
+        }
+    }
     let Analysis { definitions, calls, errors, .. } = analysis;
     if errors.is_empty() {
         Ok(Moded { program: definitions.program, calls, rules, roots })
     } else {
-        Err(errors.into_values().collect())
+        Err(Failure::Faulty(errors.into_values().collect()))
     }
 }
 

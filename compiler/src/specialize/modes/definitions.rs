@@ -73,6 +73,11 @@ impl Definitions {
         self.entered.get(&relation).map(Rc::as_ref)
     }
 
+    /// The entered relations that could be computed in full.
+    pub fn standing_alone(&self) -> impl Iterator<Item = RelationId> {
+        self.entered.iter().filter(|(_, it)| it.component.stands_alone).map(|(&id, _)| id)
+    }
+
     fn component(&self, level: usize, stratum: &Stratum, rules: &[&Rule]) -> Component {
         let rules = || rules.iter().filter(|rule| !rule.is_fact());
         let is_linear = |rule: &&Rule| {

@@ -15,9 +15,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub(super) use mode::Mode;
 
+use super::errors;
 use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;
 use crate::ir::{Program, QueryId, RelationId, Rule};
+use calls::{Failure, follow_queries};
+use definitions::Definitions;
 
 /// The rules that the queries need, with a relation for each way in which a relation is called.
 pub(super) struct Moded {
@@ -42,11 +45,23 @@ pub(super) struct Call {
 impl Moded {
     /// Follows each query of `program`. It reads the `materialized` relations in full, and those
     /// that are `opaque` too where they stand in a negation or an aggregate.
+    ///
+    /// If that leads to too many rules, it reads in full whatever can be computed so.
     pub fn new(
         program: &Program,
         materialized: &BTreeSet<RelationId>,
         opaque: &BTreeSet<RelationId>,
     ) -> Result<Self, Vec<Diagnostic>> {
-        calls::follow_queries(definitions::Definitions::new(program, materialized), opaque)
+        let definitions = Definitions::new(program, materialized);
+        let mut whole = materialized.clone();
+        whole.extend(definitions.standing_alone());
+        let outcome = match follow_queries(definitions, opaque) {
+            Err(Failure::TooLarge(_)) => follow_queries(Definitions::new(program, &whole), opaque),
+            outcome => outcome,
+        };
+        outcome.map_err(|failure| match failure {
+            Failure::Faulty(errors) => errors,
+            Failure::TooLarge(query) => vec![errors::too_many_rules(&query, program)],
+        })
     }
 }
