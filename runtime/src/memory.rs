@@ -44,3 +44,13 @@ pub(crate) fn on_huge_pages<T: Clone + Default>(len: usize) -> Vec<T> {
     values.resize(len, T::default());
     values
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn advice_leaves_the_values_as_they_are() {
+        let values = super::on_huge_pages::<u64>(600_000);
+        super::prefetch(&values[599_999]);
+        assert!(values == vec![0; 600_000]);
+    }
+}

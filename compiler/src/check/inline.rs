@@ -45,7 +45,12 @@ pub(super) fn unfold_unsafe(
             report.add(Diagnostic::error(message).at(declared.span).help(help));
             continue;
         }
+        let errors = report.errors;
         let own = unfold_all(own, &definitions, report);
+        if report.errors > errors {
+            // Its callers would only grow too large in their turn.
+            return Vec::new();
+        }
         let is_unsafe = |it: &Lowered| !safety::unbound(&it.rule, &BTreeSet::new()).is_empty();
         if inline.is_plain(relation) && own.iter().any(is_unsafe) {
             definitions.insert(relation, own);

@@ -7,10 +7,12 @@ use crate::ir::{Literal, Rule, Term};
 
 /// How many literals one rule may have, at any depth.
 const MAX_LITERALS: usize = 2000;
+/// How many operations and patterns it may have, without those that are constant.
+const MAX_OPERATIONS: usize = 2000;
 /// How deeply its bodies may nest. Only inlining gets this far.
 const MAX_NESTING: usize = 200;
 /// How many rules a program may have, without its facts.
-const MAX_RULES: usize = 50_000;
+const MAX_RULES: usize = 25_000;
 
 /// Drops and reports what is too large.
 pub(super) fn check(rules: &mut Vec<Lowered>, report: &mut Report) {
@@ -23,14 +25,15 @@ pub(super) fn check(rules: &mut Vec<Lowered>, report: &mut Report) {
 }
 
 pub(super) fn check_rule(rule: &Rule) -> Result<(), Diagnostic> {
-    let mut literals = 0;
+    let (mut literals, mut operations) = (0, 0);
     rule.body.iter().for_each(|literal| literal.walk(&mut |_| literals += 1));
-    // Each of these is built or taken apart by a step of its own.
     rule.walk_terms(&mut |term| {
-        literals += usize::from(matches!(term, Term::Construct(..)) && has_variable(term));
+        operations += usize::from(term.children().iter().any(has_variable))
     });
     let message = if literals > MAX_LITERALS {
-        format!("this rule has more than {MAX_LITERALS} literals and patterns")
+        format!("this rule has more than {MAX_LITERALS} literals")
+    } else if operations > MAX_OPERATIONS {
+        format!("this rule has more than {MAX_OPERATIONS} operations and patterns")
     } else if nesting(&rule.body) > MAX_NESTING {
         format!("negations and aggregates are nested more than {MAX_NESTING} deep here")
     } else {

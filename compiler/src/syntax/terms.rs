@@ -141,7 +141,7 @@ fn built_in(node: &Node, depth: Depth) -> Parsed<TermKind> {
     }
     match OPERATORS.iter().find(|entry| entry.0 == name.text) {
         Some((_, operator, Fixity::Function(allowed))) => {
-            let folds = matches!(operator, Operator::Min | Operator::Max);
+            let folds = matches!(operator, Operator::Min | Operator::Max | Operator::Concat);
             let depth = depth.plus(if folds { count.saturating_sub(2) } else { 0 }, node)?;
             Ok(TermKind::Apply(*operator, args(allowed, depth)?))
         }

@@ -67,6 +67,7 @@ fn deeper_nesting_is_refused() {
         format!("p({}1).", "1 + ".repeat(DEEP)),
         format!("p({}1).", "-".repeat(DEEP)),
         format!("p(min({}1)).", "1, ".repeat(DEEP)),
+        format!("p(cat({}x)).", "x, ".repeat(DEEP)),
         format!("p(1) :- {}p(1).", "!".repeat(DEEP)),
         format!("p(1) :- {}p(x).", "forall x: ".repeat(DEEP)),
         nested(".comp C {", "", "}", 80),
@@ -117,9 +118,9 @@ fn rules_and_names_have_a_greatest_length() {
         format!(".decl p0(x: number) inline p0(x) :- x > 0. {}", numbered(count, "\n", level))
     };
     assert_refused(&tower(11, ".decl P(x: number) inline P(x) :- Q(x), Q(x)."), "2000 literals");
-    let negations = nested("!(x = 1, ", "Q(x)", ")", 70);
+    let negations = nested("0 = count : { ", "Q(x)", " }", 40);
     assert_refused(
-        &tower(3, &format!(".decl P(x: number) inline P(x) :- {negations}.")),
+        &tower(6, &format!(".decl P(x: number) inline P(x) :- {negations}.")),
         "200 deep",
     );
 }

@@ -6,6 +6,8 @@ mod claims;
 mod command_line;
 mod incomplete;
 mod install;
+#[cfg(target_os = "linux")]
+mod interruptions;
 mod limits;
 mod macro_errors;
 mod manual;

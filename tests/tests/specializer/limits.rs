@@ -94,3 +94,13 @@ fn the_rewriting_grows_in_step_with_the_program() {
         assert!(large <= 3 * small && large < 40 * 150, "{small} and then {large} for {rule}");
     }
 }
+
+#[test]
+fn queries_that_would_copy_too_many_rules_share_them_in_full() {
+    let rules = (0..200).map(|i| format!("p({i}) :- e()."));
+    let queries = (0..110).map(|i| format!(".query q{i}(x) :- p(x)."));
+    let source = String::from_iter(rules.chain(queries).map(|line| line + "\n"));
+    let case = Case::new(&format!(".decl e() e(). .decl p(x: number) {source}"));
+    assert!(case.specialized.program.rules.len() < 400);
+    assert_eq!([7, 200].map(|x| case.ask("q109", &[x], 100_000).len()), [1, 0]);
+}

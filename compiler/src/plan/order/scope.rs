@@ -106,6 +106,14 @@ impl Scope {
         goals.iter().map(|goal| self.unknown(goal)).collect()
     }
 
+    /// The variables whose values need no new id: a value that is about to be looked up in a
+    /// relation is not there unless it has one already.
+    pub(super) fn existing(&self) -> Vars {
+        let lookups =
+            self.goals.iter().filter(|goal| matches!(goal, Goal::Atom(_) | Goal::Member(_)));
+        &self.bound | &lookups.map(Goal::variables).collect()
+    }
+
     /// Adds a loop that binds `vars`, of which those in `varying` are not fixed by a test.
     pub(super) fn enter_loop(&mut self, step: Step, vars: &[VarId], varying: &[VarId]) {
         let vars: Vars = vars.iter().copied().collect();

@@ -1,5 +1,7 @@
 //! Meets the goals that need no loop, the cheapest first.
 
+use std::cell::OnceCell;
+
 use super::scope::{Aim, Scope};
 use super::{Orderer, next, without};
 use crate::ir::{Aggregator, Comparison, Operator, Type, VarId};
@@ -28,21 +30,24 @@ impl Orderer<'_> {
     /// Adds steps for as long as some goal needs no loop.
     pub(super) fn settle(&mut self, scope: &mut Scope) {
         loop {
+            let existing = OnceCell::new();
             let urgencies = scope
                 .goals
                 .iter()
                 .enumerate()
-                .filter_map(|(at, goal)| Some((self.urgency(scope, goal)?, at)));
+                .filter_map(|(at, goal)| Some((self.urgency(scope, goal, &existing)?, at)));
             let Some((_, position)) = urgencies.min() else { return };
             let goal = scope.goals.remove(position);
             self.meet(scope, goal);
         }
     }
 
-    fn urgency(&self, scope: &Scope, goal: &Goal) -> Option<Urgency> {
+    /// `existing` is [`Scope::existing`], once some goal has needed that.
+    fn urgency(&self, scope: &Scope, goal: &Goal, existing: &OnceCell<Vars>) -> Option<Urgency> {
         let unknown = scope.unknown(goal);
         let creates = |domain| {
-            unknown.to_vec().into_iter().any(|var| self.target(scope, var, domain).creates)
+            self.has_dictionary(domain)
+                && !unknown.is_subset(existing.get_or_init(|| scope.existing()))
         };
         match goal {
             Goal::Atom(_) => (unknown.len() <= 1).then_some(Urgency::Lookup),
@@ -155,10 +160,16 @@ impl Orderer<'_> {
         scope.bound.insert(var);
     }
 
-    /// A value that is about to be looked up in a relation is not there unless it has an id already.
     pub(super) fn target(&self, scope: &Scope, var: VarId, domain: DomainId) -> Target {
-        let exists = scope.bound.contains(var) || scope.goals.iter().any(|goal| goal.looks_up(var));
-        Target { var, domain, creates: !exists && !self.context.domains.all[domain].inline }
+        Target {
+            var,
+            domain,
+            creates: self.has_dictionary(domain) && !scope.existing().contains(var),
+        }
+    }
+
+    fn has_dictionary(&self, domain: DomainId) -> bool {
+        !self.context.domains.all[domain].inline
     }
 
     fn aggregate(&mut self, scope: &mut Scope, aggregate: AggregateGoal) -> Step {
