@@ -89,7 +89,8 @@ impl Graph<'_> {
                     format!("`{}` must be complete before this is read", name(read)),
                 )
                 .note(format!("the cycle is {}", cycle.join(" -> ")));
-        let help = r#"with `.pragma "semantics" "well-founded"`, it is allowed, and may leave tuples unknown"#;
+        let pragma = r#"`.pragma "semantics" "well-founded"`"#;
+        let help = format!("with {pragma}, it is allowed, and may leave tuples unknown");
         if is_aggregated { error } else { error.help(help) }
     }
 

@@ -121,7 +121,8 @@ impl Emitter<'_> {
                         quote!(#number)
                     };
                     reads.push(quote!(#selector => #name::#variant #build));
-                    writes.push(quote!(#name::#variant #pattern => to.composite(#number, &mut |to| { #write })));
+                    let write = quote!(to.composite(#number, &mut |to| { #write }));
+                    writes.push(quote!(#name::#variant #pattern => #write));
                 }
                 let decode = quote! {
                     let (variant, mut fields) = from.composite();
@@ -175,7 +176,8 @@ impl Emitter<'_> {
     fn fields<'v>(&self, owner: CompositeId, variant: &'v Variant) -> Vec<Field<'v>> {
         let mut names = Namespace::new(&[]);
         let field = |column: &'v Column| {
-            let is_boxed = matches!(column.ty, Type::Composite(inner) if self.types_inside(inner).contains(&Type::Composite(owner)));
+            let holds_owner = |inner| self.types_inside(inner).contains(&Type::Composite(owner));
+            let is_boxed = matches!(column.ty, Type::Composite(inner) if holds_owner(inner));
             Field { name: names.claim(snake_case(&column.name)), column, is_boxed }
         };
         variant.fields.iter().map(field).collect()

@@ -120,7 +120,10 @@ pub fn format(tokens: TokenStream) -> String {
 
 /// Lints about style and naming would only blame the user for the names in the rules.
 fn lints() -> TokenStream {
-    quote!(#[allow(dead_code, unused, non_snake_case, non_camel_case_types, clippy::all, clippy::pedantic, clippy::nursery)])
+    quote! {
+        #[allow(dead_code, unused, non_snake_case, non_camel_case_types)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
+    }
 }
 
 /// What all parts of the emitter need.

@@ -84,8 +84,21 @@ fn transfer(Transfer { channel, format, compress, .. }: &Transfer) -> TokenStrea
         }
         FileFormat::Delimited { delimiter, headers, rfc4180, columns } => {
             let columns = option(columns.as_ref().map(numbers));
-            quote!(Delimited { delimiter: #delimiter, headers: #headers, rfc4180: #rfc4180, columns: #columns })
+            quote! {
+                Delimited {
+                    delimiter: #delimiter,
+                    headers: #headers,
+                    rfc4180: #rfc4180,
+                    columns: #columns,
+                }
+            }
         }
     };
-    quote!(rt::Transfer { channel: rt::Channel::#channel, format: rt::Format::#format, compress: #compress })
+    quote! {
+        rt::Transfer {
+            channel: rt::Channel::#channel,
+            format: rt::Format::#format,
+            compress: #compress,
+        }
+    }
 }

@@ -8,7 +8,7 @@ use super::domains::ids;
 use super::join::Functions;
 use super::{Emitter, literal, numbers, option, position, slice};
 use crate::ids::IdVec;
-use crate::ir::RelationId;
+use crate::ir::{QueryId, RelationId};
 use crate::plan::{
     Derivation, Extremum, Index, Join, Method, Order, Plan, Procedure, Read, Source, Stratum, Visit,
 };
@@ -50,11 +50,8 @@ impl Emitter<'_> {
             ProcedureWriter { emitter: self, procedure: &plan.main, functions: &mut functions }
                 .write();
         let queries = slice(plan.queries.iter().map(|(id, query)| {
-            let mut writer = ProcedureWriter { emitter: self, procedure: &query.procedure, functions: &mut functions };
-            let (name, procedure) = (&plan.program.queries[id].name, writer.write());
-            let (arguments, answers) = (writer.number(query.arguments), writer.number(query.answers));
-            let reading = self.reading(id);
-            quote!(rt::QueryPlan { name: #name, procedure: #procedure, arguments: #arguments, answers: #answers, reading: #reading })
+            let (procedure, functions) = (&query.procedure, &mut functions);
+            ProcedureWriter { emitter: self, procedure, functions }.query(id)
         }));
         let (constraints, updates, is_transactional) =
             (self.constraints(), self.updates(), plan.program.transactional);
@@ -87,6 +84,22 @@ impl<'a> ProcedureWriter<'a, '_> {
             slice(self.procedure.relations.iter().map(|&relation| self.emitter.relation(relation)));
         let strata = slice(self.procedure.strata.iter().map(|stratum| self.stratum(stratum)));
         quote!(rt::Procedure { relations: #relations, strata: #strata })
+    }
+
+    fn query(&mut self, id: QueryId) -> TokenStream {
+        let (plan, reading) = (self.emitter.plan, self.emitter.reading(id));
+        let (name, query, procedure) =
+            (&plan.program.queries[id].name, &plan.queries[id], self.write());
+        let (arguments, answers) = (self.number(query.arguments), self.number(query.answers));
+        quote! {
+            rt::QueryPlan {
+                name: #name,
+                procedure: #procedure,
+                arguments: #arguments,
+                answers: #answers,
+                reading: #reading,
+            }
+        }
     }
 
     /// A query numbers its own relations after those of the main procedure.
@@ -147,7 +160,14 @@ impl<'a> ProcedureWriter<'a, '_> {
                 }
             };
         }
-        quote!(rt::Derivation { relation: #relation, facts: #facts, joins: #joins, discipline: #discipline })
+        quote! {
+            rt::Derivation {
+                relation: #relation,
+                facts: #facts,
+                joins: #joins,
+                discipline: #discipline,
+            }
+        }
     }
 
     fn join(&mut self, join: &'a Join, stratum: &Stratum) -> TokenStream {
@@ -176,7 +196,15 @@ impl<'a> ProcedureWriter<'a, '_> {
         );
         let (divided, visits, writes_sets) =
             (option(order.divided.map(position)), slice(visits), order.writes_sets);
-        quote!(rt::Order { run: #name, reads: #reads, divided: #divided, visits: #visits, writes_sets: #writes_sets })
+        quote! {
+            rt::Order {
+                run: #name,
+                reads: #reads,
+                divided: #divided,
+                visits: #visits,
+                writes_sets: #writes_sets,
+            }
+        }
     }
 
     fn read(&self, read: &Read, stratum: &Stratum) -> TokenStream {

@@ -11,7 +11,12 @@ impl Emitter<'_> {
         slice(self.plan.program.constraints.iter().map(|Constraint { name, violations }| {
             let (file, line) = self.file_and_line(self.plan.program.relations[*violations].span);
             let (line, violations) = (literal(line), self.numbers.of(*violations));
-            quote!(rt::Constraint { site: rt::Site { name: #name, file: #file, line: #line }, violations: #violations })
+            quote! {
+                rt::Constraint {
+                    site: rt::Site { name: #name, file: #file, line: #line },
+                    violations: #violations,
+                }
+            }
         }))
     }
 

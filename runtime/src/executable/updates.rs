@@ -12,6 +12,9 @@ use crate::database::{Commit, Database, Transaction, for_each_sorted};
 use crate::engine::{Change, Direction, Plan, Role};
 use crate::{Error, files};
 
+const STATEMENTS: &str =
+    "`+fact(..).`, `-fact(..).`, the name of an update, `commit.` or `rollback.`";
+
 /// Carries out the transactions in `path`, or on standard input, and tells whether all went through.
 pub(super) fn run(
     plan: &'static Plan,
@@ -69,9 +72,9 @@ fn stage(
         Some('-') => Direction::Removed,
         _ => {
             let update = plan.updates.iter().find(|update| update.name == statement);
-            let expected = "expected `+fact(..).`, `-fact(..).`, the name of an update, `commit.` or `rollback.`";
-            transaction
-                .update(update.ok_or_else(|| format!("{expected}, found `{statement:.60}`"))?.name);
+            let update =
+                update.ok_or_else(|| format!("expected {STATEMENTS}, found `{statement:.60}`"))?;
+            transaction.update(update.name);
             return Ok(());
         }
     };

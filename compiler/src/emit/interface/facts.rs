@@ -27,16 +27,19 @@ impl Emitter<'_> {
     pub(super) fn program_methods(&self, declaration: &Declaration) -> TokenStream {
         let (name, results) = (&declaration.name, results_name(declaration));
         let (shown, result) = (name.unraw().to_string(), quote!(::core::result::Result));
-        let unchecked = (!self.plan.program.constraints.is_empty()).then(|| quote! {
-            /// [`run_with`](Self::run_with) for facts that are known to satisfy the constraints.
-            ///
-            /// If they do not, queries may answer wrongly, since they rely on the constraints.
-            ///
-            /// # Errors
-            ///
-            /// If a limit is reached.
-            pub fn run_unchecked(&mut self, options: &::backfix::Options) -> #result<#results<'_>, ::backfix::Error> {
-                self.0.run_unchecked(options).map(#results)
+        let ran = quote!(#result<#results<'_>, ::backfix::Error>);
+        let unchecked = (!self.plan.program.constraints.is_empty()).then(|| {
+            quote! {
+                /// [`run_with`](Self::run_with) for facts that are known to satisfy the constraints.
+                ///
+                /// If they do not, queries may answer wrongly, since they rely on the constraints.
+                ///
+                /// # Errors
+                ///
+                /// If a limit is reached.
+                pub fn run_unchecked(&mut self, options: &::backfix::Options) -> #ran {
+                    self.0.run_unchecked(options).map(#results)
+                }
             }
         });
         let mut names = Namespace::new(&RESERVED);
@@ -58,7 +61,7 @@ impl Emitter<'_> {
                 /// # Errors
                 ///
                 /// If the facts violate a constraint.
-                pub fn run(&mut self) -> #result<#results<'_>, ::backfix::Error> {
+                pub fn run(&mut self) -> #ran {
                     self.run_with(&::backfix::Options::new())
                 }
 
@@ -67,7 +70,7 @@ impl Emitter<'_> {
                 /// # Errors
                 ///
                 /// Also if a limit is reached. The facts stay as they are, and can be run again.
-                pub fn run_with(&mut self, options: &::backfix::Options) -> #result<#results<'_>, ::backfix::Error> {
+                pub fn run_with(&mut self, options: &::backfix::Options) -> #ran {
                     self.0.run(options).map(#results)
                 }
 
@@ -84,7 +87,10 @@ impl Emitter<'_> {
                 /// # Errors
                 ///
                 /// If a file is missing or malformed. No fact is added then.
-                pub fn load_facts(&mut self, folder: impl ::core::convert::AsRef<::std::path::Path>) -> #result<(), ::backfix::Error> {
+                pub fn load_facts(
+                    &mut self,
+                    folder: impl ::core::convert::AsRef<::std::path::Path>,
+                ) -> #result<(), ::backfix::Error> {
                     self.0.load_facts(folder.as_ref())
                 }
 

@@ -58,12 +58,14 @@ impl Emitter<'_> {
             .map(|(&declared, &holder)| self.edits(declared, holder, &mut names))
             .collect();
         let mut seen = BTreeSet::new();
-        let updates = program.updates.iter().filter(|update| seen.insert(&update.name)).map(|update| {
-            let (method, name) = (names.claim(snake_case(&update.name)), &update.name);
-            let fallback = format!("Carries out the update `{name}`, on the facts as the changes so far leave them.");
-            let doc = doc(&program.relations[update.tuples].doc, &fallback);
-            quote!(#doc pub fn #method(&mut self) -> &mut Self { self.0.update(#name); self })
-        });
+        let updates =
+            program.updates.iter().filter(|update| seen.insert(&update.name)).map(|update| {
+                let (method, name) = (names.claim(snake_case(&update.name)), &update.name);
+                let fallback =
+                    format!("Carries out the update `{name}`, after the changes so far.");
+                let doc = doc(&program.relations[update.tuples].doc, &fallback);
+                quote!(#doc pub fn #method(&mut self) -> &mut Self { self.0.update(#name); self })
+            });
         let mut names = Namespace::new(&["clone", "results"]);
         let outputs = program.relations.iter().filter(|(_, relation)| relation.is_output());
         let outputs = outputs.map(|(relation, _)| self.changed(relation, &mut names));

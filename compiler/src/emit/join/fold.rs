@@ -50,7 +50,12 @@ impl<'a> Block<'a> {
         };
         if let Some(memo) = fold.memo.map(memo) {
             let group = slice(fold.group.iter().map(|&var| self.variable(var)));
-            id = quote!(match #memo.recall(#group) { Some(id) => id, None => { let id = #id; #memo.remember(#group, id) } });
+            id = quote! {
+                match #memo.recall(#group) {
+                    Some(id) => id,
+                    None => { let id = #id; #memo.remember(#group, id) }
+                }
+            };
         }
         let bind = self.bind_some(&var, &quote!(aggregated));
         quote!(let aggregated = #id; #bind)

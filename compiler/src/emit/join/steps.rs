@@ -121,7 +121,8 @@ impl<'a> Block<'a> {
                 let (id, domain, variant, fail) =
                     (self.operand(*id), position(*domain), literal(*variant), &self.fail);
                 let fields = fields.iter().map(|&var| self.variable(var));
-                quote!(let (#variant, &[#(#fields,)* ..]) = join.reader().composite(#domain, #id) else { #fail };)
+                let parts = quote!(join.reader().composite(#domain, #id));
+                quote!(let (#variant, &[#(#fields,)* ..]) = #parts else { #fail };)
             }
             Step::Aggregate(fold) => self.aggregate(fold),
             Step::Accumulate(value) => self.accumulate(value.as_ref()),

@@ -8,6 +8,7 @@ use crate::ir::{
     Aggregator, Atom, Comparison, Constructor, Cycle, FloatType, Literal, Operator, Program,
     RelationId, Rule, Term, Type, VarId,
 };
+use crate::logic::as_atom;
 use crate::partition::Partition;
 use crate::plan::prepare::{is_operand, range_variables};
 
@@ -131,9 +132,8 @@ impl Places {
     }
 
     fn add_body(&mut self, body: &[Literal], rule: &Rule, variables: &IdVec<VarId, Place>) {
-        let is_looked_up = |var| {
-            body.iter().any(|literal| matches!(literal, Literal::Atom(atom) if atom.args.contains(&Term::Var(var))))
-        };
+        let is_looked_up =
+            |var| body.iter().filter_map(as_atom).any(|atom| atom.args.contains(&Term::Var(var)));
         let mut computed = Vec::new();
         for literal in body {
             match literal {

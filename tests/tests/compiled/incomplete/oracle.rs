@@ -1,28 +1,23 @@
 //! What ground rules mean, by brute force.
 
 use std::collections::BTreeSet;
+use std::iter::successors;
 
 use super::rules::Instance;
 
 pub type Atoms<'a> = BTreeSet<&'a str>;
 
 /// The most atoms that stand in a disjunction, whose every subset is tried.
-const CHOICES: usize = 9;
+const CHOICES: u32 = 9;
 
-/// What follows if negations speak of `known`, and a rule derives the heads that `takes` lets it.
-fn closure<'a>(
-    instances: &[&'a Instance],
-    known: &Atoms<'_>,
-    takes: impl Fn(&Instance, &str) -> bool,
-) -> Atoms<'a> {
+/// What follows if negations speak of `known`, and each rule derives all its heads.
+fn closure<'a>(instances: &'a [Instance], known: &Atoms<'_>) -> Atoms<'a> {
     let mut derived = Atoms::new();
     loop {
         let before = derived.len();
         for instance in instances {
             if applies(instance, &derived, known) {
-                derived.extend(
-                    instance.heads.iter().map(String::as_str).filter(|it| takes(instance, it)),
-                );
+                derived.extend(instance.heads.iter().map(String::as_str));
             }
         }
         if derived.len() == before {
@@ -38,10 +33,10 @@ fn applies(instance: &Instance, derived: &Atoms<'_>, known: &Atoms<'_>) -> bool 
 
 /// The true atoms, and those that are true or unknown, by the alternating fixpoint.
 pub fn well_founded(instances: &[Instance]) -> [Atoms<'_>; 2] {
-    let (instances, mut certain) = (Vec::from_iter(instances), Atoms::new());
+    let mut certain = Atoms::new();
     loop {
-        let possible = closure(&instances, &certain, |_, _| true);
-        let next = closure(&instances, &possible, |_, _| true);
+        let possible = closure(instances, &certain);
+        let next = closure(instances, &possible);
         if next == certain {
             return [certain, possible];
         }
@@ -52,20 +47,32 @@ pub fn well_founded(instances: &[Instance]) -> [Atoms<'_>; 2] {
 /// What each case derives; `None` if there are too many. Only stored atoms may be negated.
 pub fn cases(instances: &[Instance]) -> Option<BTreeSet<Atoms<'_>>> {
     let [_, known] = well_founded(instances);
-    let live = Vec::from_iter(instances.iter().filter(|it| applies(it, &known, &known)));
-    let disjunctive = live.iter().filter(|instance| instance.heads.len() > 1);
-    let choices = Vec::from_iter(BTreeSet::from_iter(disjunctive.flat_map(|it| &it.heads)));
-    let case = |taken: usize| {
-        let is_taken = |head: &str| {
-            choices.iter().position(|it| *it == head).is_some_and(|at| taken >> at & 1 == 1)
+    // A set of atoms is a bit mask here. Those that stand for negations have done their work.
+    let atoms = Vec::from_iter(known.iter().copied().filter(|atom| !atom.starts_with('#')));
+    let mask = |names: &[String]| {
+        let positions = names.iter().filter_map(|name| atoms.binary_search(&name.as_str()).ok());
+        positions.fold(0_u64, |mask, at| mask | 1 << at)
+    };
+    let live = instances.iter().filter(|it| applies(it, &known, &known));
+    let live = live.filter(|it| it.heads.iter().all(|head| !head.starts_with('#')));
+    let rules = BTreeSet::from_iter(live.map(|it| (mask(&it.heads), mask(&it.positive))));
+    let disjunctions = rules.iter().map(|&(heads, _)| heads).filter(|heads| heads.count_ones() > 1);
+    let choices = disjunctions.fold(0, |all, heads| all | heads);
+
+    let applying =
+        |case: u64| rules.iter().filter(move |(_, body)| body & !case == 0).map(|it| it.0);
+    let case = |taken: u64| {
+        let derived = |heads: u64| if heads.count_ones() > 1 { heads & taken } else { heads };
+        let grow = |&case: &u64| {
+            Some(applying(case).fold(case, |case, it| case | derived(it))).filter(|&it| it != case)
         };
-        closure(&live, &known, |instance, head| instance.heads.len() == 1 || is_taken(head))
+        successors(Some(0), grow).last().unwrap_or(0)
     };
-    let is_model = |case: &Atoms<'_>| {
-        let mut applying = live.iter().filter(|instance| applies(instance, case, &known));
-        applying.all(|instance| instance.heads.iter().any(|head| case.contains(head.as_str())))
-    };
-    (choices.len() <= CHOICES).then(|| (0..1 << choices.len()).map(case).filter(is_model).collect())
+    let subsets = successors(Some(choices), |set| Some(set.checked_sub(1)? & choices));
+    let cases = subsets.map(case).filter(|&case| applying(case).all(|heads| heads & case != 0));
+    let named =
+        |case: u64| (0..atoms.len()).filter(|at| case >> at & 1 == 1).map(|at| atoms[at]).collect();
+    (choices.count_ones() <= CHOICES).then(|| cases.map(named).collect())
 }
 
 /// The least subsets of `goals` that meet every case.

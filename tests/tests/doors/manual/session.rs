@@ -57,9 +57,7 @@ impl Session {
         };
         let printed = print::program(program.rules());
         let again = parse(&printed).map_err(|error| error.to_string())?;
-        // A disjunctive head gets one more helper each time.
-        let has_helpers = program.rules().relations.values().any(|it| it.is_disjunction);
-        if !has_helpers && print::program(again.rules()) != printed {
+        if print::program(again.rules()) != printed {
             return Err(format!("these core rules read back as others:\n{printed}"));
         }
         let warnings = program.warnings(false);
