@@ -73,8 +73,8 @@ impl Build {
 
     /// Sets the file to write; a relative path starts at `OUT_DIR`. The default is the name of the
     /// rules' file with the extension `rs`.
-    pub fn output(self, path: impl Into<PathBuf>) -> Self {
-        Self { output: Some(path.into()), ..self }
+    pub fn output(self, path: impl AsRef<Path>) -> Self {
+        Self { output: Some(path.as_ref().to_owned()), ..self }
     }
 
     /// Writes the [statement](Program::sql) of `query` as a `&str` constant, named as the query in

@@ -1,6 +1,6 @@
 //! A program that has been read and checked.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::Error;
 use crate::check::{Checked, check};
@@ -42,9 +42,9 @@ impl Program {
     /// # Errors
     ///
     /// If an included file cannot be read, or the program is faulty.
-    pub fn parse(path: impl Into<PathBuf>, text: impl Into<String>) -> Result<Self, Error> {
+    pub fn parse(path: impl AsRef<Path>, text: impl Into<String>) -> Result<Self, Error> {
         let mut sources = Sources::default();
-        let file = sources.files.push(SourceFile::new(path, text));
+        let file = sources.files.push(SourceFile::new(path.as_ref(), text));
         Self::check(Ok(file), sources)
     }
 

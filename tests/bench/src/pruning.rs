@@ -4,8 +4,8 @@ use fastrand::Rng;
 
 use crate::measure::median_of;
 
-backfix::datalog! { struct Pruned; .include "../../examples/guests/guests.dl" }
-backfix::datalog! { struct Unpruned; .include "../../examples/guests/rules.dl" }
+backfix::datalog! { struct Pruned; .include "programs/guests.dl" .include "programs/guest_constraints.dl" }
+backfix::datalog! { struct Unpruned; .include "programs/guests.dl" }
 
 const STAFF: i32 = 100_000;
 const GUESTS: i32 = 50_000;

@@ -152,7 +152,10 @@ impl Site {
     }
 
     fn install(&self, source: &[&str]) {
-        succeed(self.cargo("", "install --offline --locked --debug --root=.").args(source));
+        let mut install = self.cargo("", "install --offline --locked --debug --root=.");
+        // Cargo takes a git checkout for our own workspace, and would replace the libraries that
+        // other tests are using. It keeps those of a wrapper apart.
+        succeed(install.args(source).env("RUSTC_WORKSPACE_WRAPPER", "env"));
     }
 
     fn assert_command_works(&self) {
