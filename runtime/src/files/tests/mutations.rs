@@ -55,6 +55,9 @@ fn a_damaged_file_is_refused_or_read_as_what_reads_back() {
             let shown = bytes.escape_ascii();
             match relation.load(&bytes).map(|ids| (relation.save(&ids), ids)) {
                 Err(error) => assert!(error.to_string().contains("r.facts:"), "{error}: {shown}"),
+                // The empty symbol alone on its line is written, with a warning that it will be lost.
+                Ok((Ok(saved), _))
+                    if saved.split_inclusive(|&it| it == b'\n').any(|it| it == b"\n") => {}
                 Ok((Ok(saved), ids)) => assert_eq!(relation.load(saved).ok(), Some(ids), "{shown}"),
                 Ok((Err(error), _)) => assert!(error.to_string().contains("rfc4180"), "{shown}"),
             }
