@@ -6,11 +6,14 @@ use super::{Comparison, Literal, Term, VarId};
 
 /// The variables that stand in `body` outside its nested bodies.
 pub fn outer_variables(body: &[Literal]) -> BTreeSet<VarId> {
-    let own = |literal: &Literal| match literal {
-        Literal::Not(_) | Literal::Aggregate(_) => literal.result().into_iter().collect(),
-        Literal::Atom(_) | Literal::Compare(..) | Literal::Generate(..) => literal.variables(),
-    };
-    body.iter().flat_map(own).collect()
+    let mut variables = BTreeSet::new();
+    for literal in body {
+        variables.extend(literal.result());
+        if !matches!(literal, Literal::Aggregate(_)) {
+            literal.terms().into_iter().for_each(|term| term.add_variables(&mut variables));
+        }
+    }
+    variables
 }
 
 /// `given` and the variables that `body` binds from them, in whatever order it takes.

@@ -151,7 +151,7 @@ impl Literal {
         let mut variables = BTreeSet::new();
         self.walk(&mut |literal| {
             variables.extend(literal.result());
-            variables.extend(literal.terms().into_iter().flat_map(Term::variables));
+            literal.terms().into_iter().for_each(|term| term.add_variables(&mut variables));
         });
         variables
     }
@@ -182,7 +182,9 @@ impl Literal {
 impl Atom {
     /// Every variable in the atom.
     pub fn variables(&self) -> BTreeSet<VarId> {
-        self.args.iter().flat_map(Term::variables).collect()
+        let mut variables = BTreeSet::new();
+        self.args.iter().for_each(|arg| arg.add_variables(&mut variables));
+        variables
     }
 }
 

@@ -100,8 +100,15 @@ impl Term {
     /// Every variable in the term.
     pub fn variables(&self) -> BTreeSet<VarId> {
         let mut variables = BTreeSet::new();
-        self.walk(&mut |term| variables.extend(term.as_var()));
+        self.add_variables(&mut variables);
         variables
+    }
+
+    pub(super) fn add_variables(&self, variables: &mut BTreeSet<VarId>) {
+        match self {
+            Self::Var(var) => _ = variables.insert(*var),
+            _ => self.children().iter().for_each(|child| child.add_variables(variables)),
+        }
     }
 
     /// Replaces each variable for which `replace` returns a term.
