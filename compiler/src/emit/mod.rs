@@ -14,6 +14,8 @@ mod statements;
 mod types;
 mod user_code;
 
+use std::{panic, thread};
+
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 
@@ -115,7 +117,17 @@ pub fn executable(plan: &Plan, origin: Origin<'_>) -> TokenStream {
 
 /// `tokens`, which are items, laid out as rustfmt would.
 pub fn format(tokens: TokenStream) -> String {
-    prettyplease::unparse(&syn::parse2(tokens).expect("the emitter writes valid items"))
+    // Unoptimized, `syn` needs megabytes of stack for the deepest terms that rules may have.
+    const STACK: usize = 64 << 20;
+    let code = tokens.to_string();
+    let lay_out =
+        || prettyplease::unparse(&syn::parse_file(&code).expect("the emitter writes valid items"));
+    thread::scope(|scope| {
+        match thread::Builder::new().stack_size(STACK).spawn_scoped(scope, lay_out) {
+            Ok(worker) => worker.join().unwrap_or_else(|fault| panic::resume_unwind(fault)),
+            Err(_) => lay_out(),
+        }
+    })
 }
 
 /// Lints about style and naming would only blame the user for the names in the rules.

@@ -103,3 +103,8 @@ fn a_damaged_program_compiles_or_is_refused_at_a_line() {
     assert_eq!(faults, 0);
     assert!((1..count).contains(&compiled), "{compiled} of {count} compile");
 }
+
+#[test]
+fn the_deepest_term_compiles_on_a_small_stack() {
+    assert!(compiles(&format!(".decl p(x: number) .output p p(x{}) :- p(x).", " / x".repeat(250))));
+}
