@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 use super::formulas::Connective;
 use super::sketch::{Sketch, atom, helper_of};
 use super::teller::Teller;
-use crate::ir::{Literal, Program, RelationId, Rule, Term, reachable};
-use crate::logic::{Flow, as_atom, unbound_variable};
+use crate::ir::{Literal, RelationId, Rule, Term};
+use crate::logic::{Flow, as_atom};
 
 /// One way in which a relation gets tuples.
 pub(super) struct Way {
@@ -27,21 +27,18 @@ pub(super) struct Attempts<'a, 'b> {
     /// Whether a tuple can be derived and yet be absent.
     may_drop: bool,
     /// The relations that need values from their callers.
-    needy: BTreeSet<RelationId>,
+    needy: &'a BTreeSet<RelationId>,
 }
 
 impl<'a, 'b> Attempts<'a, 'b> {
     pub(super) fn new(
         teller: &'a mut Teller<'b>,
-        source: &Program,
+        needy: &'a BTreeSet<RelationId>,
         asked: RelationId,
         answers: RelationId,
     ) -> Self {
-        let unsafe_rules =
-            source.rules.iter().filter(|it| unbound_variable(it, &BTreeSet::new()).is_some());
-        let needy =
-            reachable(unsafe_rules.map(|rule| rule.head.relation), &source.readers(), |_| true);
-        let may_drop = !source.is_plain(asked) && !source.relations[asked].equivalence;
+        let may_drop =
+            !teller.program.is_plain(asked) && !teller.program.relations[asked].equivalence;
         Self { teller, asked, answers, may_drop, needy }
     }
 

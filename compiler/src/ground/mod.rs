@@ -11,6 +11,7 @@ mod cycle;
 mod formulas;
 mod outputs;
 mod relevance;
+mod replay;
 mod sketch;
 mod teller;
 mod well_founded;

@@ -9,12 +9,17 @@ use std::mem;
 use super::attempts::{Attempts, Way};
 use super::formulas::Finders;
 use super::relevance::Relevance;
+use super::replay::Replay;
 use super::sketch::{Sketch, atom, column, helper_of, variant_of};
 use super::teller::{POSITION, Teller};
 use crate::ir::{
-    Atom, OriginKind, Program, Query, Reading, Relation, RelationId, Rule, Type, outer_variables,
+    Atom, Literal, OriginKind, Program, Query, Reading, Relation, RelationId, Rule, Type,
+    outer_variables, reachable, strata,
 };
-use crate::logic::{as_atom, equivalence_closure, normalize, rules_by_head, set_input_apart};
+use crate::logic::{
+    as_atom, composition, equivalence_closure, normalize, rules_by_head, set_input_apart,
+    unbound_variable,
+};
 use crate::source::Span;
 
 /// Adds a query for each relation that has a `.why`.
@@ -24,17 +29,30 @@ pub(super) fn add_queries(program: &mut Program) {
     let source = &program.clone();
     let rules = rules_by_head(source);
     let untraced = rules.iter().map(|(id, rules)| (id, rules.iter().copied().cloned().collect()));
+    let is_unsafe = |rule: &&Rule| unbound_variable(rule, &BTreeSet::new()).is_some();
+    let unsafe_heads = source.rules.iter().filter(is_unsafe).map(|rule| rule.head.relation);
+    let needy = reachable(unsafe_heads, &source.readers(), |_| true);
+    let alone = strata(source).into_iter().filter(|stratum| stratum.relations.len() == 1);
     let mut tracer = Tracer {
+        replay: Replay::new(program, &explained, &needy),
         teller: Teller::new(program, source, first),
+        needy,
+        alone: alone.map(|stratum| stratum.relations[0]).collect(),
         untraced: untraced.collect(),
         finders: Finders::default(),
         ways: BTreeMap::new(),
     };
     explained.into_iter().for_each(|relation| tracer.add_query(relation, source));
+    tracer.replay.finish(tracer.teller.program);
 }
 
 struct Tracer<'a> {
     teller: Teller<'a>,
+    replay: Replay,
+    /// The relations that need values from their callers.
+    needy: BTreeSet<RelationId>,
+    /// Those that are a stratum of their own.
+    alone: BTreeSet<RelationId>,
     /// The author's relations that have no finders yet, with their rules.
     untraced: BTreeMap<RelationId, Vec<Rule>>,
     finders: Finders,
@@ -67,7 +85,7 @@ impl Tracer<'_> {
             parameters,
             reading: Reading::Proof,
         });
-        let mut attempts = Attempts::new(&mut self.teller, source, asked, relation);
+        let mut attempts = Attempts::new(&mut self.teller, &self.needy, asked, relation);
         self.ways[&asked].iter().for_each(|way| attempts.add(way));
     }
 
@@ -87,9 +105,23 @@ impl Tracer<'_> {
             rules.into_iter().partition(Rule::is_unrepeatable);
         let (facts, rules): (Vec<_>, Vec<_>) = rules.into_iter().partition(Rule::is_fact);
         ways.extend(self.add_facts(relation, facts));
+        let (mut rules, is_closure) = (rules, is_plain && self.alone.contains(&relation));
+        let composition =
+            composition(rules.iter()).filter(|_| is_closure && unrepeatable.is_empty());
+        let composing = composition.map(|it| (rules.remove(it.rule), it.second));
         ways.extend(rules.into_iter().map(|rule| self.add_rule(rule, OriginKind::Rule)));
+        if let Some((rule, second)) = composing {
+            let mut linear = rule.clone();
+            if let Literal::Atom(atom) = &mut linear.body[second] {
+                atom.relation = self.add_steps(relation);
+            }
+            ways.push(Way { rule: Some(rule), ..self.add_rule(linear, OriginKind::Rule) });
+        }
         if declared.equivalence {
-            self.add_equivalence(relation);
+            let steps = self.add_steps(relation);
+            for rule in equivalence_closure(self.teller.program, relation, steps) {
+                self.add_rule(rule, OriginKind::Equivalence);
+            }
         }
         if !unrepeatable.is_empty() || !is_plain && !declared.equivalence {
             let span = unrepeatable.first().map_or(declared.span, |rule| rule.span);
@@ -142,25 +174,25 @@ impl Tracer<'_> {
         let literals = rule.body.iter().map(|literal| self.teller.literal(literal, &rule, &known));
         let parts = Vec::from_iter([origin.clone()].into_iter().chain(literals));
         let args = vec![self.teller.fact(&rule.head), self.teller.formulas.all(&parts)];
-        self.finders
-            .add(Rule { head: Atom { relation: rule.head.relation, args }, ..rule.clone() });
+        let mut finder = rule.clone();
+        self.replay.restrict(&mut finder);
+        finder.head.args = args;
+        self.finders.add(finder);
         Way { origin, rule: Some(rule) }
     }
 
-    /// Lets a pair follow from a chain of those that the finders so far explain. They get a relation
-    /// of the same name, so that no link of a chain asks for a whole closure again.
-    fn add_equivalence(&mut self, relation: RelationId) {
+    /// A new relation, of the same name, for the tuples that the finders so far explain. A closure
+    /// is explained by a chain of those, so that no link asks for a whole closure again.
+    fn add_steps(&mut self, relation: RelationId) -> RelationId {
         let program = &mut *self.teller.program;
-        let pairs = variant_of(program, relation, "pairs");
-        program.relations[pairs].name = program.relations[relation].name.clone();
+        let steps = variant_of(program, relation, "steps");
+        program.relations[steps].name = program.relations[relation].name.clone();
         for finder in self.finders.of(relation).to_vec() {
-            let pair = atom(pairs, finder.head.args[0].children(), []);
-            let head = atom(pairs, &[], [&self.teller.fact(&pair), &finder.head.args[1]]);
-            self.teller.program.rules.push(Rule { head: pair, ..finder.clone() });
+            let step = atom(steps, finder.head.args[0].children(), []);
+            let head = atom(steps, &[], [&self.teller.fact(&step), &finder.head.args[1]]);
+            self.teller.program.rules.push(Rule { head: step, ..finder.clone() });
             self.finders.add(Rule { head, ..finder });
         }
-        for rule in equivalence_closure(self.teller.program, relation, pairs) {
-            self.add_rule(rule, OriginKind::Equivalence);
-        }
+        steps
     }
 }

@@ -98,6 +98,8 @@ pub struct Relation {
     pub unknown: Option<RelationId>,
     /// Set if a solver fills it.
     pub solving: Option<Solving>,
+    /// Whether each call of a query that reads it computes it, so that a run need not.
+    pub is_per_call: bool,
     /// The declaration.
     pub span: Span,
 }
@@ -195,6 +197,7 @@ impl Relation {
             uncertainty: None,
             unknown: None,
             solving: None,
+            is_per_call: false,
             span,
         }
     }

@@ -18,13 +18,10 @@ pub fn linearize_closures(program: &mut Program) {
     for stratum in strata(program).into_iter().filter(|stratum| stratum.recursive) {
         let [closure] = stratum.relations[..] else { continue };
         let rule = |place: usize| &program.rules[place];
-        let recurs = |&place: &usize| {
-            rule(place).body.iter().flat_map(Literal::atoms).any(|atom| atom.relation == closure)
-        };
-        let (recursive, bases): (Vec<usize>, Vec<usize>) =
-            places[closure].iter().copied().partition(recurs);
-        let [recursive] = recursive[..] else { continue };
-        let Some(second) = second_half(rule(recursive)) else { continue };
+        let own = places[closure].iter().map(|&place| rule(place));
+        let Some(Composition { rule: recursive, second }) = composition(own) else { continue };
+        let mut bases = places[closure].clone();
+        let recursive = bases.remove(recursive);
         // The stored tuples of an input are steps too, and cannot be told from the derived ones.
         let declared = &program.relations[closure];
         if declared.is_input()
@@ -49,6 +46,24 @@ pub fn linearize_closures(program: &mut Program) {
         }
         program.rules.push(copy_rule(program, closure, step));
     }
+}
+
+/// Where a relation is composed with itself.
+#[derive(Clone, Copy, Debug)]
+pub struct Composition {
+    /// The position of the rule among those of the relation.
+    pub rule: usize,
+    /// The place of the atom that ends where the head does. It need only read what the others derive.
+    pub second: usize,
+}
+
+/// Finds the only one among the `rules` of a relation that reads it, if that composes it with itself.
+pub fn composition<'a>(rules: impl Iterator<Item = &'a Rule>) -> Option<Composition> {
+    let mut recursive = rules.enumerate().filter(|(_, rule)| {
+        rule.body.iter().flat_map(Literal::atoms).any(|atom| atom.relation == rule.head.relation)
+    });
+    let (position, rule) = recursive.next().filter(|_| recursive.next().is_none())?;
+    Some(Composition { rule: position, second: second_half(rule)? })
 }
 
 fn is_copy(rule: &Rule) -> bool {

@@ -32,7 +32,7 @@ pub use flow::{Flow, unbound_variable};
 pub use ground::{Ground, ground_value};
 pub use inputs::{feeder, set_input_apart};
 pub use isolate::isolate;
-pub use linearize::linearize_closures;
+pub use linearize::{Composition, composition, linearize_closures};
 pub use names::Names;
 pub use normalize::{is_pattern, normalize};
 pub use operate::{apply, compare, range};

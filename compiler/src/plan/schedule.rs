@@ -32,7 +32,7 @@ pub(super) fn schedule(
 ) -> Schedule {
     let (reads, strata) = (program.dependencies(), strata(program));
     let (mut roles, mut is_local) =
-        (declared_roles(program, upkeep), program.relations.map(|_| false));
+        (declared_roles(program, upkeep), program.relations.map(|it| it.is_per_call));
     for query in queries.values() {
         (is_local[query.arguments], is_local[query.answers]) = (true, true);
         (roles[query.arguments], roles[query.answers]) = (Role::Input, Role::Kept);

@@ -83,10 +83,7 @@ fn show_prints_each_stage() {
 fn the_rules_of_one_query_keep_all_heads_of_a_disjunction() {
     let folder =
         Folder::with(&[("p.dl", ".decl a, b(x: number) a(1); b(1). .query q(x) :- a(x).")]);
-    assert_mentions(
-        &folder.run("show p.dl --stage core --query q").success(),
-        &["a(v1); b(v2) :-"],
-    );
+    assert_mentions(&folder.run("show p.dl --stage core --query q").success(), &["a(1); b(1)"]);
 }
 
 #[test]
