@@ -28,6 +28,10 @@ pub fn prune_and_specialize(
     product: Product,
 ) -> Result<(Vec<Removal>, Specialized), Vec<Diagnostic>> {
     check_claims(&program).map_err(|rejection| rejection.errors)?;
+    if !program.explained.is_empty() {
+        // A long rule has far more instances than its parts. Refusals can wait for the cut below.
+        split_long_bodies(&mut program).ok();
+    }
     let shared = ground(&mut program);
     linearize_closures(&mut program);
     let outputs = program.relations.iter().filter(|(_, relation)| relation.is_output());

@@ -116,7 +116,8 @@ impl Splitter<'_> {
         let recursive = atoms.filter(|atom| self.traits[atom.relation].stratum == stratum).count();
         let is_tangled = recursive > RECURSIVE_ATOMS;
         let is_long = is_tangled || WHOLE.is_passed_within(&rule.body);
-        if !is_long || minds_rounds || rule.applies(Operator::Counter) {
+        let is_uncertain = self.program.relations[rule.head.relation].uncertainty.is_some();
+        if !is_long || minds_rounds || is_uncertain || rule.applies(Operator::Counter) {
             return self.program.rules.push(rule);
         }
         sort_by_names(&mut rule);

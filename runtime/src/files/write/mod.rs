@@ -7,13 +7,9 @@ mod sink;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 mod staging;
-#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+#[cfg(all(target_os = "linux", feature = "unnamed-files"))]
 mod unnamed;
-#[cfg(not(all(
-    target_os = "linux",
-    any(target_arch = "x86_64", target_arch = "aarch64"),
-    not(miri)
-)))]
+#[cfg(not(all(target_os = "linux", feature = "unnamed-files")))]
 mod unnamed {
     use std::fs::File;
     use std::io;
