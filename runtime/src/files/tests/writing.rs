@@ -65,8 +65,8 @@ fn deep_lists_do_not_overflow_the_stack() {
     assert!(written(&[LIST], Format::Json { objects: true }, &list).ends_with("}}]\n"));
 }
 
+#[cfg(all(target_os = "linux", feature = "unnamed-files"))]
 #[test]
-#[cfg(target_os = "linux")]
 fn a_writer_that_is_never_dropped_leaves_nothing_behind() {
     let mut relation = Relation::new(&[SYMBOL], TABS);
     let ids = relation.ids(r#""a""#);
