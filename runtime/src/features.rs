@@ -19,15 +19,15 @@ macro_rules! __require_regex {
 #[doc(hidden)]
 #[macro_export]
 #[cfg(feature = "sat")]
-macro_rules! __require_sat {
-    ($message:literal) => {};
+macro_rules! __with_sat {
+    ($message:literal $($item:item)*) => { $($item)* };
 }
 
 #[doc(hidden)]
 #[macro_export]
 #[cfg(not(feature = "sat"))]
-macro_rules! __require_sat {
-    ($message:literal) => {
+macro_rules! __with_sat {
+    ($message:literal $($item:item)*) => {
         ::core::compile_error!($message);
     };
 }

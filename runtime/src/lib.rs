@@ -105,7 +105,7 @@ pub mod __private {
         CompositeType, Domain, Field, ForeignDictionary, Number, Scalar, VariantType,
         foreign_dictionary, probe,
     };
-    pub use crate::{__require_regex as require_regex, __require_sat as require_sat};
+    pub use crate::{__require_regex as require_regex, __with_sat as with_sat};
 
     /// Where this crate's source is, for the command line's build script to embed.
     pub const SOURCE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");

@@ -8,8 +8,8 @@ use crate::ir::{Operator, Reading, Solving};
 use crate::source::Span;
 
 impl Emitter<'_> {
-    /// Items that fail to compile, with the place of the cause, if a feature is off.
-    pub(super) fn required_features(&self) -> TokenStream {
+    /// `items`, which fail to compile with the place of the cause if a feature is off.
+    pub(super) fn guard_features(&self, mut items: TokenStream) -> TokenStream {
         let program = &self.plan.program;
         let message = |span: Span, what: &str, feature: &str| {
             let (file, line) = self.file_and_line(span);
@@ -25,11 +25,12 @@ impl Emitter<'_> {
             .filter(|it| matches!(it.solving, Some(Solving::Cases { .. })));
         let indefinite =
             by_cases.map(|query| &program.relations[query.relation]).chain(solved).next();
-        let sat = indefinite.map(|it| message(it.span, "reasoning on disjunctive heads", "sat"));
-        let (regex, sat) = (regex.into_iter(), sat.into_iter());
-        quote! {
-            #(::backfix::__private::require_regex!(#regex);)*
-            #(::backfix::__private::require_sat!(#sat);)*
+        if let Some(relation) = indefinite {
+            // Left out without the feature, they cause no further errors.
+            let message = message(relation.span, "reasoning on disjunctive heads", "sat");
+            items = quote!(::backfix::__private::with_sat! { #message #items });
         }
+        let regex = regex.into_iter();
+        quote!(#(::backfix::__private::require_regex!(#regex);)* #items)
     }
 }

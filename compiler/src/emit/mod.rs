@@ -70,18 +70,13 @@ pub fn library(plan: &Plan, origin: Origin<'_>, declaration: &Declaration) -> To
         (emitter.composite_types(&declaration.visibility), emitter.composite_conversions());
     let (structs, methods) = (emitter.structs(declaration), emitter.methods(declaration));
     let (user_code, plan, lints) = (emitter.user_code(), emitter.plan_static(), lints());
-    let features = emitter.required_features();
-    quote! { #features
-    #structs
-            #types
-            #lints
-            const _: () = {
-                #methods
-                #conversions
-                #user_code
-                #plan
-            };
-        }
+    let items = emitter.guard_features(quote!(#methods #conversions #user_code #plan));
+    quote! {
+        #structs
+        #types
+        #lints
+        const _: () = { #items };
+    }
 }
 
 /// A whole crate whose `main` runs `plan` from the command line.
