@@ -14,11 +14,11 @@ use super::sketch::{Sketch, atom, column, helper_of, variant_of};
 use super::teller::{POSITION, Teller};
 use crate::ir::{
     Atom, Literal, OriginKind, Program, Query, Reading, Relation, RelationId, Rule, Type,
-    outer_variables, reachable, strata,
+    outer_variables, strata,
 };
 use crate::logic::{
-    as_atom, composition, equivalence_closure, normalize, rules_by_head, set_input_apart,
-    unbound_variable,
+    as_atom, composition, equivalence_closure, needy_relations, normalize, rules_by_head,
+    set_input_apart,
 };
 use crate::source::Span;
 
@@ -29,9 +29,7 @@ pub(super) fn add_queries(program: &mut Program) {
     let source = &program.clone();
     let rules = rules_by_head(source);
     let untraced = rules.iter().map(|(id, rules)| (id, rules.iter().copied().cloned().collect()));
-    let is_unsafe = |rule: &&Rule| unbound_variable(rule, &BTreeSet::new()).is_some();
-    let unsafe_heads = source.rules.iter().filter(is_unsafe).map(|rule| rule.head.relation);
-    let needy = reachable(unsafe_heads, &source.readers(), |_| true);
+    let needy = needy_relations(source);
     let alone = strata(source).into_iter().filter(|stratum| stratum.relations.len() == 1);
     let mut tracer = Tracer {
         replay: Replay::new(program, &explained, &needy),

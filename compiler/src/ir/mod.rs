@@ -17,7 +17,7 @@ mod term;
 mod types;
 
 pub use binding::{bound_variables, outer_variables};
-pub use dependencies::{Edges, reachable};
+pub use dependencies::reachable;
 pub use directive::{Channel, FileFormat, Output, Transfer};
 pub use ground::{
     Cycle, CycleId, Origin, OriginKind, Pattern, Phrase, Reading, Schema, Solver, Solving,

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::unbound_variable;
 use crate::ids::IdVec;
 use crate::ir::{Program, RelationId, Rule, Term, reachable};
 
@@ -11,6 +12,13 @@ pub fn cone(
     roots: impl IntoIterator<Item = RelationId>,
 ) -> BTreeSet<RelationId> {
     reachable(roots, &program.dependencies(), |_| true)
+}
+
+/// The relations that need values from a caller, or that read one which does.
+pub fn needy_relations(program: &Program) -> BTreeSet<RelationId> {
+    let is_unsafe = |rule: &&Rule| unbound_variable(rule, &BTreeSet::new()).is_some();
+    let unsafe_heads = program.rules.iter().filter(is_unsafe).map(|rule| rule.head.relation);
+    reachable(unsafe_heads, &program.readers(), |_| true)
 }
 
 /// The rules of each relation.

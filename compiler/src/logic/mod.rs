@@ -22,7 +22,7 @@ mod unify;
 mod value;
 
 pub use canonical::{Canonical, canonical, sort_by_names};
-pub use dependencies::{cone, depends_on_order, rules_by_head};
+pub use dependencies::{cone, depends_on_order, needy_relations, rules_by_head};
 pub use edit::{
     as_atom, copy_rule, distinct_variables, edit_atoms, edit_bodies, edit_body_atoms, equal,
     fresh_variables, nested_mut, occurrences, substitute, terms_mut,
@@ -32,7 +32,7 @@ pub use flow::{Flow, unbound_variable};
 pub use ground::{Ground, ground_value};
 pub use inputs::{feeder, set_input_apart};
 pub use isolate::isolate;
-pub use linearize::{Composition, composition, linearize_closures};
+pub use linearize::{composition, linearize_closures};
 pub use names::Names;
 pub use normalize::{is_pattern, normalize};
 pub use operate::{apply, compare, range};

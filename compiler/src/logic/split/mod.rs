@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use std::mem;
 
 use super::{Flow, Names, as_atom, nested_mut, normalize, rules_by_head, simplify};
-use super::{sort_by_names, unbound_variable};
+use super::{needy_relations, sort_by_names};
 use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;
 use crate::ir::{
@@ -86,7 +86,7 @@ struct Traits {
 }
 
 fn traits(program: &Program) -> IdVec<RelationId, Traits> {
-    let (rules, reads) = (rules_by_head(program), program.dependencies());
+    let (rules, needy) = (rules_by_head(program), needy_relations(program));
     let mut traits = program.relations.map(|_| Traits::default());
     for (place, stratum) in strata(program).iter().enumerate() {
         let members = || stratum.relations.iter().copied();
@@ -94,8 +94,7 @@ fn traits(program: &Program) -> IdVec<RelationId, Traits> {
         let minds_rounds = stratum.recursive
             && (members().any(|member| !program.is_plain(member))
                 || own().any(|rule| rule.applies(Operator::Iteration)));
-        let needs_caller = members().flat_map(|it| &reads[it]).any(|&it| traits[it].needs_caller)
-            || own().any(|rule| unbound_variable(rule, &BTreeSet::new()).is_some());
+        let needs_caller = needy.contains(&stratum.relations[0]);
         members().for_each(|it| traits[it] = Traits { stratum: place, minds_rounds, needs_caller });
     }
     traits
