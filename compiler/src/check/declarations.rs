@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::Report;
 use super::components::Placed;
 use super::names::{Namespace, Scope, Suffixes, check_distinct};
+use super::outline::Outline;
 use super::pragmas::Pragmas;
 use super::types::{TypeId, Types};
 use crate::diagnostic::Diagnostic;
@@ -48,7 +49,8 @@ pub(super) struct Declarations {
     /// For the relations that an atom can name.
     pub(super) columns: IdVec<RelationId, Vec<Slot>>,
     pub(super) signatures: IdVec<FunctorId, Signature>,
-    pub(super) inline: BTreeSet<RelationId>,
+    /// Empty until all relations are declared.
+    pub(super) outline: Outline,
     changes: HashMap<Change, RelationId>,
     fields: HashMap<Constructor, Vec<Slot>>,
     anonymous_records: HashMap<Vec<Type>, CompositeId>,
@@ -74,7 +76,7 @@ impl Declarations {
             claims: Namespace::new("claim"),
             columns: IdVec::default(),
             signatures: IdVec::default(),
-            inline: BTreeSet::new(),
+            outline: Outline::default(),
             changes: HashMap::new(),
             fields: HashMap::new(),
             anonymous_records: HashMap::new(),
@@ -130,7 +132,7 @@ impl Declarations {
         let id = self.program.relations.push(Relation { change: Some(change), ..relation });
         self.changes.insert(change, id);
         // Only a relation that is stored can be seen to change.
-        self.inline.remove(&change.relation);
+        self.program.relations[change.relation].inline = false;
         self.program.transactional = true;
         id
     }
@@ -206,6 +208,7 @@ impl Declarations {
             parameters,
             result: self.representation(result).unwrap_or(Type::Bool),
             arity: if decl.many { Arity::Many } else { Arity::One },
+            total: decl.total,
             code: decl.code.clone(),
         });
         self.signatures.push(Signature { parameters: slots, result });
@@ -246,13 +249,11 @@ impl Declarations {
             self.program.relations.push(Relation {
                 doc: decl.doc.clone(),
                 equivalence: qualifier("eqrel").is_some(),
+                inline: qualifier("inline").is_some() && qualifier("no_inline").is_none(),
                 choice_domains: choice_domains.clone(),
                 ..Relation::new(scope.qualify(name), columns.clone(), name.span)
             });
             self.columns.push(slots.clone());
-            if qualifier("inline").is_some() && qualifier("no_inline").is_none() {
-                self.inline.insert(id);
-            }
         }
     }
 

@@ -3,6 +3,8 @@
 //! A rule copies each tuple of the watched relation with the round in which it is new, and a rule
 //! that copies it back puts both relations in one recursion, so that they share their rounds.
 
+use std::collections::BTreeSet;
+
 use super::declarations::{Declarations, Slot};
 use super::lower::Lowered;
 use super::names::{Scope, Suffixes};
@@ -55,6 +57,6 @@ pub(super) fn declare(
         subsumes: false,
         places: variables.map(|_| span),
         nested_reads: Vec::new(),
-        plan: Vec::new(),
+        uncounted: BTreeSet::new(),
     }))
 }

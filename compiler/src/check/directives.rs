@@ -54,7 +54,7 @@ fn apply_one(
 ) -> Result<RelationId, Diagnostic> {
     let id = declared.relations.find(scope, name)?;
     let relation = &mut declared.program.relations[id];
-    if declared.inline.contains(&id) && keyword.text != "limitsize" {
+    if relation.inline && keyword.text != "limitsize" {
         let what = if keyword.text == "why" { "explained" } else { "an input or an output" };
         let error = Diagnostic::error(format!("an `inline` relation cannot be {what}"));
         return Err(error.at(name.span).label(relation.span, "declared here"));

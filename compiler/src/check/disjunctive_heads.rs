@@ -1,5 +1,7 @@
 //! Lowers `a(x); b(y) :- body` to `cases(x, y) :- body`, and a rule for each alternative.
 
+use std::collections::BTreeSet;
+
 use super::components::Placed;
 use super::declarations::MAX_COLUMNS;
 use super::draft::{Atom, Draft};
@@ -18,7 +20,7 @@ impl Lowering<'_> {
         mut draft: Draft,
         placed: &Placed,
     ) {
-        let is_inline = |head: &Atom| self.declared.inline.contains(&head.relation);
+        let is_inline = |head: &Atom| self.declared.program.relations[head.relation].inline;
         let width: usize = heads.iter().map(|head| head.args.len()).sum();
         let faults = [
             (
@@ -67,7 +69,7 @@ impl Lowering<'_> {
                 subsumes: false,
                 places: variables.map(|_| rule.span),
                 nested_reads: Vec::new(),
-                plan: Vec::new(),
+                uncounted: BTreeSet::new(),
             });
         }
     }

@@ -30,6 +30,8 @@ pub(super) struct Variable {
     pub(super) span: Span,
     /// Whether the user named it without a quantifier.
     pub(super) free: bool,
+    /// Whether an aggregate that owns it ranges over it. One that only serves a test is not.
+    pub(super) counted: bool,
     pub(super) ty: Type,
 }
 

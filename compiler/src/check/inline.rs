@@ -1,6 +1,6 @@
 //! Unfolds the `inline` relations whose rules are safe only in their callers.
 //!
-//! For all other relations `inline` is a hint, and changes nothing.
+//! For all other relations `inline` is a hint to the planner, and changes no result.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -9,8 +9,7 @@ use super::lower::Lowered;
 use super::{Report, safety, size};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
-    Aggregator, Atom, Comparison, Literal, Program, RelationId, Rule, Term, VarId, outer_variables,
-    strata,
+    Atom, Comparison, Literal, Program, RelationId, Rule, Term, VarId, outer_variables, strata,
 };
 use crate::source::Span;
 
@@ -24,13 +23,13 @@ pub(super) fn unfold_unsafe(
     declared: &Declarations,
     report: &mut Report,
 ) -> Vec<Lowered> {
-    if declared.inline.is_empty() {
+    let relations = &declared.program.relations;
+    if !relations.values().any(|relation| relation.inline) {
         return rules;
     }
-    let mut inline =
-        Program { relations: declared.program.relations.clone(), ..Program::default() };
+    let mut inline = Program { relations: relations.clone(), ..Program::default() };
     let mut own_rules = Definitions::new();
-    for lowered in rules.iter().filter(|it| declared.inline.contains(&it.rule.head.relation)) {
+    for lowered in rules.iter().filter(|it| relations[it.rule.head.relation].inline) {
         lowered.add_to(&mut inline);
         own_rules.entry(lowered.rule.head.relation).or_default().push(lowered.clone());
     }
@@ -69,7 +68,6 @@ fn unfold_all(rules: Vec<Lowered>, definitions: &Definitions, report: &mut Repor
             continue;
         }
         let body = std::mem::take(&mut caller.rule.body);
-        caller.plan.clear();
         let mut unfolding = Unfolding { definitions, caller: &mut caller, literals: 0 };
         for body in report.accept(unfolding.body(body)).unwrap_or_default() {
             let mut copy = caller.clone();
@@ -120,7 +118,6 @@ impl Unfolding<'_> {
             Literal::Aggregate(aggregate) => aggregate,
             other => return Ok(vec![other]),
         };
-        let selects = matches!(aggregate.aggregator, Aggregator::Min | Aggregator::Max);
         for literal in std::mem::take(&mut aggregate.body) {
             let Literal::Atom(atom) = literal else {
                 aggregate.body.extend(self.nested(literal)?);
@@ -129,15 +126,10 @@ impl Unfolding<'_> {
             let variables = atom.variables();
             let ways = self.atom(atom);
             match &ways[..] {
-                [only] if selects || outer_variables(only) == variables => {
-                    aggregate.body.extend_from_slice(only)
-                }
-                // More variables or more ways would change how many solutions there are, so the
-                // rules only test the atom's variables, which must stay in this body.
+                [only] => aggregate.body.extend_from_slice(only),
+                // As with `;`, several rules can only test the atom's variables.
                 _ => {
-                    let stay =
-                        |&var| Literal::Compare(Comparison::Equal, Term::Var(var), Term::Var(var));
-                    aggregate.body.extend(variables.iter().map(stay));
+                    aggregate.body.extend(variables.into_iter().map(anchor));
                     aggregate.body.push(Literal::Not(ways.into_iter().map(Literal::Not).collect()));
                 }
             }
@@ -170,10 +162,15 @@ impl Unfolding<'_> {
             }
             _ => true,
         });
+        let own = &outer_variables(&callee.rule.body) | &callee.rule.head.variables();
         let mut rename = |var| {
             Some(Term::Var(*renaming.entry(var).or_insert_with(|| {
+                let copy = self.caller.rule.variables.push(callee.rule.variables[var].clone());
                 self.caller.places.push(callee.places[var]);
-                self.caller.rule.variables.push(callee.rule.variables[var].clone())
+                if own.contains(&var) || callee.uncounted.contains(&var) {
+                    self.caller.uncounted.insert(copy);
+                }
+                copy
             })))
         };
         let mut body = callee.rule.body.clone();
@@ -185,6 +182,11 @@ impl Unfolding<'_> {
         }
         Some(body)
     }
+}
+
+/// A literal that always holds, and makes `var` belong to the body in which it stands.
+fn anchor(var: VarId) -> Literal {
+    Literal::Compare(Comparison::Equal, Term::Var(var), Term::Var(var))
 }
 
 /// The variables that must not be merged with a caller's: results, and those that only the head

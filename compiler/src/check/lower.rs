@@ -1,17 +1,20 @@
 //! Takes each rule through the passes that turn it into core rules.
 
+use std::collections::BTreeSet;
+
 use super::components::Placed;
 use super::declarations::{Declarations, Slot};
 use super::disjunction::{self, Cost};
 use super::draft::{Draft, Goal, literals, terms};
 use super::names::Scope;
+use super::plans::Planned;
 use super::resolve::Resolver;
 use super::{Report, factor, scoping, subtypes, typing};
-use crate::diagnostic::{Diagnostic, counted};
+use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;
 use crate::ir::{self, Literal, RelationId, VarId};
 use crate::source::Span;
-use crate::syntax::ast::{self, Formula, JoinOrder};
+use crate::syntax::ast;
 
 /// A core rule, and what later checks need to know of its source.
 #[derive(Clone)]
@@ -23,7 +26,8 @@ pub(super) struct Lowered {
     pub(super) places: IdVec<VarId, Span>,
     /// Where relations are read inside negations and aggregates.
     pub(super) nested_reads: Vec<(RelationId, Span)>,
-    pub(super) plan: Vec<JoinOrder>,
+    /// The variables that an aggregate does not range over, even if they stand in its body.
+    pub(super) uncounted: BTreeSet<VarId>,
 }
 
 impl Lowered {
@@ -43,7 +47,9 @@ impl Lowered {
             span: draft.span,
         };
         let places = draft.variables.map(|variable| variable.span);
-        Self { rule, subsumes: false, places, nested_reads, plan: Vec::new() }
+        let uncounted =
+            draft.variables.ids().filter(|&var| !draft.variables[var].counted).collect();
+        Self { rule, subsumes: false, places, nested_reads, uncounted }
     }
 
     /// Where a negation or an aggregate reads `relation`, or else the whole rule.
@@ -72,11 +78,12 @@ pub(super) struct Lowering<'a> {
     pub(super) declared: &'a mut Declarations,
     pub(super) report: &'a mut Report,
     pub(super) rules: Vec<Lowered>,
+    pub(super) planned: Vec<Planned>,
 }
 
 impl Lowering<'_> {
     pub(super) fn rule(&mut self, rule: &ast::Rule, placed: &Placed) {
-        let mut resolver = Resolver::new(self.declared, &placed.scope, self.report);
+        let mut resolver = Resolver::new(self.declared, &placed.scope, rule.span, self.report);
         let mut heads = Vec::new();
         for head in &rule.heads {
             let mut hoisted = Vec::new();
@@ -85,11 +92,9 @@ impl Lowering<'_> {
                 .filter(|_| rule.is_disjunctive || !placed.overrides(head));
             heads.extend(atom.map(|atom| (atom, hoisted)));
         }
+        resolver.derive(heads.iter().map(|(head, _)| head.relation));
         let body = resolver.body(&rule.body, true);
         let Some(variables) = resolver.finish() else { return };
-        for order in &rule.plan {
-            self.report.accept(check_join_order(order, &rule.body));
-        }
         if rule.is_disjunctive {
             let (heads, hoisted): (Vec<_>, Vec<_>) = heads.into_iter().unzip();
             let draft =
@@ -105,16 +110,18 @@ impl Lowering<'_> {
                 self.add(&draft, head.relation);
             }
         }
-        if let [only] = &mut self.rules[first..] {
-            only.plan.clone_from(&rule.plan);
+        if !rule.plan.is_empty() {
+            self.planned
+                .push(Planned { orders: rule.plan.clone(), rules: first..self.rules.len() });
         }
     }
 
     pub(super) fn subsumption(&mut self, rule: &ast::Subsumption, scope: &Scope) {
-        let mut resolver = Resolver::new(self.declared, scope, self.report);
+        let mut resolver = Resolver::new(self.declared, scope, rule.span, self.report);
         let mut body = Vec::new();
         let dominated = resolver.atom(&rule.dominated, &mut body);
         let dominating = resolver.atom(&rule.dominating, &mut body);
+        resolver.derive(dominated.iter().map(|atom| atom.relation));
         resolver.formula(&rule.body, true, &mut body);
         let (Some(variables), Some(dominated), Some(dominating)) =
             (resolver.finish(), dominated, dominating)
@@ -192,28 +199,5 @@ impl Lowering<'_> {
         } else {
             self.rules.push(lowered);
         }
-    }
-}
-
-/// A plan is ignored, but one that cannot belong to its rule is a mistake.
-fn check_join_order(order: &JoinOrder, body: &Formula) -> Result<(), Diagnostic> {
-    let atoms = count_atoms(body).unwrap_or(order.positions.len());
-    let mut positions = order.positions.clone();
-    positions.sort_unstable();
-    if positions.into_iter().eq(1..=atoms) {
-        return Ok(());
-    }
-    let message = format!("this plan must name each of the rule's {} once", counted(atoms, "atom"));
-    Err(Diagnostic::error(message).at(order.span))
-}
-
-/// How many positive atoms `body` has, if it is a plain conjunction.
-fn count_atoms(body: &Formula) -> Option<usize> {
-    match body {
-        Formula::Atom(_) | Formula::Changed(..) => Some(1),
-        Formula::And(parts) => parts.iter().map(count_atoms).sum(),
-        Formula::Compare(..) | Formula::Test(_) => Some(0),
-        Formula::Not(inner) if matches!(**inner, Formula::Atom(_) | Formula::Test(_)) => Some(0),
-        Formula::Not(_) | Formula::Or(_) | Formula::Exists(..) => None,
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! Components are instantiated and declarations collected first. Each rule then passes through
 //! `resolve`, `disjunction`, `scoping`, `typing` and `subtypes` (see `lower`). Last come the
-//! checks that need all rules: `inline`, `size`, `safety`, `recursion` and `uncertainty`.
+//! passes that need all rules: `plans`, `inline`, `projection`, `size`, `safety`, `recursion` and
+//! `uncertainty`. Each keeps a body in its written order, which [guards calls](ir::Rule).
 
 mod components;
 mod constants;
@@ -16,7 +17,10 @@ mod factor;
 mod inline;
 mod lower;
 mod names;
+mod outline;
+mod plans;
 mod pragmas;
+mod projection;
 mod queries;
 mod recursion;
 mod resolve;
@@ -41,6 +45,7 @@ use crate::{ir, syntax};
 use declarations::Declarations;
 use lower::Lowering;
 pub(crate) use names::Suffixes;
+use outline::Outline;
 pub(crate) use types::built_in_types;
 
 /// A program that passed every check.
@@ -78,7 +83,9 @@ pub fn check(program: &ast::Program) -> Result<Checked, Vec<Diagnostic>> {
         }
     }
     let explained = directives::apply(&items, &mut declared, &mut report);
-    let mut lowering = Lowering { declared: &mut declared, report: &mut report, rules };
+    declared.outline = Outline::of(&items, &declared);
+    let mut lowering =
+        Lowering { declared: &mut declared, report: &mut report, rules, planned: Vec::new() };
     for placed in &items {
         match placed.item {
             Item::Rule(rule) => lowering.rule(rule, placed),
@@ -92,9 +99,12 @@ pub fn check(program: &ast::Program) -> Result<Checked, Vec<Diagnostic>> {
             _ => {}
         }
     }
-    let rules = lowering.rules;
+    let Lowering { rules, planned, .. } = lowering;
+    plans::record(&planned, &rules, &declared.outline, &mut declared.program, &mut report);
     warnings::empty_relations(&rules, &declared, &mut report);
     let mut rules = inline::unfold_unsafe(rules, &declared, &mut report);
+    let number = declared.program.word.number();
+    rules.iter_mut().for_each(|rule| projection::project(rule, number));
     size::check(&mut rules, &mut report);
     let mut program = declared.program;
     rules.iter().for_each(|rule| rule.add_to(&mut program));

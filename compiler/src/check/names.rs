@@ -75,11 +75,16 @@ impl<T: Copy> Namespace<T> {
     }
 
     /// Looks in the instance of `scope`, then in each one around it.
-    pub(super) fn find(&self, scope: &Scope, name: &Name) -> Result<T, Diagnostic> {
+    pub(super) fn get(&self, scope: &Scope, name: &Name) -> Option<T> {
         let ends = scope.prefix.rmatch_indices('.').map(|(dot, _)| dot + 1).chain([0]);
         let mut candidates = ends.map(|end| format!("{}{}", &scope.prefix[..end], name.text));
-        if let Some(entry) = candidates.find_map(|candidate| self.entries.get(&candidate)) {
-            return Ok(entry.value);
+        candidates.find_map(|candidate| Some(self.entries.get(&candidate)?.value))
+    }
+
+    /// As [`get`](Self::get), with an error that suggests a similar name.
+    pub(super) fn find(&self, scope: &Scope, name: &Name) -> Result<T, Diagnostic> {
+        if let Some(value) = self.get(scope, name) {
+            return Ok(value);
         }
         let error = Diagnostic::error(format!("cannot find {} `{}`", self.kind, name.text));
         let known = self.entries.keys().map(|it| it.strip_prefix(&scope.prefix).unwrap_or(it));

@@ -29,7 +29,7 @@ impl Lowering<'_> {
         };
         let slots: Vec<_> = columns.iter().map(slot).collect();
 
-        let mut resolver = Resolver::new(self.declared, scope, self.report);
+        let mut resolver = Resolver::new(self.declared, scope, query.span, self.report);
         let head =
             columns.iter().map(|it| resolver.variable(&it.name.text, it.name.span)).collect();
         let body = resolver.body(&query.body, true);

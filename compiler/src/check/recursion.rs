@@ -4,7 +4,7 @@ use std::collections::{HashMap, VecDeque};
 
 use super::Report;
 use super::lower::Lowered;
-use crate::diagnostic::{Diagnostic, counted};
+use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;
 use crate::ir::{Atom, Literal, Operator, Program, RelationId, strata};
 use crate::source::Span;
@@ -25,13 +25,13 @@ pub(super) fn check(
     let (mut reported, mut negations) = (vec![false; strata.len()], Vec::new());
     for lowered in rules {
         let stratum = graph.stratum_of[lowered.rule.head.relation];
-        let mut recursive_atoms = 0;
+        let mut is_recursive = false;
         for literal in &lowered.rule.body {
             for atom in
                 literal.atoms().into_iter().filter(|it| graph.stratum_of[it.relation] == stratum)
             {
                 if let Literal::Atom(_) = literal {
-                    recursive_atoms += 1;
+                    is_recursive = true;
                 } else if well_founded && !aggregates(literal, atom) {
                     negations.push((lowered.rule.head.relation, lowered.place_of(atom.relation)));
                 } else if !std::mem::replace(&mut reported[stratum], true) {
@@ -43,13 +43,7 @@ pub(super) fn check(
                 }
             }
         }
-        for order in lowered.plan.iter().filter(|order| order.version >= recursive_atoms) {
-            let message = format!("this rule has no version {} to plan", order.version);
-            let atoms = counted(recursive_atoms, "recursive atom");
-            let note = format!("it has {atoms}, and one version for each, counted from 0");
-            report.add(Diagnostic::error(message).at(order.span).note(note));
-        }
-        if recursive_atoms > 0 && lowered.rule.applies(Operator::Counter) {
+        if is_recursive && lowered.rule.applies(Operator::Counter) {
             let error = Diagnostic::error("a recursive rule cannot use `autoinc()`");
             report.add(error.at(lowered.rule.span).note("it would derive new tuples for ever"));
         }

@@ -2,13 +2,16 @@
 //!
 //! A name in an aggregate means the variable outside if that is bound there. Otherwise it is the
 //! aggregate's own, or, if a `min` or `max` binds it and the outside uses it, a witness.
+//!
+//! Core rules have no witnesses. A copy of the aggregate's body follows the aggregate, and finds
+//! the solutions that reach its result: `m = min y : e(w, y)` gains `e(w, y'), y' = m`.
 
 use std::collections::{BTreeSet, HashMap};
 
 use super::draft::{Aggregate, Draft, Expr, Goal, Variable, literals};
 use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;
-use crate::ir::{Comparison, Type, VarId, bound_variables};
+use crate::ir::{Comparison, Literal, Type, VarId, bound_variables};
 use crate::source::Span;
 
 /// How many variables one rule may come to have. Each witness copies its aggregate's.
@@ -27,11 +30,28 @@ struct Scoping<'a> {
     span: Span,
 }
 
+/// What a body binds, without the help of witnesses.
+struct Bindings {
+    all: Variables,
+    /// For the position of each aggregate, what is bound without its result.
+    without: HashMap<usize, Variables>,
+}
+
+impl Bindings {
+    fn of(body: &[Goal], outer: &Variables) -> Self {
+        let plain = plain_literals(body);
+        let bound_without = |left_out| bound_variables(&plain, &supplied(body, outer, left_out));
+        let positions = (0..body.len()).filter(|&index| matches!(body[index], Goal::Aggregate(_)));
+        let without = positions.map(|index| (index, bound_without(Some(index)))).collect();
+        Self { all: bound_without(None), without }
+    }
+}
+
 /// What is known of the variables around an aggregate.
 struct Surroundings<'a> {
     visible: &'a Variables,
     /// Those bound without the aggregate's result.
-    bound_before: Variables,
+    bound_before: &'a Variables,
     /// Those bound with it.
     bound_after: &'a Variables,
 }
@@ -50,9 +70,21 @@ impl Scoping<'_> {
         let mut visible = outer | head;
         self.add_owned(body, false, &mut visible);
         self.lift_witnessing(body, &mut visible, outer);
-        self.aggregates(body, &visible, outer)?;
-        for goal in body.iter_mut() {
-            self.nested(goal, &visible)?;
+        let bindings = Bindings::of(body, outer);
+        for (position, mut goal) in std::mem::take(body).into_iter().enumerate() {
+            // These are settled already, as a part of the aggregate that they are copied from.
+            let mut witnessing = Vec::new();
+            if let Goal::Aggregate(aggregate) = &mut goal {
+                let around = Surroundings {
+                    visible: &visible,
+                    bound_before: &bindings.without[&position],
+                    bound_after: &bindings.all,
+                };
+                witnessing = self.aggregate(aggregate, &around)?;
+            }
+            self.nested(&mut goal, &visible)?;
+            body.push(goal);
+            body.extend(witnessing);
         }
         let mut anchored = outer | head;
         add_standing(body, &mut anchored);
@@ -101,9 +133,11 @@ impl Scoping<'_> {
         outer: &Variables,
     ) {
         let bound = bound_variables(&literals(body), &supplied(body, outer, None));
-        let mut lifted = Vec::new();
-        for goal in body.iter_mut() {
-            let Goal::Aggregate(around) = goal else { continue };
+        for mut goal in std::mem::take(body) {
+            let Goal::Aggregate(around) = &mut goal else {
+                body.push(goal);
+                continue;
+            };
             let mut own = around.value.iter().flat_map(Expr::variables).collect();
             add_standing(&around.body, &mut own);
             for inner in &mut around.body {
@@ -111,7 +145,7 @@ impl Scoping<'_> {
                 let used = &aggregate.inner_variables() - &bound;
                 let in_value = aggregate.value.iter().flat_map(Expr::variables).collect();
                 let used = &used - &in_value;
-                let ranging = bound_variables(&literals(&aggregate.body), &bound);
+                let ranging = ranging(&aggregate.body, &bound, &bound);
                 if aggregate.selects()
                     && used.is_disjoint(&own)
                     && !(&used & &ranging).is_disjoint(visible)
@@ -121,44 +155,20 @@ impl Scoping<'_> {
                         name,
                         span: aggregate.span,
                         free: false,
+                        counted: false,
                         ty: Type::Bool,
                     });
                     visible.insert(var);
                     let outside = Expr::var(var, aggregate.span);
                     let inside = std::mem::replace(&mut aggregate.result, outside.clone());
-                    lifted.push(std::mem::replace(
+                    body.push(std::mem::replace(
                         inner,
                         Goal::compare(Comparison::Equal, inside, outside),
                     ));
                 }
             }
+            body.push(goal);
         }
-        body.extend(lifted);
-    }
-
-    fn aggregates(
-        &mut self,
-        body: &mut Vec<Goal>,
-        visible: &Variables,
-        outer: &Variables,
-    ) -> Result<(), Diagnostic> {
-        let is_plain = |goal: &&Goal| goal.bodies().is_empty();
-        let plain: Vec<_> = body.iter().filter(is_plain).filter_map(Goal::literal).collect();
-        let bound_without = |left_out| bound_variables(&plain, &supplied(body, outer, left_out));
-        let bound_after = &bound_without(None);
-        let positions = (0..body.len()).filter(|&index| matches!(body[index], Goal::Aggregate(_)));
-        let bound_before: Vec<_> = positions.map(|index| bound_without(Some(index))).collect();
-        let aggregates = body.iter_mut().filter_map(|goal| match goal {
-            Goal::Aggregate(aggregate) => Some(aggregate),
-            _ => None,
-        });
-        let mut witnessing = Vec::new();
-        for (aggregate, bound_before) in aggregates.zip(bound_before) {
-            let around = Surroundings { visible, bound_before, bound_after };
-            witnessing.extend(self.aggregate(aggregate, &around)?);
-        }
-        body.extend(witnessing);
-        Ok(())
     }
 
     /// Settles `aggregate`, and returns the goals that bind its witnesses.
@@ -169,8 +179,8 @@ impl Scoping<'_> {
     ) -> Result<Vec<Goal>, Diagnostic> {
         let inside = aggregate.inner_variables();
         let in_value: Variables = aggregate.value.iter().flat_map(Expr::variables).collect();
-        let injected = &(&inside & &around.bound_before) - &in_value;
-        let bound_inside = bound_variables(&literals(&aggregate.body), &injected);
+        let injected = &(&inside & around.bound_before) - &in_value;
+        let bound_inside = ranging(&aggregate.body, &injected, around.bound_after);
 
         let (mut shared, mut witnesses) = (Variables::new(), Vec::new());
         for &var in inside.intersection(around.visible) {
@@ -186,6 +196,9 @@ impl Scoping<'_> {
             }
         }
         let locals = self.copies(inside.difference(&shared))?;
+        for shadowing in around.visible.iter().filter_map(|var| locals.get(var)) {
+            self.variables[*shadowing].counted = true;
+        }
         aggregate.rename_inside(&locals);
         let head = aggregate.value.iter().flat_map(Expr::variables).collect();
         self.body(&mut aggregate.body, &head, &shared)?;
@@ -193,6 +206,11 @@ impl Scoping<'_> {
             return Ok(Vec::new());
         }
         let mut renaming = self.copies(aggregate.inner_variables().difference(&shared))?;
+        let mut own = Variables::new();
+        add_standing(&aggregate.body, &mut own);
+        for copy in own.iter().filter_map(|var| renaming.get(var)) {
+            self.variables[*copy].counted = false;
+        }
         renaming.extend(witnesses.iter().map(|witness| (locals[witness], *witness)));
         let mut copy = aggregate.clone();
         copy.rename_inside(&renaming);
@@ -213,6 +231,29 @@ impl Scoping<'_> {
         }
         Ok(of.map(|&var| (var, self.variables.push(self.variables[var].clone()))).collect())
     }
+}
+
+/// The variables that `body` binds from those `given`, with the witnesses of its own aggregates.
+/// Those that are `known` outside are no witnesses.
+fn ranging(body: &[Goal], given: &Variables, known: &Variables) -> Variables {
+    let bound = bound_variables(&plain_literals(body), &supplied(body, given, None));
+    let mut standing = Variables::new();
+    add_standing(body, &mut standing);
+    let waiting = &(&standing - &bound) - known;
+    let mut given = given.clone();
+    for goal in body.iter().filter(|_| !waiting.is_empty()) {
+        if let Goal::Aggregate(aggregate) = goal
+            && aggregate.selects()
+        {
+            given.extend(ranging(&aggregate.body, &bound, known).intersection(&waiting));
+        }
+    }
+    bound_variables(&literals(body), &given)
+}
+
+/// The literals of `body` that nest no other.
+fn plain_literals(body: &[Goal]) -> Vec<Literal> {
+    body.iter().filter(|goal| goal.bodies().is_empty()).filter_map(Goal::literal).collect()
 }
 
 /// `outer`, and the variables that the disjunctions and aggregates of `body` supply, but for the

@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{Literal, Rule, Term};
 
 /// How many literals one rule may have, at any depth.
-const MAX_LITERALS: usize = 2000;
+pub(super) const MAX_LITERALS: usize = 2000;
 /// How many operations and patterns it may have, without those that are constant.
 const MAX_OPERATIONS: usize = 2000;
 /// How deeply its bodies may nest. Only inlining gets this far.

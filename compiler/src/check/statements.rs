@@ -14,7 +14,7 @@ impl Lowering<'_> {
     pub(super) fn constraint(&mut self, constraint: &Implication, scope: &Scope) {
         self.report.accept(self.declared.constraints.declare(scope, &constraint.name, ()));
         let name = scope.qualify(&constraint.name);
-        let mut resolver = Resolver::new(self.declared, scope, self.report);
+        let mut resolver = Resolver::new(self.declared, scope, constraint.span, self.report);
         resolver.allow_changes();
         let Some(draft) = violation(resolver, constraint) else { return };
         let violations = self.witnessed(draft, &format!("{name}_violations"), constraint);
@@ -26,7 +26,7 @@ impl Lowering<'_> {
         let &ast::Claim { ref implication, allows_undecided } = claim;
         self.report.accept(self.declared.claims.declare(scope, &implication.name, ()));
         let name = scope.qualify(&implication.name);
-        let resolver = Resolver::new(self.declared, scope, self.report);
+        let resolver = Resolver::new(self.declared, scope, implication.span, self.report);
         let Some(draft) = violation(resolver, implication) else { return };
         let relation = self.witnessed(draft, &format!("{name}_counterexamples"), implication);
         let claim = relation.map(|it| Claim { name, counterexamples: it, allows_undecided });
@@ -34,7 +34,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn update(&mut self, update: &ast::Update, scope: &Scope) {
-        let mut resolver = Resolver::new(self.declared, scope, self.report);
+        let mut resolver = Resolver::new(self.declared, scope, update.span, self.report);
         let mut hoisted = Vec::new();
         let head = resolver.head(&update.head, &mut hoisted);
         let body = [resolver.body(&update.body, true), hoisted].concat();

@@ -3,6 +3,7 @@
 //! Components, subtypes, disjunction, multiple heads, quantifiers, `_` and aggregate witnesses
 //! are gone by this point.
 
+mod atom_order;
 mod binding;
 mod calls;
 mod dependencies;
@@ -16,6 +17,7 @@ mod strata;
 mod term;
 mod types;
 
+pub use atom_order::{AtomOrder, Occurrence};
 pub use binding::{bound_variables, outer_variables};
 pub use dependencies::reachable;
 pub use directive::{Channel, FileFormat, Output, Transfer};

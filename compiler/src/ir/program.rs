@@ -1,12 +1,12 @@
 //! A whole program and its declarations.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use super::{
-    Change, Claim, Composite, CompositeId, Constraint, Constructor, Cycle, CycleId, ForeignId,
-    ForeignType, Literal, Output, Reading, Rule, Solving, Subsumption, Transfer, Type, Uncertainty,
-    Update, Variant, Word, Wording,
+    AtomOrder, Change, Claim, Composite, CompositeId, Constraint, Constructor, Cycle, CycleId,
+    ForeignId, ForeignType, Literal, Output, Reading, Rule, Solving, Subsumption, Transfer, Type,
+    Uncertainty, Update, Variant, Word, Wording,
 };
 use crate::ids::{IdVec, define_id};
 use crate::source::Span;
@@ -44,6 +44,9 @@ pub struct Program {
     pub relations: IdVec<RelationId, Relation>,
     /// The rules and facts, in source order.
     pub rules: Vec<Rule>,
+    /// The orders of each `.plan`, by the [span](Rule::span) of its rule. The instances, heads and
+    /// alternatives of a rule share one span, so an order is for those that have its atoms.
+    pub plans: BTreeMap<Span, Vec<AtomOrder>>,
     /// The rules that drop dominated tuples.
     pub subsumptions: Vec<Subsumption>,
     /// The queries.
@@ -82,6 +85,9 @@ pub struct Relation {
     pub outputs: Vec<Output>,
     /// Whether it is closed under reflexivity, symmetry and transitivity (`eqrel`).
     pub equivalence: bool,
+    /// Whether it is declared `inline`: a hint to unfold it into its readers rather than store it.
+    /// If its rules are safe only in those readers, the checker has done so, and it has none left.
+    pub inline: bool,
     /// Sets of columns on which no two of its tuples agree (`choice-domain`).
     pub choice_domains: Vec<Vec<usize>>,
     /// The size at which its recursion stops (`.limitsize`).
@@ -137,6 +143,9 @@ pub struct Functor {
     pub result: Type,
     /// How many results a call has.
     pub arity: Arity,
+    /// Whether it is declared `total`, so that it may be called on any values. All others are
+    /// called only where their [guards](Rule) hold.
+    pub total: bool,
     /// The path of the Rust function.
     pub code: RustCode,
 }
@@ -190,6 +199,7 @@ impl Relation {
             inputs: Vec::new(),
             outputs: Vec::new(),
             equivalence: false,
+            inline: false,
             choice_domains: Vec::new(),
             size_limit: None,
             change: None,

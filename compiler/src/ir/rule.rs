@@ -6,7 +6,13 @@ use super::{Aggregator, Comparison, FunctorId, Operator, RelationId, Term, Type,
 use crate::ids::IdVec;
 use crate::source::Span;
 
-/// `head :- body`; a fact has an empty body. The order of the body means nothing.
+/// `head :- body`; a fact has an empty body.
+///
+/// The body is in the order in which it was written. That order does not change what the rule
+/// derives, but it *guards* calls: a user's function that is not [total](super::Functor::total) is
+/// called only on values that satisfy the literals before it, in its own body and in the bodies
+/// around it. A literal that cannot run until the call has returned is no guard. A call in the
+/// head, or in the value of an aggregate, comes after the whole body.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rule {
     /// What is derived.

@@ -57,7 +57,10 @@ impl Printer<'_> {
                 (&self.names.functors[id], self.columns(&functor.parameters).join(", "));
             let many = if functor.arity == Arity::Many { "many " } else { "" };
             let (result, code) = (self.ty(functor.result), &functor.code.text);
-            lines.push(format!(".functor {name}({parameters}): {many}{result} = rust({code})"));
+            let total = if functor.total { " total" } else { "" };
+            lines.push(format!(
+                ".functor {name}({parameters}): {many}{result}{total} = rust({code})"
+            ));
         }
         lines
     }

@@ -88,11 +88,13 @@ pub(super) fn functor(node: &Node) -> Parsed<FunctorDecl> {
     let parameters = parts.repeated(Rule::parameter).enumerate().map(parameter).collect();
     let many = parts.optional(Rule::many).is_some();
     let result = parts.required().name();
-    let code = match parts.find(|part| part.rule() == Rule::rust) {
+    parts.optional(Rule::stateful);
+    let total = parts.optional(Rule::total).is_some();
+    let code = match parts.optional(Rule::rust) {
         Some(code) => rust::<syn::ExprPath>(&code, "path")?,
         None => function_named(&name)?,
     };
-    Ok(FunctorDecl { name, parameters, result, many, code })
+    Ok(FunctorDecl { name, parameters, result, many, total, code })
 }
 
 fn function_named(name: &Name) -> Parsed<RustCode> {

@@ -78,7 +78,7 @@ fn condition(node: &Node, depth: Depth) -> Parsed<Formula> {
                 let depth = depth.plus(2, &only)?;
                 let first = formula(&parts.required(), depth)?;
                 let Some(consequence) = parts.next() else { return Ok(first) };
-                return Ok(Formula::Or(vec![not(first), formula(&consequence, depth)?]));
+                return Ok(Formula::Implies(first.into(), formula(&consequence, depth)?.into()));
             }
             Rule::call if !matches!(parts.required().text(), "match" | "contains") => {
                 return Ok(Formula::Atom(atom(&only, depth)?));

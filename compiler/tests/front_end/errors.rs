@@ -131,8 +131,6 @@ fn faulty_qualifiers_and_hints_are_refused() {
     assert_refused(".decl p() brie btree", "`btree` cannot follow `brie`");
     assert_refused(".decl p() inline p() :- p().", "depends on itself");
     assert_refused(".decl p() inline .output p", "cannot be an input or an output");
-    assert_rule_refused("n(y) :- n(x), e(x, y). .plan 0: (1, 1)", "each of the rule's 2 atoms");
-    assert_rule_refused("n(y) :- n(x), e(x, y). .plan 1: (2, 1)", "no version 1");
     assert_rule_refused("n(x) <= s(y) :- true.", "must be the same relation");
 }
 

@@ -86,14 +86,6 @@ fn an_inline_relation_may_leave_its_variables_to_callers() {
 }
 
 #[test]
-fn hints_change_nothing() {
-    let rules = "out(1). out(y) :- out(x), e(x, y).";
-    let plain = core(&format!("{FACTS} .decl out(x: number) {rules}"));
-    let hints = ".pragma \"magic-transform\" \"*\" .decl out(x: number) brie magic";
-    assert_eq!(core(&format!("{FACTS} {hints} {rules} .plan 0: (2, 1)")), plain);
-}
-
-#[test]
 fn subsumption_drops_dominated_tuples() {
     assert_rule("out(x, y) :- e(x, y). out(x, a) <= out(x, b) :- a < b; false.", "1,3 2,3 4,0");
 }

@@ -5,6 +5,8 @@ mod errors;
 mod files;
 mod formulas;
 mod grammar;
+mod guards;
+mod hints;
 mod limits;
 mod lowering;
 mod printing;

@@ -1,6 +1,7 @@
 //! Turns syntax into goals: resolves names, pushes negation inwards, and gives aggregates and
 //! generators a variable of their own.
 
+mod formulas;
 mod implication;
 mod terms;
 
@@ -9,12 +10,13 @@ use std::collections::{BTreeMap, HashMap};
 use super::Report;
 use super::declarations::Declarations;
 use super::draft::{Atom, Expr, ExprKind, Goal, Variable};
-use super::names::{Scope, check_distinct};
+use super::names::Scope;
 use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;
-use crate::ir::{Change, Comparison, Constant, Constructor, Direction, Type, VarId};
+use crate::ir::{Change, Comparison, Constructor, Direction, RelationId, Type, VarId};
 use crate::source::Span;
-use crate::syntax::ast::{self, Conversion, Formula, Name, Term, TermKind};
+use crate::syntax::ast::{self, Conversion, Term, TermKind};
+use formulas::Context;
 pub(super) use implication::Violation;
 use terms::Shape;
 
@@ -22,6 +24,8 @@ use terms::Shape;
 pub(super) struct Resolver<'a> {
     declared: &'a mut Declarations,
     scope: &'a Scope,
+    /// The whole rule.
+    span: Span,
     report: &'a mut Report,
     errors_before: usize,
     variables: IdVec<VarId, Variable>,
@@ -29,25 +33,38 @@ pub(super) struct Resolver<'a> {
     visible: HashMap<String, VarId>,
     uses: BTreeMap<VarId, usize>,
     allows_changes: bool,
+    heads: Vec<RelationId>,
+    context: Context,
+    /// How many conditions have been repeated to guard a call.
+    guards: usize,
 }
 
 impl<'a> Resolver<'a> {
     pub(super) fn new(
         declared: &'a mut Declarations,
         scope: &'a Scope,
+        span: Span,
         report: &'a mut Report,
     ) -> Self {
-        let (variables, visible, uses, allows_changes) = Default::default();
         Self {
             declared,
             scope,
+            span,
             errors_before: report.errors,
             report,
-            variables,
-            visible,
-            uses,
-            allows_changes,
+            variables: IdVec::default(),
+            visible: HashMap::new(),
+            uses: BTreeMap::new(),
+            allows_changes: false,
+            heads: Vec::new(),
+            context: Context::RULE,
+            guards: 0,
         }
+    }
+
+    /// Says that what is resolved next is the body of a rule for these relations.
+    pub(super) fn derive(&mut self, heads: impl IntoIterator<Item = RelationId>) {
+        self.heads.extend(heads);
     }
 
     /// Lets `inserted` and `removed` stand in what is resolved.
@@ -69,51 +86,6 @@ impl<'a> Resolver<'a> {
         (self.report.errors == self.errors_before).then_some(self.variables)
     }
 
-    /// Adds to `body` the goals that say `formula`, or its negation if `holds` is false.
-    pub(super) fn formula(&mut self, formula: &Formula, holds: bool, body: &mut Vec<Goal>) {
-        match (formula, holds) {
-            (Formula::Not(inner), _) => self.formula(inner, !holds, body),
-            (Formula::And(parts), true) | (Formula::Or(parts), false) => {
-                parts.iter().for_each(|part| self.formula(part, holds, body));
-            }
-            (Formula::And(parts), false) | (Formula::Or(parts), true) => {
-                body.push(Goal::Or(parts.iter().map(|part| self.body(part, holds)).collect()));
-            }
-            (Formula::Exists(names, inner), true) => self.quantified(names, inner, body),
-            (Formula::Exists(..), false) => body.push(Goal::Not(self.body(formula, true))),
-            (Formula::Atom(atom) | Formula::Changed(_, atom), _) => {
-                let Some(mut atom) = self.atom(atom, body) else { return };
-                if let Formula::Changed(direction, _) = formula {
-                    self.change(*direction, &mut atom);
-                }
-                if holds {
-                    return body.push(Goal::Atom(atom));
-                }
-                atom.args.iter_mut().for_each(|arg| self.hoist_partial(arg, body));
-                body.push(Goal::Not(vec![Goal::Atom(atom)]));
-            }
-            (Formula::Compare(comparison, left, right), _) => {
-                let comparison = if holds { *comparison } else { comparison.negated() };
-                self.comparison(comparison, left, right, body);
-            }
-            (Formula::Test(Term { kind: TermKind::Bool(value), .. }), _) => {
-                body.extend((*value != holds).then_some(Goal::Not(Vec::new())));
-            }
-            (Formula::Test(test), _) => {
-                let wanted =
-                    Expr::new(ExprKind::Const(Constant::Bool(holds)), Vec::new(), test.span);
-                let test = self.term(test, body);
-                body.push(Goal::compare(Comparison::Equal, test, wanted));
-            }
-        }
-    }
-
-    pub(super) fn body(&mut self, formula: &Formula, holds: bool) -> Vec<Goal> {
-        let mut body = Vec::new();
-        self.formula(formula, holds, &mut body);
-        body
-    }
-
     /// Makes `atom` speak of a change of its relation.
     fn change(&mut self, direction: Direction, atom: &mut Atom) {
         if !self.allows_changes {
@@ -122,22 +94,6 @@ impl<'a> Resolver<'a> {
             return self.report.add(error.at(atom.span));
         }
         atom.relation = self.declared.change(Change { relation: atom.relation, direction });
-    }
-
-    fn quantified(&mut self, names: &[Name], inner: &Formula, body: &mut Vec<Goal>) {
-        check_distinct("variable", names, self.report);
-        let mut shadowed = Vec::new();
-        for name in names {
-            let var = self.fresh(&name.text, name.span, false);
-            body.push(Goal::Declare(var));
-            self.uses.insert(var, 1);
-            shadowed.push(self.visible.insert(name.text.clone(), var));
-        }
-        self.formula(inner, true, body);
-        for (name, outer) in names.iter().zip(shadowed) {
-            self.visible.remove(&name.text);
-            self.visible.extend(outer.map(|var| (name.text.clone(), var)));
-        }
     }
 
     fn comparison(
@@ -200,7 +156,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn fresh(&mut self, name: &str, span: Span, free: bool) -> VarId {
-        self.variables.push(Variable { name: name.to_owned(), span, free, ty: Type::Bool })
+        let counted = free || !self.context.is_test;
+        self.variables.push(Variable { name: name.to_owned(), span, free, counted, ty: Type::Bool })
     }
 
     fn temporary(&mut self, name: &str, span: Span) -> Expr {

@@ -1,6 +1,6 @@
 //! Resolves terms.
 
-use super::Resolver;
+use super::{Context, Resolver};
 use crate::check::draft::{Aggregate, Expr, ExprKind, Goal};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::ir::{Aggregator, Arity, Constant, Constructor, FunctorId, Operator};
@@ -60,8 +60,11 @@ impl Resolver<'_> {
         span: Span,
         body: &mut Vec<Goal>,
     ) -> Expr {
-        let mut inner = self.body(inner, true);
-        let value = value.map(|value| self.term(value, &mut inner));
+        let (inner, value) = self.within(Context::AGGREGATE, |resolver| {
+            let mut inner = resolver.body(inner, true);
+            let value = value.map(|value| resolver.term(value, &mut inner));
+            (inner, value)
+        });
         let result = self.temporary("result", span);
         let aggregate = Aggregate { result: result.clone(), aggregator, value, body: inner, span };
         body.push(Goal::Aggregate(Box::new(aggregate)));

@@ -15,7 +15,7 @@ pub struct Atom {
     pub span: Span,
 }
 
-/// A condition. `forall` and `->` are expressed by the other forms.
+/// A condition. `forall` is expressed by the other forms.
 #[derive(Clone, Debug)]
 pub enum Formula {
     /// An atom.
@@ -30,6 +30,8 @@ pub enum Formula {
     And(Vec<Formula>),
     /// `a; b`.
     Or(Vec<Formula>),
+    /// `(a -> b)`.
+    Implies(Box<Formula>, Box<Formula>),
     /// `!a`.
     Not(Box<Formula>),
     /// `exists x, y: a`.

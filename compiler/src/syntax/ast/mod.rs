@@ -145,6 +145,8 @@ pub struct FunctorDecl {
     pub result: Name,
     /// Whether the result is marked `many`.
     pub many: bool,
+    /// Whether it is marked `total`.
+    pub total: bool,
     /// The Rust function.
     pub code: RustCode,
 }
