@@ -4,7 +4,7 @@ use crate::constrain::{Removal, prune};
 use crate::diagnostic::Diagnostic;
 use crate::ground::ground;
 use crate::ir::{Program, Specialized};
-use crate::logic::{linearize_closures, split_long_bodies, tabulate_constants};
+use crate::logic::{linearize_closures, mark_unused_inputs, split_long_bodies, tabulate_constants};
 use crate::plan::{self, Plan};
 use crate::prove::check_claims;
 
@@ -33,6 +33,9 @@ pub fn prune_and_specialize(
         split_long_bodies(&mut program).ok();
     }
     let shared = ground(&mut program);
+    if product == Product::Executable {
+        mark_unused_inputs(&mut program);
+    }
     linearize_closures(&mut program);
     let outputs = program.relations.iter().filter(|(_, relation)| relation.is_output());
     let materialized =

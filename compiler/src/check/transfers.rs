@@ -57,7 +57,13 @@ impl<'a> Options<'a> {
             let file = self.get("filename").or(self.get("dbname"));
             let file = file.map_or_else(|| format!("{stem}.sqlite"), |name| name.text.clone());
             let format = FileFormat::Sqlite { table: stem.clone() };
-            return Ok(Transfer { channel: Channel::File(file), format, compress: false, span });
+            return Ok(Transfer {
+                channel: Channel::File(file),
+                format,
+                compress: false,
+                is_unused: false,
+                span,
+            });
         }
         let compress = direction == Direction::Out && self.flag("compress")?;
         let (format, extension) = match direction {
@@ -73,7 +79,7 @@ impl<'a> Options<'a> {
             Some(name) => Channel::File(name.text.clone()),
             None => Channel::File(format!("{stem}.{extension}")),
         };
-        Ok(Transfer { channel, format, compress, span })
+        Ok(Transfer { channel, format, compress, is_unused: false, span })
     }
 
     /// The value of `key`, which is the first of `allowed` unless given.

@@ -69,7 +69,7 @@ impl Emitter<'_> {
     }
 }
 
-fn transfer(Transfer { channel, format, compress, .. }: &Transfer) -> TokenStream {
+fn transfer(Transfer { channel, format, compress, is_unused, .. }: &Transfer) -> TokenStream {
     let channel = match channel {
         Channel::File(path) => quote!(File(#path)),
         Channel::Standard => quote!(Standard),
@@ -99,6 +99,7 @@ fn transfer(Transfer { channel, format, compress, .. }: &Transfer) -> TokenStrea
             channel: rt::Channel::#channel,
             format: rt::Format::#format,
             compress: #compress,
+            is_unused: #is_unused,
         }
     }
 }

@@ -11,6 +11,8 @@ pub struct Transfer {
     pub format: FileFormat,
     /// Whether output is compressed with gzip. Compressed input is recognized by itself.
     pub compress: bool,
+    /// Whether it is an input that an executable leaves unread, since no result depends on it.
+    pub is_unused: bool,
     /// The directive.
     pub span: Span,
 }
@@ -21,7 +23,7 @@ impl Transfer {
         let delimiter = "\t".to_owned();
         let format =
             FileFormat::Delimited { delimiter, headers: false, rfc4180: false, columns: None };
-        Self { channel: Channel::File(name), format, compress: false, span }
+        Self { channel: Channel::File(name), format, compress: false, is_unused: false, span }
     }
 }
 

@@ -6,7 +6,7 @@ use super::sorting::for_each_sorted;
 use super::{Database, Solution};
 use crate::Error;
 use crate::engine::{Output, Role};
-use crate::files::{self, Writer};
+use crate::files::{self, FileError, Writer};
 use crate::storage::Id;
 use crate::threads::with_threads;
 
@@ -33,15 +33,19 @@ impl Database {
     ) -> Result<(), Error> {
         let relations = self.plan.main.relations.iter().enumerate();
         for (number, relation) in relations.filter(|(_, relation)| relation.role == Role::Input) {
-            for transfer in relation.inputs {
+            for transfer in relation.inputs.iter().filter(|transfer| !transfer.is_unused) {
+                let mut warnings = Vec::new();
                 let rows = files::read(
                     relation.site.name,
                     relation.columns,
                     transfer,
                     folder,
                     &mut self.dictionaries,
-                )
-                .map_err(|error| error.declared_at(relation.site.file, relation.site.line))?;
+                    &mut warnings,
+                );
+                warnings.into_iter().for_each(FileError::warn);
+                let rows = rows
+                    .map_err(|error| error.declared_at(relation.site.file, relation.site.line))?;
                 receive(self, number, rows);
             }
         }

@@ -3,13 +3,13 @@
 //! `+fact(..).` and `-fact(..).` change an input, `name.` carries out an `.update`, and `commit.`
 //! or `rollback.` ends a transaction.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use super::Failure;
 use crate::database::{Commit, Database, Transaction, for_each_sorted};
 use crate::engine::{Change, Direction, Plan, Role};
+use crate::files::Script;
 use crate::{Error, files};
 
 const STATEMENTS: &str =
@@ -21,22 +21,23 @@ pub(super) fn run(
     database: &mut Database,
     path: &Path,
 ) -> Result<bool, Failure> {
-    let mut script = Script::open(path)?;
+    let mut script = Script::open(Some(path).filter(|path| *path != "-")).map_err(Error::from)?;
     let mut out = BufWriter::new(io::stdout().lock());
     let mut all_committed = true;
     loop {
         let mut transaction = database.transaction();
-        let (mut first_line, mut fault_line) = (None, None);
+        let mut first_line = None;
+        let mut fault_line = None;
         let ending = loop {
-            match script.next()? {
-                Some(statement) if matches!(statement.as_str(), "commit" | "rollback") => {
-                    break Some(statement);
+            match script.next().map_err(Error::from)? {
+                Some(statement) if matches!(statement.text.as_str(), "commit" | "rollback") => {
+                    break Some(statement.text);
                 }
                 Some(statement) => {
-                    first_line.get_or_insert(script.line);
-                    if let Err(message) = stage(plan, &mut transaction, &statement) {
-                        script.report(script.line, &message);
-                        fault_line.get_or_insert(script.line);
+                    first_line.get_or_insert(statement.line);
+                    if let Err(message) = stage(plan, &mut transaction, &statement.text) {
+                        complain(&script, statement.line, &message);
+                        fault_line.get_or_insert(statement.line);
                     }
                 }
                 None => break None,
@@ -45,7 +46,7 @@ pub(super) fn run(
         match (ending.as_deref(), fault_line) {
             (None, _) => {
                 first_line.inspect(|&line| {
-                    script.report(line, "these changes have no `commit.` after them")
+                    complain(&script, line, "these changes have no `commit.` after them")
                 });
                 return Ok(all_committed && first_line.is_none());
             }
@@ -125,98 +126,6 @@ fn report(
     Ok(true)
 }
 
-/// The statements of a script, read a line at a time.
-struct Script {
-    name: String,
-    source: Box<dyn BufRead>,
-    /// The number of the line that was read last.
-    line: usize,
-    /// The statements of that line that are still to come, the next last.
-    waiting: Vec<String>,
-}
-
-impl Script {
-    fn open(path: &Path) -> Result<Self, Failure> {
-        let (name, source): (_, Box<dyn BufRead>) = if path == Path::new("-") {
-            ("<stdin>".to_owned(), Box::new(io::stdin().lock()))
-        } else {
-            let file = File::open(path).map_err(|cause| {
-                Failure::Fault(format!("{}: cannot read the updates: {cause}", path.display()))
-            })?;
-            (path.display().to_string(), Box::new(BufReader::new(file)))
-        };
-        Ok(Self { name, source, line: 0, waiting: Vec::new() })
-    }
-
-    /// The next statement, without its full stop.
-    fn next(&mut self) -> Result<Option<String>, Failure> {
-        while self.waiting.is_empty() {
-            let mut text = String::new();
-            self.line += 1;
-            let read = self.source.read_line(&mut text);
-            if read.map_err(|cause| {
-                Failure::Fault(format!(
-                    "{}:{}: cannot read the updates: {cause}",
-                    self.name, self.line
-                ))
-            })? == 0
-            {
-                return Ok(None);
-            }
-            self.waiting = statements(text.trim_start_matches('\u{feff}'))
-                .into_iter()
-                .rev()
-                .map(str::to_owned)
-                .collect();
-        }
-        Ok(self.waiting.pop())
-    }
-
-    fn report(&self, line: usize, message: &str) {
-        let _ = writeln!(io::stderr(), "error: {}:{line}: {message}", self.name);
-    }
-}
-
-/// Splits `line` at the full stops that end statements, and leaves out a comment.
-fn statements(line: &str) -> Vec<&str> {
-    let (mut found, mut start, mut end) = (Vec::new(), 0, line.len());
-    let (mut depth, mut in_string, mut is_escaped) = (0_usize, false, false);
-    for (at, character) in line.char_indices() {
-        match character {
-            _ if is_escaped => is_escaped = false,
-            '\\' if in_string => is_escaped = true,
-            '"' => in_string = !in_string,
-            _ if in_string => {}
-            '(' => depth += 1,
-            ')' => depth = depth.saturating_sub(1),
-            '/' if line[at..].starts_with("//") => {
-                end = at;
-                break;
-            }
-            // A dot between two names is part of a qualified one.
-            '.' if depth == 0
-                && (line[..at].ends_with(')')
-                    || !line[at + 1..]
-                        .starts_with(|next: char| next.is_alphabetic() || next == '_')) =>
-            {
-                found.push(line[start..at].trim());
-                start = at + 1;
-            }
-            _ => {}
-        }
-    }
-    found.push(line[start..end].trim());
-    found.retain(|statement| !statement.is_empty());
-    found
-}
-
-#[cfg(test)]
-mod tests {
-    use super::statements;
-
-    #[test]
-    fn a_line_splits_only_at_the_ends_of_statements() {
-        let line = "+g.edge(\"a. \\\" //\", 1.5).-p(). g.fill. commit. // done.\r\n";
-        assert_eq!(statements(line), ["+g.edge(\"a. \\\" //\", 1.5)", "-p()", "g.fill", "commit"]);
-    }
+fn complain(script: &Script, line: usize, message: &str) {
+    let _ = writeln!(io::stderr(), "error: {}:{line}: {message}", script.path().display());
 }

@@ -26,6 +26,15 @@ pub(super) struct Cell {
     pub quoted: bool,
 }
 
+impl Cell {
+    /// Where the row that has these `cells` is, without its line ending.
+    pub fn extent(cells: &[Self]) -> Range<usize> {
+        let quote = |cell: &Self| usize::from(cell.quoted);
+        let start = cells.first().map_or(0, |first| first.span.start - quote(first));
+        start..cells.last().map_or(0, |last| last.span.end + quote(last))
+    }
+}
+
 /// A row that breaks RFC 4180, at a byte of the text.
 #[derive(Clone, Copy)]
 pub(super) enum BadQuote {

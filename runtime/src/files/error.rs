@@ -66,7 +66,7 @@ impl FileError {
     }
 
     /// Reports on standard error something that may be meant, and so does not stop a run.
-    pub(super) fn warn(self) {
+    pub(crate) fn warn(self) {
         // A warning that cannot be shown is no reason to fail.
         let _ = writeln!(io::stderr(), "warning: {self}");
     }
@@ -144,7 +144,16 @@ impl From<Fault> for FileError {
 
 /// How many line feeds `bytes` has.
 pub(super) fn count_lines(bytes: &[u8]) -> usize {
-    bytes.iter().filter(|&&byte| byte == b'\n').count()
+    count_bytes(bytes, |byte| byte == b'\n')
+}
+
+/// How many of the `bytes` pass a `test`.
+#[inline]
+pub(super) fn count_bytes(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
+    // A count that fits in a byte lets the compiler test a whole vector at a time.
+    let count = |bytes: &[u8]| usize::from(bytes.iter().map(|&it| u8::from(test(it))).sum::<u8>());
+    let (vectors, rest) = bytes.as_chunks::<16>();
+    vectors.iter().map(|vector| count(vector)).sum::<usize>() + count(rest)
 }
 
 /// `text` as a message shows it: in backticks, cut short, with invisible characters spelled out.

@@ -5,6 +5,7 @@ mod dialect;
 mod error;
 mod notation;
 mod read;
+mod script;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 #[cfg(test)]
@@ -15,5 +16,6 @@ mod write;
 pub use call::{literal, parse_arguments, parse_call};
 pub use error::FileError;
 pub use read::read;
+pub(crate) use script::Script;
 pub use transfer::{Channel, Format, Transfer};
 pub use write::{Writer, row_text};

@@ -9,6 +9,8 @@ pub struct Transfer {
     pub format: Format,
     /// Whether output is compressed with gzip. Compressed input is recognized by itself.
     pub compress: bool,
+    /// Whether it is an input that is left unread, since no result depends on it.
+    pub is_unused: bool,
 }
 
 /// A place that holds tuples.

@@ -4,6 +4,7 @@ mod api;
 mod build_script;
 mod claims;
 mod command_line;
+mod files;
 mod incomplete;
 mod install;
 #[cfg(target_os = "linux")]

@@ -1,7 +1,7 @@
 //! The punctuation around the fields of a record, a branch or a JSON tuple.
 
 use super::{Cursor, Notation};
-use crate::files::error::{Fault, shown};
+use crate::files::error::{Fault, counted, shown};
 use crate::storage::Id;
 use crate::values::Field;
 
@@ -37,7 +37,13 @@ impl<'a> List<'a> {
         places: &[Option<Id>],
     ) -> Result<Option<&'a Field>, Fault> {
         if self.announced == self.fields.len() {
-            return cursor.expect(self.close.encode_utf8(&mut [0; 4])).map(|()| None);
+            let closed = cursor.expect(self.close.encode_utf8(&mut [0; 4]));
+            return closed.map(|()| None).map_err(|fault| match cursor.rest().starts_with(',') {
+                true => {
+                    fault.with_help(format!("it has only {}", counted(self.announced, "field")))
+                }
+                false => fault,
+            });
         }
         if self.announced > 0 && !cursor.eat(",") {
             let missing = self.fields[places.iter().position(Option::is_none).unwrap_or(0)].name;

@@ -3,6 +3,7 @@
 mod cursor;
 mod decimal;
 mod list;
+mod literal;
 mod parse;
 mod print;
 mod scalar;
@@ -12,6 +13,8 @@ pub(super) use cursor::Cursor;
 pub(super) use list::List;
 pub(super) use parse::{Parser, parse_field};
 pub(super) use print::Printer;
+#[cfg(any(feature = "json", feature = "sqlite"))]
+pub(super) use scalar::negative_unsigned;
 pub(super) use scalar::parse_number;
 
 use super::error::Fault;

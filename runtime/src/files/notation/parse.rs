@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::literal::parse_literal;
 use super::{Cursor, List, Notation, is_name_character, parse_number, strings};
 use crate::files::error::{Fault, shown};
 use crate::storage::Id;
@@ -39,6 +40,9 @@ fn parse_foreign(text: &str, domain: usize, values: &mut Values<'_>) -> Result<I
 /// Reads values in one notation.
 pub(in crate::files) struct Parser<'a> {
     pub cursor: Cursor<'a>,
+    /// The first thing that is suspect, but may be meant.
+    #[cfg(feature = "json")]
+    pub doubt: Option<Fault>,
     notation: Notation,
     /// The composite values that are begun, outermost first.
     open: Vec<Open>,
@@ -59,6 +63,8 @@ impl<'a> Parser<'a> {
     pub fn new(text: &'a str, notation: Notation) -> Self {
         Self {
             cursor: Cursor::new(text),
+            #[cfg(feature = "json")]
+            doubt: None,
             notation,
             open: Vec::new(),
             places: Vec::new(),
@@ -148,7 +154,10 @@ impl<'a> Parser<'a> {
 
     fn branch(&mut self, adt: &CompositeType) -> Result<usize, Fault> {
         let before = self.cursor;
-        let name = self.cursor.eat("$").then(|| self.cursor.take_until(|c| !is_name_character(c)));
+        let name = self.cursor.eat("$").then(|| {
+            self.cursor.skip_spaces();
+            self.cursor.take_until(|character| !is_name_character(character))
+        });
         adt.variants.iter().position(|variant| Some(variant.name) == name).ok_or_else(|| {
             let names: Vec<_> = adt.variants.iter().map(|v| format!("`${}`", v.name)).collect();
             let fault = before.unexpected(&format!("a branch of `{}`", adt.name));
@@ -164,9 +173,15 @@ impl<'a> Parser<'a> {
         } else {
             self.cursor.take_until(|character| ",])}".contains(character)).into()
         };
-        let is_suffixed = self.notation == Notation::Source && scalar.reach().0 == 0;
-        let digits = text.trim_end().strip_suffix('u').filter(|_| is_suffixed);
-        parse_number(scalar, digits.unwrap_or(&text)).map_err(|fault| fault.at(start))
+        #[cfg(feature = "json")]
+        if self.notation.is_json()
+            && let Some((bits, doubt)) = super::negative_unsigned(scalar, &text)
+        {
+            self.doubt.get_or_insert(doubt.at(start));
+            return Ok(bits);
+        }
+        let parse = if self.notation == Notation::Source { parse_literal } else { parse_number };
+        parse(scalar, &text).map_err(|fault| fault.at(start))
     }
 
     fn symbol(&mut self) -> Result<Cow<'a, str>, Fault> {

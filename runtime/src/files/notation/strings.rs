@@ -1,6 +1,7 @@
 //! Symbols within records and calls, with and without quotes.
 
 use std::borrow::Cow;
+use std::str::Chars;
 
 use super::Notation;
 use crate::files::error::Fault;
@@ -74,6 +75,8 @@ pub(super) fn unquote(quoted: &str, notation: Notation) -> Result<Cow<'_, str>, 
     while let Some(character) = characters.next() {
         let escaped = if character == '\\' { characters.next() } else { None };
         symbol.push(match escaped {
+            Some('u') if notation == Notation::Source => code_point(&mut characters)
+                .ok_or_else(|| Fault::new("expected a code point after `\\u`, as in `\\u{e9}`"))?,
             Some(letter) if notation == Notation::Source => {
                 let escape = ESCAPES.iter().find(|escape| escape.0 == letter);
                 escape.ok_or_else(|| Fault::new(format!("unknown escape `\\{letter}`")))?.1
@@ -82,4 +85,11 @@ pub(super) fn unquote(quoted: &str, notation: Notation) -> Result<Cow<'_, str>, 
         });
     }
     Ok(symbol.into())
+}
+
+/// Takes the `{e9}` of an escape such as `\u{e9}`.
+fn code_point(characters: &mut Chars<'_>) -> Option<char> {
+    let (digits, rest) = characters.as_str().strip_prefix('{')?.split_once('}')?;
+    *characters = rest.chars();
+    char::from_u32(u32::from_str_radix(digits, 16).ok()?)
 }

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::doubts::{self, Kind};
+use super::encoding::not_utf8;
 use super::layout::{Form, Layout};
 use super::parsed::Parsed;
-use super::source::not_utf8;
 use super::{careful, quick};
 use crate::files::error::{Fault, count_lines};
 use crate::storage::Id;
@@ -73,6 +74,10 @@ impl Batch {
                 Err(fault) => self.fault = Some(fault),
             }
         }
+        let quotes = doubts::kept_quotes(&self.text, &self.parsed, layout);
+        let header = doubts::repeated_header(&self.text, &self.parsed, layout);
+        self.parsed.doubts.look_for(Kind::Quotes, || quotes);
+        self.parsed.doubts.look_for(Kind::Header, || header);
         self.fill_lanes(layout);
     }
 

@@ -16,16 +16,22 @@ pub(super) struct Blocks<'a> {
     /// The start of the next block, which was read with the last.
     carried: Vec<u8>,
     is_drained: bool,
+    has_line_feed: bool,
 }
 
 impl<'a> Blocks<'a> {
     pub fn new(bytes: &'a mut (dyn Read + Send), dialect: Dialect) -> Self {
-        Self { bytes, dialect, carried: Vec::new(), is_drained: false }
+        Self { bytes, dialect, carried: Vec::new(), is_drained: false, has_line_feed: false }
     }
 
     /// Whether every block has been handed out.
     pub fn is_drained(&self) -> bool {
         self.is_drained
+    }
+
+    /// Whether the stream had a line feed of its own in the blocks so far.
+    pub fn has_line_feed(&self) -> bool {
+        self.has_line_feed
     }
 
     /// Sets `block` to the next rows, each with its line feed. It is empty at the end.
@@ -48,14 +54,30 @@ impl<'a> Blocks<'a> {
             {
                 self.carried.extend_from_slice(&block[end..]);
                 block.truncate(end);
+                self.has_line_feed = true;
                 return Ok(());
             }
         }
         block.truncate(filled);
+        self.has_line_feed = self.has_line_feed || block.contains(&b'\n');
+        if !self.has_line_feed && block.ends_with(b"\r") {
+            self.end_lines_at_returns(block);
+        }
         if block.last().is_some_and(|&last| last != b'\n') {
             block.push(b'\n');
         }
         Ok(())
+    }
+
+    /// Mends a whole `file` whose lines end in carriage returns alone, as on old Macs.
+    fn end_lines_at_returns(&self, file: &mut [u8]) {
+        let mut is_quoted = false;
+        for byte in file {
+            is_quoted ^= self.dialect.rfc4180 && *byte == b'"';
+            if *byte == b'\r' && !is_quoted {
+                *byte = b'\n';
+            }
+        }
     }
 
     /// Reads until `space` is full or the stream ends, and returns how much that was.

@@ -1,6 +1,7 @@
 //! Scanning any row, and finding what is wrong with it.
 
 use super::advice;
+use super::doubts::{self, Kind};
 use super::layout::{Form, Layout};
 use super::parsed::{Parsed, text_key};
 use crate::files::dialect::Cell;
@@ -16,24 +17,17 @@ pub(super) fn scan_row(
     parsed: &mut Parsed,
 ) -> Result<usize, Fault> {
     let next = layout.dialect.split(text.as_bytes(), start, cells)?;
-    if parsed.doubt.is_none() {
-        parsed.doubt = advice::empty_symbols(cells, layout).map(|doubt| doubt.at(start));
-    }
+    let empty_symbols = || doubts::empty_symbols(cells, layout).map(|doubt| doubt.at(start));
+    parsed.doubts.look_for(Kind::EmptySymbols, empty_symbols);
     if is_blank(text, cells, layout) {
         return Ok(next);
-    }
-    for cell in cells.iter().filter(|cell| !cell.quoted) {
-        if let Some(at) = text[cell.span.clone()].bytes().position(|byte| matches!(byte, 0 | b'\r'))
-        {
-            let at = cell.span.start + at;
-            return Err(advice::stray_control(text.as_bytes()[at]).at(at));
-        }
     }
     // Spreadsheets leave empty fields at the end of a row.
     let mut surplus = cells.iter().skip(layout.dialect.width.unwrap_or(usize::MAX));
     if cells.len() < layout.fields_needed() || !surplus.all(|cell| is_empty(text, cell)) {
         return Err(advice::wrong_field_count(text, cells, layout));
     }
+    parsed.doubts.look_for(Kind::Shifted, || doubts::shifted(text, cells, layout));
     for column in &layout.columns {
         let cell = &cells[column.position];
         let field = &text[cell.span.clone()];

@@ -14,19 +14,22 @@ pub(super) fn load(
     columns: &[Field],
     mut source: Source,
     dictionaries: &mut Dictionaries,
+    warnings: &mut Vec<FileError>,
 ) -> Result<Vec<Id>, FileError> {
     let text = source.text()?;
-    parse_tuples(relation, columns, &text, &mut Values::exclusive(dictionaries))
-        .map_err(|fault| fault.in_text(&source.path, &text, 0))
+    let locate = |fault: Fault| fault.in_text(&source.path, &text, 0);
+    let mut parser = Parser::new(&text, NOTATION);
+    let ids = parse_tuples(relation, columns, &mut parser, &mut Values::exclusive(dictionaries));
+    warnings.extend(parser.doubt.map(locate));
+    ids.map_err(locate)
 }
 
 fn parse_tuples(
     relation: &str,
     columns: &[Field],
-    text: &str,
+    parser: &mut Parser<'_>,
     values: &mut Values<'_>,
 ) -> Result<Vec<Id>, Fault> {
-    let mut parser = Parser::new(text, NOTATION);
     let mut ids = Vec::new();
     let mut places = vec![None; columns.len()];
     if !parser.cursor.eat("[") {

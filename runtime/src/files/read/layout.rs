@@ -4,7 +4,7 @@ use crate::files::dialect::Dialect;
 use crate::files::error::{Fault, counted};
 use crate::values::{Domain, Field, Scalar};
 
-/// What is worked out once for a file, before any of it is read.
+/// What is worked out once for a file, from its directive and its first rows.
 pub(super) struct Layout<'a> {
     pub relation: &'a str,
     pub dialect: Dialect,
@@ -13,6 +13,10 @@ pub(super) struct Layout<'a> {
     pub lanes: Vec<Lane>,
     /// The reach of each column, if all are integers.
     pub integers: Option<Vec<Reach>>,
+    /// What the header has in the place of each column, once it has been read.
+    pub header: Option<Vec<String>>,
+    /// How many fields most of the first rows have, once they have been read.
+    pub usual_fields: Option<usize>,
 }
 
 /// One column of the relation.
@@ -70,8 +74,15 @@ impl<'a> Layout<'a> {
         // Records hold values of other domains, so only one lane for all keeps those in order.
         let nests =
             fields.iter().any(|field| matches!(domains[field.domain], Domain::Composite(_)));
-        let mut layout =
-            Self { relation, dialect, columns: Vec::new(), lanes: Vec::new(), integers: None };
+        let mut layout = Self {
+            relation,
+            dialect,
+            columns: Vec::new(),
+            lanes: Vec::new(),
+            integers: None,
+            header: None,
+            usual_fields: None,
+        };
         for (index, &field) in fields.iter().enumerate() {
             let domain = domains[field.domain];
             let form = if nests { Form::Unparsed } else { Form::of(domain) };

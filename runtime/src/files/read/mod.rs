@@ -8,6 +8,10 @@ mod advice;
 mod batch;
 mod blocks;
 mod careful;
+mod doubts;
+mod encoding;
+#[cfg(feature = "gzip")]
+mod gzip;
 mod header;
 #[cfg(feature = "json")]
 mod json;
@@ -30,13 +34,14 @@ use super::error::{Fault, shown};
 use super::{Channel, FileError, Format, Transfer};
 use crate::storage::Id;
 use crate::values::{Dictionaries, Field};
+pub(super) use encoding::not_utf8;
 use layout::Layout;
-use source::Source;
+pub(super) use source::{Content, Source};
 
 /// Reads the tuples of `relation`, and returns their ids row after row, duplicates included.
 ///
 /// A relation without columns has a single 0 for each tuple. A relative path starts at `folder`.
-/// What is suspect but may be meant is reported on standard error.
+/// What is suspect but may be meant is added to `warnings`.
 ///
 /// # Errors
 ///
@@ -48,15 +53,22 @@ pub fn read(
     transfer: &Transfer,
     folder: &Path,
     dictionaries: &mut Dictionaries,
+    warnings: &mut Vec<FileError>,
 ) -> Result<Vec<Id>, FileError> {
     #[cfg(feature = "sqlite")]
     if let (Channel::File(file), Format::Sqlite { table }) = (transfer.channel, transfer.format) {
-        return sqlite::load(relation, columns, file, table, folder, dictionaries);
+        return sqlite::load(relation, columns, file, table, folder, dictionaries, warnings);
     }
-    let source = match transfer.channel {
-        Channel::File(name) => Source::file(relation, folder.join(name))?,
-        Channel::Standard => Source::standard_input(relation)?,
+    let path = match transfer.channel {
+        Channel::File(name) => Some(folder.join(name)),
+        Channel::Standard => None,
     };
+    if let Format::Sqlite { .. } = transfer.format {
+        let fault = Fault::new(super::error::missing_feature("sqlite").to_string());
+        return Err(fault.in_file(&path.unwrap_or_default()));
+    }
+    let mut source = Source::open(path.as_deref(), Content::Facts(relation))?;
+    warnings.extend(source.doubt.take().map(|doubt| doubt.in_file(&source.path)));
     match transfer.format {
         Format::Delimited { headers, .. } if columns.is_empty() => {
             read_nullary(relation, source, headers)
@@ -68,13 +80,13 @@ pub fn read(
                     Layout::new(relation, columns, dictionaries.domains(), dialect, positions)
                 })
                 .map_err(|fault| fault.in_file(&source.path))?;
-            pipeline::load(source, &layout, headers, dictionaries)
+            pipeline::load(source, layout, headers, dictionaries, warnings)
         }
         #[cfg(feature = "json")]
-        Format::Json { .. } => json::load(relation, columns, source, dictionaries),
+        Format::Json { .. } => json::load(relation, columns, source, dictionaries, warnings),
         #[cfg(not(feature = "json"))]
         Format::Json { .. } => Err(source.failure(&super::error::missing_feature("json"))),
-        Format::Sqlite { .. } => Err(source.failure(&super::error::missing_feature("sqlite"))),
+        Format::Sqlite { .. } => unreachable!("a database is not read as a stream"),
     }
 }
 

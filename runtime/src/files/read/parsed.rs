@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::files::error::Fault;
+use super::doubts::Doubts;
 
 /// A key for each value, row after row. A value's position among them is its slot.
 #[derive(Default)]
@@ -13,8 +13,7 @@ pub(super) struct Parsed {
     unescaped: String,
     /// The slot of each such field, and where it starts in the block.
     origins: Vec<(usize, usize)>,
-    /// The first thing that is suspect, but may be meant.
-    pub doubt: Option<Fault>,
+    pub doubts: Doubts,
 }
 
 /// The key of the text at `span`.
@@ -33,7 +32,7 @@ impl Parsed {
         self.keys.clear();
         self.unescaped.clear();
         self.origins.clear();
-        self.doubt = None;
+        self.doubts = Doubts::default();
     }
 
     /// Adds the text at `span` of `block`, with one quote for each two.
@@ -56,8 +55,13 @@ impl Parsed {
     /// The bytes of [`text`](Self::text), which take fewer checks to find.
     #[inline(always)]
     pub fn bytes<'a>(&'a self, block: &'a str, slot: usize) -> &'a [u8] {
-        let bytes = block.as_bytes().get(span_of(self.keys[slot]));
-        bytes.unwrap_or_else(|| self.text(block, slot).as_bytes())
+        self.bytes_in(block, slot).unwrap_or_else(|| self.text(block, slot).as_bytes())
+    }
+
+    /// The bytes of the text in `slot`, unless they had to be changed from those in `block`.
+    #[inline(always)]
+    pub fn bytes_in<'a>(&self, block: &'a str, slot: usize) -> Option<&'a [u8]> {
+        block.as_bytes().get(span_of(self.keys[slot]))
     }
 
     /// Where the text in `slot` starts in its block.

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use super::batch::Batch;
 use super::blocks::Blocks;
+use super::doubts::{Doubts, Kind};
 use super::header::Top;
 use super::layout::Layout;
 use super::source::Source;
@@ -24,15 +25,16 @@ const LARGEST_WAVE: usize = 32;
 
 pub(super) fn load(
     mut source: Source,
-    layout: &Layout<'_>,
+    mut layout: Layout<'_>,
     has_header: bool,
     dictionaries: &mut Dictionaries,
+    warnings: &mut Vec<FileError>,
 ) -> Result<Vec<Id>, FileError> {
     let mut blocks = Blocks::new(&mut *source.bytes, layout.dialect);
     let mut loaded =
-        Loaded { path: &source.path, layout, ids: Vec::new(), lines: 0, has_warned: false };
-    let outcome = load_top(&mut blocks, has_header, &mut loaded, dictionaries)
-        .and_then(|()| load_rest(&mut blocks, &mut loaded, dictionaries));
+        Loaded { path: &source.path, ids: Vec::new(), lines: 0, warnings, warned: Vec::new() };
+    let outcome = load_top(&mut blocks, &mut layout, has_header, &mut loaded, dictionaries)
+        .and_then(|()| load_rest(&mut blocks, &layout, &mut loaded, dictionaries));
     match outcome {
         Ok(()) => Ok(loaded.ids),
         Err(Stop::Unreadable(error)) => Err(source.failure(&error)),
@@ -48,6 +50,7 @@ enum Stop {
 /// Loads the blocks up to the one with the first tuple.
 fn load_top(
     blocks: &mut Blocks<'_>,
+    layout: &mut Layout<'_>,
     has_header: bool,
     loaded: &mut Loaded<'_>,
     dictionaries: &mut Dictionaries,
@@ -57,31 +60,33 @@ fn load_top(
     while !top.is_past && !blocks.is_drained() {
         blocks.next(batch.buffer()).map_err(Stop::Unreadable)?;
         batch.decode();
+        top.has_line_feed = blocks.has_line_feed();
         if batch.fault.is_none() {
-            batch.fault = top.check(&batch.text, &mut batch.rows, loaded.layout).err();
+            batch.fault = top.check(&batch.text, &mut batch.rows, layout).err();
         }
-        top.doubts.drain(..).for_each(|doubt| loaded.locate(doubt, &batch).warn());
-        batch.parse(loaded.layout);
+        loaded.warn(&mut top.doubts, &batch.text);
+        batch.parse(layout);
         batch.lines += count_lines(&batch.text.as_bytes()[..batch.rows.start]);
-        loaded.append(&mut batch, dictionaries)?;
+        loaded.append(&mut batch, layout, dictionaries)?;
     }
     Ok(())
 }
 
 fn load_rest(
     blocks: &mut Blocks<'_>,
+    layout: &Layout<'_>,
     loaded: &mut Loaded<'_>,
     dictionaries: &mut Dictionaries,
 ) -> Result<(), Stop> {
-    let layout = loaded.layout;
     let wave_size = match threads::available() {
         1 => 1,
         count => LARGEST_WAVE.min(count * BLOCKS_PER_THREAD),
     };
-    let (mut wave, mut next_wave) = (Vec::new(), Vec::new());
+    let mut wave = Vec::new();
+    let mut next_wave = Vec::new();
     while !wave.is_empty() || !blocks.is_drained() {
         let (appended, parsed) = threads::join(
-            || wave.iter_mut().try_for_each(|batch| loaded.append(batch, dictionaries)),
+            || wave.iter_mut().try_for_each(|batch| loaded.append(batch, layout, dictionaries)),
             || parse_wave(blocks, layout, &mut next_wave, wave_size),
         );
         appended?;
@@ -116,27 +121,39 @@ fn parse_wave(
 /// The part of a file that has all its ids.
 struct Loaded<'a> {
     path: &'a Path,
-    layout: &'a Layout<'a>,
     ids: Vec<Id>,
     lines: usize,
-    has_warned: bool,
+    warnings: &'a mut Vec<FileError>,
+    /// The kinds of doubt that have had their warning.
+    warned: Vec<Kind>,
 }
 
 impl Loaded<'_> {
-    fn append(&mut self, batch: &mut Batch, dictionaries: &mut Dictionaries) -> Result<(), Stop> {
-        let completed = batch.complete(self.layout, dictionaries);
-        completed.map_err(|fault| Stop::Faulty(self.locate(fault, batch)))?;
-        if let Some(doubt) = batch.parsed.doubt.take()
-            && !std::mem::replace(&mut self.has_warned, true)
-        {
-            self.locate(doubt, batch).warn();
-        }
+    fn append(
+        &mut self,
+        batch: &mut Batch,
+        layout: &Layout<'_>,
+        dictionaries: &mut Dictionaries,
+    ) -> Result<(), Stop> {
+        let completed = batch.complete(layout, dictionaries);
+        completed.map_err(|fault| Stop::Faulty(self.locate(fault, &batch.text)))?;
+        self.warn(&mut batch.parsed.doubts, &batch.text);
         self.ids.extend_from_slice(&batch.ids);
         self.lines += batch.lines;
         Ok(())
     }
 
-    fn locate(&self, fault: Fault, batch: &Batch) -> FileError {
-        fault.in_text(self.path, &batch.text, self.lines)
+    /// Makes warnings of those `doubts` about the next `block` that are of a new kind.
+    fn warn(&mut self, doubts: &mut Doubts, block: &str) {
+        for (kind, doubt) in doubts.drain() {
+            if !self.warned.contains(&kind) {
+                self.warned.push(kind);
+                self.warnings.push(self.locate(doubt, block));
+            }
+        }
+    }
+
+    fn locate(&self, fault: Fault, block: &str) -> FileError {
+        fault.in_text(self.path, block, self.lines)
     }
 }

@@ -24,7 +24,10 @@ pub(super) fn scan_rows(
 ) -> usize {
     let dialect = layout.dialect;
     let &[delimiter @ (b'\t' | b' '..)] = dialect.delimiter.as_bytes() else { return rows.start };
-    if dialect.width.is_none() || dialect.clashes_with_numbers() {
+    if dialect.width.is_none()
+        || dialect.width != layout.usual_fields
+        || dialect.clashes_with_numbers()
+    {
         return rows.start;
     }
     let bytes = text.as_bytes();

@@ -1,9 +1,11 @@
 //! Tests of files, and what they share: a set of domains, and a folder to work in.
 
 mod calls;
+mod doubts;
 mod faults;
 mod mutations;
 mod reading;
+mod scripts;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 mod writing;
@@ -32,6 +34,7 @@ const BYTE: Field = Field { name: "byte", domain: 8 };
 const HUGE: Field = Field { name: "huge", domain: 9 };
 const DOUBLE: Field = Field { name: "double", domain: 10 };
 const FLAG: Field = Field { name: "flag", domain: 11 };
+const UNSIGNED: Field = Field { name: "size", domain: 12 };
 
 static DOMAINS: &[Domain] = &[
     Domain::Inline(Scalar::I32),
@@ -62,6 +65,7 @@ static DOMAINS: &[Domain] = &[
     Domain::Numbered(Scalar::I128, &[]),
     Domain::Numbered(Scalar::F64, &[]),
     Domain::Inline(Scalar::Bool),
+    Domain::Inline(Scalar::U32),
 ];
 
 const TABS: Format = Format::TABS;
@@ -79,15 +83,23 @@ struct Relation {
     transfer: Transfer,
     folder: TempDir,
     dictionaries: Dictionaries,
+    /// Those of the last load.
+    warnings: Vec<FileError>,
 }
 
 impl Relation {
     fn new(columns: &[Field], format: Format) -> Self {
         Self {
             columns: columns.to_vec(),
-            transfer: Transfer { channel: Channel::File("r.facts"), format, compress: false },
+            transfer: Transfer {
+                channel: Channel::File("r.facts"),
+                format,
+                compress: false,
+                is_unused: false,
+            },
             folder: TempDir::new().unwrap(),
             dictionaries: Dictionaries::new(DOMAINS),
+            warnings: Vec::new(),
         }
     }
 
@@ -97,7 +109,9 @@ impl Relation {
 
     fn load(&mut self, bytes: impl AsRef<[u8]>) -> Result<Vec<Id>, FileError> {
         fs::write(self.path(), bytes).unwrap();
-        read("r", &self.columns, &self.transfer, self.folder.path(), &mut self.dictionaries)
+        self.warnings.clear();
+        let Self { columns, transfer, folder, dictionaries, warnings } = self;
+        read("r", columns, transfer, folder.path(), dictionaries, warnings)
     }
 
     /// The tuples in `bytes`, as literals with `; ` between rows.

@@ -37,6 +37,10 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
     bytes.splice(start..end, new);
 }
 
+fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    bytes.split_inclusive(|&byte| byte == b'\n')
+}
+
 #[test]
 fn a_damaged_file_is_refused_or_read_as_what_reads_back() {
     let count = std::env::var("BACKFIX_MUTATIONS").map_or(400, |count| count.parse().unwrap());
@@ -55,9 +59,10 @@ fn a_damaged_file_is_refused_or_read_as_what_reads_back() {
             let shown = bytes.escape_ascii();
             match relation.load(&bytes).map(|ids| (relation.save(&ids), ids)) {
                 Err(error) => assert!(error.to_string().contains("r.facts:"), "{error}: {shown}"),
-                // The empty symbol alone on its line is written, with a warning that it will be lost.
+                // These are written with a warning: the empty symbol alone on its line, and a
+                // carriage return at the end of one.
                 Ok((Ok(saved), _))
-                    if saved.split_inclusive(|&it| it == b'\n').any(|it| it == b"\n") => {}
+                    if lines(&saved).any(|it| it == b"\n" || it.ends_with(b"\r\n")) => {}
                 Ok((Ok(saved), ids)) => assert_eq!(relation.load(saved).ok(), Some(ids), "{shown}"),
                 Ok((Err(error), _)) => assert!(error.to_string().contains("rfc4180"), "{shown}"),
             }

@@ -15,9 +15,12 @@ fn files_as_people_save_them_read_like_clean_ones() {
     };
     let forms = [
         clean.into(),
+        clean.replace('\n', "\r").into(),
         "\u{feff}é😀\t1\r\n\u{feff}b\t-2\r\n".into(),
         "\n  \né😀\t +1 \n\t\n\r\nb\t-0x2".into(),
         "é😀\t1\t\nb\t-2\t\t\n\n".into(),
+        utf16("\n\n", u16::to_le_bytes),
+        utf16("\n\n", u16::to_be_bytes),
         utf16("\u{feff}", u16::to_le_bytes),
         utf16("\u{feff}", u16::to_be_bytes),
     ];
@@ -48,9 +51,40 @@ fn symbols_keep_their_spaces_and_quotes() {
 }
 
 #[test]
+fn symbols_may_hold_zeros_and_carriage_returns() {
+    let texts = ["a\0b\0\tone\rtwo\n", "\0\t\0\n\r\t\rb\nc\td\n", "a\r\t\0b\n", "a\tb\n\0\t\x0b\n"];
+    for text in texts {
+        let mut relation = Relation::new(&[SYMBOL, SYMBOL], TABS);
+        let ids = relation.load(text).unwrap();
+        assert!(relation.warnings.is_empty(), "{text:?}");
+        assert_eq!(relation.save(&ids).unwrap(), text.as_bytes());
+    }
+    assert_eq!(Relation::new(&[SYMBOL], TABS).tuples("a\rb\r\nc\r\n"), r#""a\rb"; "c""#);
+}
+
+#[test]
+#[cfg(feature = "gzip")]
+fn gzip_may_have_several_members_and_padding() {
+    let mut relation = Relation::new(&[NUMBER], TABS);
+    relation.transfer.compress = true;
+    let member = relation.save(&[1, 2]).unwrap();
+    let padding = vec![0; 70_000];
+    assert_eq!(relation.tuples([&member[..], &member, &padding].concat()), "1; 2; 1; 2");
+    assert_eq!(relation.tuples([&member[..], &[0], &member].concat()), "1; 2; 1; 2");
+    let mut error = |bytes: &[u8]| relation.load(bytes).unwrap_err().to_string();
+    assert!(error(&[&member[..], b"3\n"].concat()).contains("other data follows"));
+    assert!(error(&member[..member.len() - 1]).contains("cut short"));
+}
+
+#[test]
 fn quoted_fields_hold_anything() {
     let tuples = Relation::new(&[SYMBOL, NUMBER], CSV).tuples("\"a,\"\"\r\n\nb\",\"1\"\r\n5\" x,2");
     assert_eq!(tuples, r#""a,\"\r\n\nb", 1; "5\" x", 2"#);
+}
+
+#[test]
+fn a_quoted_carriage_return_ends_no_line() {
+    assert_eq!(Relation::new(&[SYMBOL], CSV).tuples("\"a\rb\"\rc\r"), r#""a\rb"; "c""#);
 }
 
 #[test]

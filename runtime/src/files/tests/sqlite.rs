@@ -1,6 +1,6 @@
 use rusqlite::Connection;
 
-use super::{DOUBLE, FLAG, FLOAT, HUGE, KEY, LIST, NUMBER, Relation, SYMBOL};
+use super::{DOUBLE, FLAG, FLOAT, HUGE, KEY, LIST, NUMBER, Relation, SYMBOL, UNSIGNED};
 use crate::files::Format;
 
 const SQLITE: Format = Format::Sqlite { table: "r" };
@@ -53,6 +53,14 @@ fn null_is_the_empty_symbol_and_no_number() {
     assert_eq!(Relation::new(&[SYMBOL], SQLITE).tuples(&bytes), r#"""; "b""#);
     let error = Relation::new(&[SYMBOL, NUMBER], SQLITE).load(&bytes).unwrap_err().to_string();
     assert!(error.contains("row 2, column `count` of `r`: expected a number"), "{error}");
+}
+
+#[test]
+fn a_negative_unsigned_is_read_as_souffle_wrote_it() {
+    let bytes = database("CREATE TABLE r(a); INSERT INTO r VALUES (1), (-294967296), (-1)");
+    let mut relation = Relation::new(&[UNSIGNED], SQLITE);
+    assert_eq!(relation.tuples(bytes), "1; 4000000000; 4294967295");
+    assert!(matches!(&relation.warnings[..], [only] if only.to_string().contains("row 2")));
 }
 
 #[test]

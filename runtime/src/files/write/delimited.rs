@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::sink::Sink;
 use super::{Output, Rows};
 use crate::files::dialect::{BYTE_ORDER_MARK, Dialect};
-use crate::files::error::{Fault, shown};
+use crate::files::error::{Fault, count_bytes, shown};
 use crate::files::notation::{Notation, Printer};
 use crate::storage::Id;
 use crate::values::Domain;
@@ -117,20 +117,22 @@ impl<'a> Delimited<'a> {
     /// What would be lost on reading `line`, the last row, which has no quotes around fields.
     fn loss(&self, line: &str) -> Option<Loss> {
         let delimiter = self.dialect.delimiter.as_bytes();
-        let is_special = |byte: &&u8| **byte <= b'\r' || **byte == delimiter[0];
-        let specials = line.as_bytes().iter().filter(is_special).count();
-        let expected = delimiter.iter().filter(is_special).count() * (self.spans.len() - 1);
-        if specials == expected && !line.is_empty() && !line.starts_with(BYTE_ORDER_MARK) {
+        let first = delimiter[0];
+        let is_special = |byte| (byte == b'\n') | (byte == first);
+        let specials = count_bytes(line.as_bytes(), is_special);
+        let expected = count_bytes(delimiter, is_special) * (self.spans.len() - 1);
+        let has_plain_ends =
+            !line.is_empty() && !line.starts_with(BYTE_ORDER_MARK) && !line.ends_with('\r');
+        if specials == expected && has_plain_ends {
             return None;
         }
-        // A line feed at the very end only adds an empty line, and Soufflé programs write those.
-        let row = line.trim_end_matches('\n');
+        // A line break at the very end spoils no other field, and Soufflé programs write those.
+        let row = line.trim_end_matches(['\n', '\r']);
         let mut cells = Vec::new();
         self.dialect.split(row.as_bytes(), 0, &mut cells).ok()?;
         let spoilt = self.spans.iter().enumerate().position(|(index, span)| {
             let span = span.start.min(row.len())..span.end.min(row.len());
-            row[span.clone()].contains(['\0', '\r'])
-                || cells.get(index).is_none_or(|cell| cell.span != span)
+            cells.get(index).is_none_or(|cell| cell.span != span)
         });
         let is_cut = row.is_empty() || row.len() < line.len();
         let index = spoilt.or(is_cut.then_some(self.spans.len() - 1))?;
