@@ -18,14 +18,6 @@ fn assert_shows(rules: &str, expected: &str) {
 }
 
 #[test]
-fn the_written_order_of_a_body_does_not_matter() {
-    assert_eq!(
-        planned("out(x, w) :- a(x, y), out(y, z), b(z, w), !c(x, w), x != z."),
-        planned("out(x, w) :- x != z, !c(x, w), b(z, w), out(y, z), a(x, y)."),
-    );
-}
-
-#[test]
 fn a_closure_flows_whichever_way_it_is_written() {
     assert_shows(
         "out(x, y) :- a(x, y). out(x, z) :- out(x, y), a(y, z).",
@@ -59,7 +51,7 @@ fn long_rules_leave_the_choice_to_the_runtime() {
 
 #[test]
 fn comparisons_bound_a_search() {
-    assert_shows("out(lo, id) :- a(lo, hi), b(id, t), lo <= t, t < hi.", "where < hi, >= lo");
+    assert_shows("out(lo, id) :- a(lo, hi), b(id, t), lo <= t, t < hi.", "where >= lo, < hi");
 }
 
 #[test]

@@ -2,7 +2,8 @@
 //!
 //! Afterwards the arguments of a head, an atom or a constructor are [operands](is_operand), and no
 //! variable stands twice in one atom. A constructor that has variables stands only on the right of
-//! an equality whose left is an operand. The order of a body no longer depends on how it was written.
+//! an equality whose left is an operand. A body keeps its order: each definition comes right before
+//! the literal that it was taken from, and those of the head come last.
 
 use std::collections::BTreeSet;
 use std::mem;
@@ -11,7 +12,7 @@ use crate::ids::IdVec;
 use crate::ir::{
     Comparison, Generator, Literal, Operator, Program, Rule, Term, Type, VarId, Variable,
 };
-use crate::logic::{Ground, ground_value, sort_by_names, substitute};
+use crate::logic::{Ground, ground_value, substitute};
 
 /// Whether `term` has an id without computing: it is a variable, or built from constants alone.
 pub(crate) fn is_operand(term: &Term) -> bool {
@@ -25,10 +26,9 @@ pub(crate) fn is_operand(term: &Term) -> bool {
 /// Flattens `rule`, whose functors `program` declares.
 pub(crate) fn flatten(rule: &mut Rule, program: &Program) {
     merge_equal_variables(rule);
-    sort_by_names(rule);
     let mut flattener = Flattener { variables: &mut rule.variables, program, body: Vec::new() };
-    rule.head.args.iter_mut().for_each(|arg| flattener.operand(arg));
     flattener.extend(mem::take(&mut rule.body));
+    rule.head.args.iter_mut().for_each(|arg| flattener.operand(arg));
     rule.body = flattener.body;
 }
 
