@@ -49,3 +49,5 @@ pub use api::{Build, Error, Program, build};
 pub use prove::{Counterexample, ProveOptions, Undecided, Verdict};
 #[doc(inline)]
 pub use sql::Dialect;
+#[doc(inline)]
+pub use syntax::LoadOptions;

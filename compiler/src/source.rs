@@ -1,5 +1,6 @@
 //! The text of a program's files, and places in it.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -31,6 +32,8 @@ pub struct SourceFile {
     pub text: String,
     /// The offset at which each line starts.
     line_starts: Vec<usize>,
+    /// The lines that follow a `#line`, each with the place that the directive gives it.
+    pub(crate) renumbered: BTreeMap<usize, Location>,
 }
 
 impl SourceFile {
@@ -39,12 +42,26 @@ impl SourceFile {
         let text = text.into();
         let later_lines = text.match_indices('\n').map(|(end, _)| end + 1);
         let line_starts = [0].into_iter().chain(later_lines).collect();
-        Self { path: path.into(), text, line_starts }
+        Self { path: path.into(), text, line_starts, renumbered: BTreeMap::new() }
     }
 
     /// The line, counted from 1, that holds the byte at `offset`.
     pub fn line(&self, offset: usize) -> usize {
         self.line_starts.partition_point(|&start| start <= offset)
+    }
+
+    /// The bytes of the line with this `number`, without its end; of the last if there are fewer.
+    pub(crate) fn line_bytes(&self, number: usize) -> Range<usize> {
+        let number = number.clamp(1, self.line_starts.len());
+        let end = self.line_starts.get(number).map_or(self.text.len(), |next| next - 1);
+        self.line_starts[number - 1]..end
+    }
+
+    /// Where the byte at `offset` is according to a `#line` before it.
+    pub(crate) fn presumed_location(&self, offset: usize) -> Option<Location> {
+        let line = self.line(offset);
+        let (first, location) = self.renumbered.range(..=line).next_back()?;
+        Some(Location { path: location.path.clone(), line: location.line + (line - first) })
     }
 
     /// `bytes`, widened to whole lines.

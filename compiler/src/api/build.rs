@@ -12,6 +12,7 @@ use crate::diagnostic::Diagnostic;
 use crate::emit::{self, Declaration, Origin};
 use crate::pipeline::Product;
 use crate::sql::Dialect;
+use crate::syntax::LoadOptions;
 
 /// From a build script, compiles the rules at `path` into a public struct.
 ///
@@ -41,6 +42,7 @@ pub fn build(path: impl AsRef<Path>) -> Result<(), Error> {
 #[must_use = "nothing happens until `compile` is called"]
 pub struct Build {
     path: PathBuf,
+    options: LoadOptions,
     name: Option<String>,
     visibility: String,
     output: Option<PathBuf>,
@@ -53,11 +55,27 @@ impl Build {
         let path = path.as_ref().to_owned();
         Self {
             path,
+            options: LoadOptions::new(),
             name: None,
             visibility: "pub".to_owned(),
             output: None,
             statements: Vec::new(),
         }
+    }
+
+    /// Defines a macro of the C preprocessor, as Soufflé's `-M name=value` does.
+    pub fn define(self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        Self { options: self.options.define(name, value), ..self }
+    }
+
+    /// Adds a folder in which `#include` and `.include` look, as Soufflé's `-I` does.
+    pub fn include_folder(self, folder: impl AsRef<Path>) -> Self {
+        Self { options: self.options.include_folder(folder), ..self }
+    }
+
+    /// Gives `number`, `unsigned` and `float` 32 or 64 `bits`, as `.pragma "word"` does.
+    pub fn word_size(self, bits: u32) -> Self {
+        Self { options: self.options.word_size(bits), ..self }
     }
 
     /// Names the struct. The default is the file's stem in camel case.
@@ -92,7 +110,7 @@ impl Build {
     /// If the program is faulty, a file cannot be read or written, or the name or the visibility is
     /// not Rust.
     pub fn compile(self) -> Result<(), Error> {
-        let program = Program::load(&self.path)?;
+        let program = Program::load_with(&self.path, &self.options)?;
         for path in BTreeSet::from_iter(program.sources().files.values().map(|file| &file.path)) {
             println!("cargo::rerun-if-changed={}", path.display());
         }

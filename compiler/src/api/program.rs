@@ -8,6 +8,7 @@ use crate::diagnostic::{Diagnostic, render};
 use crate::pipeline::{self, Product};
 use crate::plan::Plan;
 use crate::source::{FileId, SourceFile, Sources};
+use crate::syntax::LoadOptions;
 use crate::{constrain, ir, syntax};
 
 /// A Datalog program that has been read and checked.
@@ -21,6 +22,7 @@ use crate::{constrain, ir, syntax};
 #[derive(Clone, Debug)]
 pub struct Program {
     sources: Sources,
+    pub(super) options: LoadOptions,
     pub(super) rules: ir::Program,
     warnings: Vec<Diagnostic>,
 }
@@ -32,9 +34,18 @@ impl Program {
     ///
     /// If a file cannot be read, or the program is faulty.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_with(path, &LoadOptions::new())
+    }
+
+    /// As [`load`](Self::load), with macros, include folders or a word size.
+    ///
+    /// # Errors
+    ///
+    /// If an option cannot be followed, a file cannot be read, or the program is faulty.
+    pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, Error> {
         let mut sources = Sources::default();
         let file = syntax::load(path.as_ref(), &mut sources);
-        Self::check(file, sources)
+        Self::check(file, sources, options.clone())
     }
 
     /// Checks `text` as if it had been read from `path`, which need not exist.
@@ -45,15 +56,19 @@ impl Program {
     pub fn parse(path: impl AsRef<Path>, text: impl Into<String>) -> Result<Self, Error> {
         let mut sources = Sources::default();
         let file = sources.files.push(SourceFile::new(path.as_ref(), text));
-        Self::check(Ok(file), sources)
+        Self::check(Ok(file), sources, LoadOptions::new())
     }
 
-    fn check(file: Result<FileId, Vec<Diagnostic>>, mut sources: Sources) -> Result<Self, Error> {
-        let tree = file.and_then(|file| syntax::parse(file, &mut sources));
+    fn check(
+        file: Result<FileId, Vec<Diagnostic>>,
+        mut sources: Sources,
+        options: LoadOptions,
+    ) -> Result<Self, Error> {
+        let tree = file.and_then(|file| syntax::parse_with(file, &mut sources, &options));
         match tree.and_then(|tree| check(&tree)) {
             Ok(Checked { program, mut warnings }) => {
                 warnings.extend(constrain::impossible_rules(&program));
-                Ok(Self { sources, rules: program, warnings })
+                Ok(Self { sources, options, rules: program, warnings })
             }
             Err(errors) => Err(Error::new(errors, sources)),
         }

@@ -38,7 +38,7 @@ impl Program {
     pub fn prove(&self, claim: &str, options: ProveOptions) -> Result<Verdict, Error> {
         let mut sources = Sources::default();
         let root = sources.files.push(self.sources().files[FileId::new(0)].clone());
-        let tree = syntax::parse(root, &mut sources);
+        let tree = syntax::parse_with(root, &mut sources, &self.options);
         match tree.and_then(|tree| check::with_claim(&tree, claim, &mut sources)) {
             Ok(checked) => Ok(last_claim(&checked.program, options)),
             Err(errors) => Err(Error::new(errors, sources)),

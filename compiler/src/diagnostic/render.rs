@@ -45,7 +45,10 @@ fn group<'a>(diagnostic: &'a Diagnostic, sources: &'a Sources) -> Group<'a> {
             None => group.elements(marks.iter().flat_map(|&mark| apart(file, mark))),
         };
     }
+    let presumed =
+        diagnostic.span().and_then(|it| sources.files[it.file].presumed_location(it.start));
     group
+        .elements(presumed.map(|it| Level::NOTE.message(format!("by its `#line`, this is {it}"))))
         .elements(diagnostic.notes.iter().map(|note| Level::NOTE.message(note)))
         .elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)))
 }

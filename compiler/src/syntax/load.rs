@@ -1,6 +1,6 @@
 //! Reads source files, whichever editor saved them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, SourceFile, Sources, Span};
@@ -23,6 +23,11 @@ pub fn load(path: &Path, sources: &mut Sources) -> Result<FileId, Vec<Diagnostic
     let span = Span { file, start, end: start + char::REPLACEMENT_CHARACTER.len_utf8() };
     let error = Diagnostic::error("this file is neither UTF-8 nor UTF-16");
     Err(vec![error.label(span, "not a character").help("save the file as UTF-8")])
+}
+
+/// The same for all paths that lead to one file.
+pub(super) fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 /// Text in which what could not be decoded is replaced.
@@ -59,6 +64,6 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Decoded {
     decoded
 }
 
-fn with_plain_line_ends(text: &str) -> String {
+pub(super) fn with_plain_line_ends(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
 }

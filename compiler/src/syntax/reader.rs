@@ -7,10 +7,11 @@ use pest::Parser;
 
 use super::ast::{Component, Item, Name, Program};
 use super::grammar::{Grammar, Node, Parsed, Rule};
-use super::preprocess::Text;
-use super::{declarations, expected, literals, load, rules, scan, statements};
+use super::load::identity;
+use super::preprocess::{Text, WORD_SIZE_MACRO};
+use super::{LoadOptions, declarations, expected, literals, load, rules, scan, statements};
 use crate::diagnostic::Diagnostic;
-use crate::source::{FileId, Sources};
+use crate::source::{FileId, Sources, Span};
 
 /// How deeply `.include`s may nest, and how deeply `.comp`s may.
 const MAX_NESTING: usize = 64;
@@ -25,8 +26,64 @@ const MAX_ERRORS: usize = 100;
 ///
 /// The syntax errors, at most one for each item.
 pub fn parse(file: FileId, sources: &mut Sources) -> Result<Program, Vec<Diagnostic>> {
+    parse_with(file, sources, &LoadOptions::new())
+}
+
+/// As [`parse`], with `options`. Those that stand for pragmas become items of the program.
+///
+/// # Errors
+///
+/// Those in the options, or else the syntax errors.
+pub fn parse_with(
+    file: FileId,
+    sources: &mut Sources,
+    options: &LoadOptions,
+) -> Result<Program, Vec<Diagnostic>> {
+    let faults = options.faults();
+    if !faults.is_empty() {
+        return Err(faults);
+    }
+    let mut program = read(file, sources, options)?;
+    // A file that is both named by an option and by a pragma must be compiled in only once.
+    let is_named = |path: &&PathBuf| {
+        program
+            .items
+            .iter()
+            .any(|item| matches!(item, Item::RustFile(it) if identity(it) == identity(path)))
+    };
+    let rust_files = Vec::from_iter(options.rust_files.iter().filter(|it| !is_named(it)).cloned());
+    let written = program.items.iter().find_map(|item| match item {
+        Item::Pragma(key, Some(value)) if key.text == "word" => Some(value),
+        _ => None,
+    });
+    let mentions_word_size = || sources.files.values().any(|it| it.text.contains(WORD_SIZE_MACRO));
+    match (options.word().map(|word| word.number().bits.to_string()), written) {
+        (Some(given), Some(written)) if given != written.text => {
+            let error = Diagnostic::error("a program has only one word size");
+            return Err(vec![error.label(written.span, format!("but an option asks for {given}"))]);
+        }
+        (Some(given), None) => {
+            let name = |text| Name { text, span: Span { file, start: 0, end: 0 } };
+            program.items.push(Item::Pragma(name("word".to_owned()), Some(name(given))));
+        }
+        // The preprocessor ran before the pragma was seen.
+        (None, Some(written)) if written.text == "64" && mentions_word_size() => {
+            return parse_with(file, sources, &options.clone().word_size(64));
+        }
+        _ => {}
+    }
+    program.items.extend(rust_files.into_iter().map(Item::RustFile));
+    Ok(program)
+}
+
+fn read(
+    file: FileId,
+    sources: &mut Sources,
+    options: &LoadOptions,
+) -> Result<Program, Vec<Diagnostic>> {
     let mut reader = Reader {
         sources,
+        options,
         items: Vec::new(),
         open_components: Vec::new(),
         read_once: HashSet::new(),
@@ -44,6 +101,7 @@ pub fn parse(file: FileId, sources: &mut Sources) -> Result<Program, Vec<Diagnos
 
 struct Reader<'a> {
     sources: &'a mut Sources,
+    options: &'a LoadOptions,
     items: Vec<Item>,
     open_components: Vec<Component>,
     /// The files whose `.once` has been passed.
@@ -54,7 +112,8 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn file(&mut self, file: FileId, depth: usize) {
-        let text = match Text::of(file, self.sources) {
+        let text_of = if depth == 0 { Text::of_main } else { Text::of_included };
+        let text = match text_of(file, self.sources, self.options) {
             Ok(text) => text,
             Err(errors) => return self.errors.extend(errors),
         };
@@ -159,7 +218,7 @@ impl Reader<'_> {
                 .note(limits)
                 .help("start a file with `.once` to have it read only once"));
         }
-        match load(&self.beside(&name), self.sources) {
+        match load(&self.find_included(&name), self.sources) {
             Ok(file) => self.file(file, depth + 1),
             Err(errors) => {
                 self.errors
@@ -175,9 +234,15 @@ impl Reader<'_> {
         folder.unwrap_or(Path::new("")).join(&name.text)
     }
 
+    /// The file that `.include` means by `name`: the one beside it, or else in an include folder.
+    fn find_included(&self, name: &Name) -> PathBuf {
+        let beside = self.beside(name);
+        let elsewhere = self.options.include_folders.iter().map(|folder| folder.join(&name.text));
+        [beside.clone()].into_iter().chain(elsewhere).find(|path| path.exists()).unwrap_or(beside)
+    }
+
     fn is_first_visit(&mut self, file: FileId) -> bool {
-        let path = &self.sources.files[file].path;
-        self.read_once.insert(path.canonicalize().unwrap_or_else(|_| path.clone()))
+        self.read_once.insert(identity(&self.sources.files[file].path))
     }
 }
 

@@ -15,20 +15,25 @@ fn significant(code: &str) -> impl Iterator<Item = (usize, u8)> {
     std::iter::from_fn(move || {
         loop {
             let (start, rest) = (offset, code.as_bytes().get(offset..)?);
-            let length = match rest {
-                [b'/', b'/', ..] => code[start..].find('\n').or(Some(rest.len())),
-                [b'/', b'*', ..] => code[start + 2..].find("*/").map(|end| end + 4),
-                [b'"', ..] => string_length(rest),
-                _ => {
-                    offset += 1;
-                    return Some((start, *rest.first()?));
-                }
+            let Some(length) = opaque_length(rest) else {
+                offset += 1;
+                return Some((start, *rest.first()?));
             };
             offset += length.unwrap_or(rest.len());
             if length.is_none() {
                 return Some((start, rest[0]));
             }
         }
+    })
+}
+
+/// If `rest` starts with a comment or a string, its length, or `Some(None)` if it never ends.
+fn opaque_length(rest: &[u8]) -> Option<Option<usize>> {
+    Some(match rest {
+        [b'/', b'/', ..] => rest.iter().position(|&byte| byte == b'\n').or(Some(rest.len())),
+        [b'/', b'*', inner @ ..] => inner.windows(2).position(|it| it == b"*/").map(|end| end + 4),
+        [b'"', ..] => string_length(rest),
+        _ => return None,
     })
 }
 
@@ -69,10 +74,42 @@ pub(super) fn screen(text: &Text) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-/// The offset of the first `#` that starts a line.
-pub(super) fn preprocessor_line(code: &str) -> Option<usize> {
-    let mut hashes = significant(code).filter(|&(_, byte)| byte == b'#');
-    hashes.find(|&(offset, _)| starts_line(code, offset)).map(|(offset, _)| offset)
+/// The offset of each `#` that only white space and comments precede on its line.
+pub(super) fn directives(code: &str) -> impl Iterator<Item = usize> {
+    let mut is_first = true;
+    significant(code).filter_map(move |(offset, byte)| {
+        let is_directive = is_first && byte == b'#';
+        is_first = byte == b'\n' || is_first && byte.is_ascii_whitespace();
+        is_directive.then_some(offset)
+    })
+}
+
+/// The offset of the first word outside comments and strings that is one of `names`.
+pub(super) fn first_mention(code: &str, names: &[&str]) -> Option<usize> {
+    let is_in_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
+    let starts = significant(code).filter(|&(offset, byte)| {
+        is_in_word(char::from(byte)) && !code[..offset].ends_with(is_in_word)
+    });
+    starts.map(|(offset, _)| offset).find(|&offset| {
+        code[offset..].split(|it| !is_in_word(it)).next().is_some_and(|it| names.contains(&it))
+    })
+}
+
+/// `code` with a space for each byte of a comment, but for line ends.
+pub(super) fn without_comments(code: &str) -> String {
+    let mut blanked = String::with_capacity(code.len());
+    while let Some(first) = code[blanked.len()..].chars().next() {
+        let rest = &code[blanked.len()..];
+        let length = opaque_length(rest.as_bytes()).flatten().unwrap_or(first.len_utf8());
+        if first == '/' && length > 1 {
+            blanked
+                .extend(rest.bytes().take(length).map(|it| if it == b'\n' { '\n' } else { ' ' }));
+        } else {
+            // For the preprocessor a string ends with its line at the latest.
+            blanked.push_str(rest[..length].split_inclusive('\n').next().unwrap_or_default());
+        }
+    }
+    blanked
 }
 
 /// Where to go on after the item at `start` went wrong at `fault`: at the next directive, after the

@@ -29,9 +29,9 @@ pub(super) fn claim(node: &Node, doc: String) -> Parsed<Claim> {
 pub(crate) fn lone_claim(
     name: String,
     file: FileId,
-    sources: &mut Sources,
+    sources: &Sources,
 ) -> Result<Claim, Vec<Diagnostic>> {
-    let text = Text::of(file, sources)?;
+    let text = Text::plain(file, sources);
     let read = || {
         scan::screen(&text)?;
         let mut pairs = Grammar::parse(Rule::lone_claim, &text.code)

@@ -1,17 +1,28 @@
-//! Programs in files: encodings, includes and the preprocessor.
+//! Programs in files: encodings and includes.
 
 use std::fs;
+use std::path::Path;
 
 use backfix_compiler::__private::check::check;
 use backfix_compiler::__private::diagnostic::render;
 use backfix_compiler::__private::ir::Program;
 use backfix_compiler::__private::source::Sources;
-use backfix_compiler::__private::syntax::{load, parse};
+use backfix_compiler::__private::syntax::{LoadOptions, load, parse_with};
 
 use crate::tuples;
 
 /// Saves the files, and checks the first. Also tells how many were read.
-fn build<Bytes: AsRef<[u8]>>(files: &[(&str, Bytes)]) -> Result<(Program, usize), String> {
+pub(crate) fn build<Bytes: AsRef<[u8]>>(
+    files: &[(&str, Bytes)],
+) -> Result<(Program, usize), String> {
+    build_with(files, |_| LoadOptions::new())
+}
+
+/// The same, with the options that `options` makes for the files' folder.
+pub(crate) fn build_with<Bytes: AsRef<[u8]>>(
+    files: &[(&str, Bytes)],
+    options: impl Fn(&Path) -> LoadOptions,
+) -> Result<(Program, usize), String> {
     let folder = tempfile::tempdir().unwrap();
     for (name, bytes) in files {
         let path = folder.path().join(name);
@@ -20,7 +31,7 @@ fn build<Bytes: AsRef<[u8]>>(files: &[(&str, Bytes)]) -> Result<(Program, usize)
     }
     let mut sources = Sources::default();
     load(&folder.path().join(files[0].0), &mut sources)
-        .and_then(|file| parse(file, &mut sources))
+        .and_then(|file| parse_with(file, &mut sources, &options(folder.path())))
         .and_then(|program| check(&program))
         .map(|checked| (checked.program, sources.files.len()))
         .map_err(|errors| render(&errors, &sources, false))
@@ -71,25 +82,6 @@ fn faulty_includes_are_refused() {
     assert!(errors.contains("cannot read") && errors.contains("main.dl:2:"), "{errors}");
     let errors = build(&[("main.dl", ".include \"main.dl\" .include \"main.dl\"")]).unwrap_err();
     assert_eq!(errors.matches("too many includes").count(), 1, "{errors}");
-}
-
-#[test]
-fn the_preprocessor_expands_macros_and_reports_the_files_read() {
-    let main = "#include \"lib/a.dl\"\n#ifdef TWICE\nout(TWICE(linux)) :- linux = 2.\n#else\nout(0).\n#endif";
-    let included = "#define TWICE(x) (2 * x)\n/// Doc.\n.decl out(x: number)";
-    let (program, files) = build(&[("main.dl", main), ("lib/a.dl", included)]).unwrap();
-    assert_eq!((tuples(&program), files), ("4".to_owned(), 2));
-    assert_eq!(program.relations.values().next().unwrap().doc, "Doc.");
-}
-
-#[test]
-fn errors_in_preprocessed_files_point_at_what_the_user_wrote() {
-    let included = "#define ONE 1\n.decl p(a: number, b: number)\np(ONE,    oops).";
-    let main = "#include \"a.dl\"\n\n\n  q(ONE).";
-    let errors = build(&[("main.dl", main), ("a.dl", included)]).unwrap_err();
-    assert!(errors.contains("main.dl:4:3") && errors.contains("a.dl:3:11"), "{errors}");
-    let errors = build(&[("main.dl", "#define A\n#include \"gone.dl\"")]).unwrap_err();
-    assert!(errors.contains("gone.dl") && errors.contains("main.dl:2:"), "{errors}");
 }
 
 #[test]

@@ -40,3 +40,13 @@ fn an_error_shows_its_source_line_even_when_unwrapped() {
     let shown = format!("{:?}", build(&folder).compile().unwrap_err());
     assert!(shown.contains("air-routes.dl:4:1") && shown.contains("4 | fligth("), "{shown}");
 }
+
+#[test]
+fn macros_include_folders_and_the_word_size_can_be_given() {
+    let files =
+        [("air-routes.dl", "#include \"a.dl\""), ("lib/a.dl", ".decl NAME(x: number) .input NAME")];
+    let folder = Folder::with(&files);
+    let build = build(&folder).include_folder(folder.path().join("lib")).define("NAME", "gate");
+    build.word_size(64).compile().unwrap();
+    assert!(folder.read("out.rs").contains("fn insert_gate(&mut self, x: i64)"));
+}
