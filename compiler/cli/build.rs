@@ -11,12 +11,17 @@ use toml::{Table, Value, toml};
 /// The text of each file, by its path in the crate.
 type Files = BTreeMap<String, String>;
 
+/// The source folders of this project's crates that the runtime depends on.
+const NESTED: &[&str] = &[];
+
 fn main() -> Result<(), Box<dyn Error>> {
     let runtime = Path::new(backfix::__private::SOURCE_FOLDER);
     let mut files = Files::new();
     add_folder(runtime, "src", &mut files)?;
-    let original = read(&runtime.join("Cargo.toml"))?;
-    let manifests = [manifest(&original, false)?, manifest(&original, true)?];
+    let nested = NESTED.iter().map(|root| add_nested(Path::new(root), &mut files));
+    let nested = nested.collect::<Result<Vec<_>, _>>()?;
+    let original = read(&runtime.join("Cargo.toml"))?.parse()?;
+    let manifests = [manifest(&original, &nested, false)?, manifest(&original, &nested, true)?];
     let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one((&files, &manifests));
 
     // The workspace's lock file, or the one that was packaged with this crate.
@@ -49,33 +54,62 @@ fn add_folder(root: &Path, folder: &str, files: &mut Files) -> io::Result<()> {
     Ok(())
 }
 
-/// The runtime's manifest without its workspace, and with every feature but the macro as default.
-/// Unless it `has_sqlite`, it does not even name that dependency, so that cargo need not look it up.
-fn manifest(original: &str, has_sqlite: bool) -> Result<String, Box<dyn Error>> {
-    let original: Table = original.parse()?;
-    let section = |name: &str| original.get(name).and_then(Value::as_table).cloned();
-    let mut dependencies = section("dependencies").unwrap_or_default();
-    dependencies.remove("backfix-macros");
-    let mut features = section("features").unwrap_or_default();
-    features.retain(|name, _| !["default", "macros"].contains(&name));
-    if !has_sqlite {
-        dependencies.remove("rusqlite");
-        features.remove("sqlite");
-    }
-    features.insert("default".to_owned(), features.keys().cloned().collect::<Vec<_>>().into());
+/// Adds the crate whose source is in `root` as `nested/NAME`, and returns its name.
+fn add_nested(root: &Path, files: &mut Files) -> Result<String, Box<dyn Error>> {
+    let original: Table = read(&root.join("Cargo.toml"))?.parse()?;
+    let name = original["package"]["name"].as_str().ok_or("a package has a name")?;
+    let mut own = Files::new();
+    add_folder(root, "src", &mut own)?;
+    own.insert("Cargo.toml".to_owned(), standalone(name, &original)?.to_string());
+    files.extend(own.into_iter().map(|(path, text)| (format!("nested/{name}/{path}"), text)));
+    Ok(name.to_owned())
+}
 
-    let (version, rust) = (env::var("CARGO_PKG_VERSION")?, env::var("CARGO_PKG_RUST_VERSION")?);
+/// The `original` manifest of the package `name`, without what it inherits from its workspace.
+fn standalone(name: &str, original: &Table) -> Result<Table, Box<dyn Error>> {
+    let version = env::var("CARGO_PKG_VERSION")?;
+    let rust = env::var("CARGO_PKG_RUST_VERSION")?;
     let mut manifest = toml! {
         [package]
-        name = "backfix"
+        name = name
         version = version
         edition = "2024"
         rust-version = rust
-
-        [workspace]
     };
-    manifest.insert("dependencies".to_owned(), dependencies.into());
-    manifest.insert("features".to_owned(), features.into());
-    manifest.extend(section("target").map(|targets| ("target".to_owned(), targets.into())));
+    for section in ["dependencies", "features", "target"] {
+        let entries = original.get(section).cloned().unwrap_or_else(|| Table::new().into());
+        manifest.insert(section.to_owned(), entries);
+    }
+    Ok(manifest)
+}
+
+/// The runtime's manifest, with every feature but the macro as default, and paths to the `nested`
+/// crates. Unless it `has_sqlite`, it does not even name that dependency, so that cargo need not
+/// look it up.
+fn manifest(
+    original: &Table,
+    nested: &[String],
+    has_sqlite: bool,
+) -> Result<String, Box<dyn Error>> {
+    let mut manifest = standalone("backfix", original)?;
+    manifest.insert("workspace".to_owned(), Table::new().into());
+
+    let dependencies = section(&mut manifest, "dependencies");
+    dependencies.retain(|name, _| name != "backfix-macros" && (has_sqlite || name != "rusqlite"));
+    for name in nested {
+        let dependency = section(dependencies, name);
+        dependency.retain(|key, _| !["workspace", "version", "registry-index"].contains(&key));
+        dependency.insert("path".to_owned(), format!("nested/{name}").into());
+    }
+
+    let features = section(&mut manifest, "features");
+    features.retain(|name, _| {
+        !["default", "macros"].contains(&name) && (has_sqlite || name != "sqlite")
+    });
+    features.insert("default".to_owned(), features.keys().cloned().collect::<Vec<_>>().into());
     Ok(manifest.to_string())
+}
+
+fn section<'a>(table: &'a mut Table, name: &str) -> &'a mut Table {
+    table.get_mut(name).and_then(Value::as_table_mut).expect("the manifest has this table")
 }

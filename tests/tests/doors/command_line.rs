@@ -216,3 +216,23 @@ fn an_unknown_rust_type_is_reported_once_at_its_declaration() {
     assert_eq!(error.matches("error").count(), 1, "{error}");
     assert!(!folder.path().join("p").exists());
 }
+
+#[test]
+fn options_supply_macros_folders_the_word_size_functors_and_crates() {
+    let package = "package = { name = 'big-numbers', edition = '2024' }\nlib.name = 'big'";
+    let folder = Folder::with(&[
+        ("src/p.dl", "#include \"a.dl\"\n.query q() -> (y, s) :- y = @scale(X + Y), s = NAME."),
+        ("lib/a.dl", ".functor scale(x: number): number"),
+        ("f.rs", "fn scale(x: i64) -> i64 { x * big::FACTOR }"),
+        ("big/Cargo.toml", package),
+    ]);
+    let options = r#"src/p.dl -I lib -M 'X=2 Y' -M 'NAME="a b"' --word 64 --rust f.rs --crate"#;
+    let run = |name| folder.run(&format!("run {options} {name} --query 'q()'"));
+    folder.write("big/src/lib.rs", "pub const FACTOR: i64 = 10_000_000_000;");
+    assert_eq!(run("./big").success(), "30000000000\ta b\n");
+    folder.write("big/src/lib.rs", "pub const FACTOR: i64 = oops;");
+    assert_mentions(&run("./big").failure(1), &["crates of `--crate`", "oops"]);
+    assert_mentions(&run("./gone").failure(2), &["cannot read `./gone/Cargo.toml`"]);
+    let proof = folder.run(&format!("prove {options} ./big 'x = 4294967296 -> x > 0'"));
+    assert_mentions(&proof.success(), &["roved"]);
+}

@@ -15,6 +15,8 @@ mod manual;
 mod programs;
 mod rust_values;
 mod tokens;
+#[cfg(target_os = "linux")]
+mod toolchain;
 
 /// The rows in order, since relations have none.
 fn sorted<T: Ord>(rows: impl IntoIterator<Item = T>) -> Vec<T> {

@@ -32,14 +32,15 @@ impl Build {
             Error::message(format!("cannot write `{}`: {cause}", self.output.display()))
         };
         if let Ok(existing) = self.output.canonicalize() {
-            let mut sources = program.sources().files.values();
-            if sources.any(|file| file.path.canonicalize().is_ok_and(|path| path == existing)) {
+            let sources = program.sources().files.values().map(|file| &file.path);
+            let mut parts = sources.chain(&program.rules().rust_files);
+            if parts.any(|part| part.canonicalize().is_ok_and(|path| path == existing)) {
                 return Err(Failure::Usage(cannot_write("it is a part of the program")));
             } else if !existing.is_file() {
                 return Err(Failure::Usage(cannot_write("it is not a file")));
             }
         }
-        copy_whole(&native::executable(&program)?, &self.output)
+        copy_whole(&native::executable(&program, &self.program.crates)?, &self.output)
             .map_err(|cause| cannot_write(&cause.to_string()))?;
         Ok(ExitCode::SUCCESS)
     }

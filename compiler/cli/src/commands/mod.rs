@@ -3,20 +3,19 @@
 pub mod build;
 pub mod check;
 pub mod describe;
+mod program_file;
 pub mod prove;
 pub mod run;
 pub mod show;
 pub mod sql;
 pub mod why;
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use backfix_compiler::__private::ir::QueryId;
 use backfix_compiler::{Error, Program};
-use clap::Args;
 
-use crate::terminal;
+use program_file::ProgramFile;
 
 /// How a command ends.
 pub type Outcome = Result<ExitCode, Failure>;
@@ -34,26 +33,6 @@ pub enum Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         Self::Fault(error)
-    }
-}
-
-/// The argument that every command starts with.
-#[derive(Args)]
-struct ProgramFile {
-    /// The Datalog file
-    #[arg(value_name = "PROGRAM")]
-    path: PathBuf,
-}
-
-impl ProgramFile {
-    /// Reads and checks the program, and reports its warnings.
-    fn load(&self) -> Result<Program, Error> {
-        let program = Program::load(&self.path)?;
-        let warnings = program.warnings(terminal::has_colour());
-        if !warnings.is_empty() {
-            terminal::report(warnings.trim_end());
-        }
-        Ok(program)
     }
 }
 

@@ -44,8 +44,8 @@ pub struct Run {
 impl Run {
     /// Compiles the program, unless the cache has it, and runs it.
     pub fn execute(self) -> Outcome {
-        let executable =
-            native::executable(&self.program.load()?.transactional(self.updates.is_some()))?;
+        let program = self.program.load()?.transactional(self.updates.is_some());
+        let executable = native::executable(&program, &self.program.crates)?;
         let mut command = Command::new(&executable);
         let options = [
             ("-F", self.fact_dir),

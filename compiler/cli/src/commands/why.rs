@@ -27,7 +27,8 @@ impl Why {
         let program = self.program.load()?;
         let name = self.fact.split('(').next().unwrap_or_default().trim().trim_end_matches('.');
         let relations = program.find_relations(&[name]).map_err(Failure::Usage)?;
-        let mut command = Command::new(native::executable(&program.explaining(relations)?)?);
+        let executable = native::executable(&program.explaining(relations)?, &self.program.crates)?;
+        let mut command = Command::new(executable);
         command.arg("-F").arg(self.fact_dir).arg("--why").arg(self.fact);
         hand_over(command)
     }

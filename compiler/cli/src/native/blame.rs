@@ -9,6 +9,7 @@ use backfix_compiler::{Error, Program};
 use serde_json::Value;
 
 use super::MAIN;
+use super::json::{list, number, text};
 
 /// Refuses calls of functors that no file can define. This spares the user a wait for rustc.
 pub fn require_rust_files(program: &Program) -> Result<(), Error> {
@@ -20,7 +21,8 @@ pub fn require_rust_files(program: &Program) -> Result<(), Error> {
         Diagnostic::error(format!("the functor `{}` has no Rust function", functor.name))
             .label(functor.code.span, "declared here")
             .help(format!(
-                "write `fn {}` in a file, and name that file with `.pragma \"rust\" \"FILE.rs\"`",
+                "write `fn {}` in a file, and name that file with `--rust FILE.rs` or \
+                 `.pragma \"rust\" \"FILE.rs\"`",
                 functor.code.text
             ))
     });
@@ -122,16 +124,4 @@ impl Blame<'_> {
             declared.filter(|code| doc.ends_with(&format!(" {}.", self.sources.locate(code.span))));
         on_that_line.min_by_key(|code| !before[start..].iter().any(|it| it.contains(&code.text)))
     }
-}
-
-fn text(value: &Value) -> &str {
-    value.as_str().unwrap_or_default()
-}
-
-fn number(value: &Value) -> Option<usize> {
-    value.as_u64()?.try_into().ok()
-}
-
-fn list(value: &Value) -> impl Iterator<Item = &Value> {
-    value.as_array().into_iter().flatten()
 }

@@ -29,18 +29,22 @@ pub enum Shelf {
     Runtimes,
     /// Cargo's folders, one for each toolchain, so that a new runtime finds its dependencies built.
     Builds,
+    /// Cargo's folders for the crates that users name, one for each set of them.
+    Crates,
     /// Work in progress, or what an interrupted run left.
     Scratch,
 }
 
 impl Shelf {
-    const ALL: [Self; 4] = [Self::Programs, Self::Runtimes, Self::Builds, Self::Scratch];
+    const ALL: [Self; 5] =
+        [Self::Programs, Self::Runtimes, Self::Builds, Self::Crates, Self::Scratch];
 
     fn name(self) -> &'static str {
         match self {
             Self::Programs => "programs",
             Self::Runtimes => "runtimes",
             Self::Builds => "builds",
+            Self::Crates => "crates",
             Self::Scratch => "scratch",
         }
     }
@@ -49,7 +53,7 @@ impl Shelf {
     fn capacity(self) -> usize {
         match self {
             Self::Programs => 100,
-            Self::Runtimes => 3,
+            Self::Runtimes | Self::Crates => 3,
             Self::Builds => 1,
             Self::Scratch => 0,
         }

@@ -35,8 +35,8 @@ impl Flags {
         }
     }
 
-    /// The settings of cargo's release profile for the runtime. They override the user's own.
-    pub fn runtime(self) -> impl Iterator<Item = &'static str> {
+    /// The settings of cargo's release profile for libraries. They override the user's own.
+    pub fn profile(self) -> impl Iterator<Item = &'static str> {
         let always = ["panic='abort'", "debug=false", "incremental=false", "lto=false"];
         self.runtime.iter().copied().chain(always)
     }

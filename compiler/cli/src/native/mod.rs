@@ -3,28 +3,32 @@
 
 mod blame;
 mod cache;
+mod cargo;
+mod crates;
 mod flags;
+mod json;
+mod linking;
 mod runtime;
 mod toolchain;
 
-use std::ffi::OsString;
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::path::PathBuf;
+use std::process::Output;
 
 use backfix_compiler::__private::emit::{self, Origin};
 use backfix_compiler::__private::pipeline::Product;
 use backfix_compiler::{Error, Program};
 
 use cache::{Cache, Shelf};
+pub use crates::Crate;
 use flags::Flags;
 use toolchain::Toolchain;
 
 /// The name under which rustc sees the generated crate.
 const MAIN: &str = "program.rs";
 
-/// The path, in the cache, of an executable that runs `program`.
-pub fn executable(program: &Program) -> Result<PathBuf, Error> {
+/// The path, in the cache, of an executable that runs `program`, whose Rust may use `crates`.
+pub fn executable(program: &Program, crates: &[Crate]) -> Result<PathBuf, Error> {
     let plan = program.plan(Product::Executable)?;
     blame::require_rust_files(program)?;
     let tokens = emit::executable(&plan, Origin::files(program.sources()));
@@ -34,17 +38,26 @@ pub fn executable(program: &Program) -> Result<PathBuf, Error> {
     let cache = Cache::open()?;
     let toolchain = Toolchain::find(cache.folder())?;
     let features = runtime::Features::of(program.rules());
-    let entry = cache.entry(Shelf::Programs, (runtime::key(&toolchain, features, flags), &code));
+    let key = (runtime::key(&toolchain, features, flags), &toolchain.linking, crates, &code);
+    let entry = cache.entry(Shelf::Programs, key);
     // The user's Rust may read further files or the environment, which the key knows nothing of.
-    if program.rules().rust_files.is_empty() && entry.reuse() {
+    if program.rules().rust_files.is_empty() && crates.is_empty() && entry.reuse() {
         return Ok(entry.path);
     }
 
-    let runtime = runtime::libraries(&cache, &toolchain, features, flags)?;
+    let mut libraries = runtime::arguments(&cache, &toolchain, features, flags)?;
+    libraries.extend(crates::arguments(crates, &cache, &toolchain, flags)?);
     let scratch = cache.scratch()?;
     let compile = |code: &str, goal: &str| {
         fs::write(scratch.path().join(MAIN), code).map_err(|cause| cache.error(&cause))?;
-        toolchain::output(rustc(&toolchain, &runtime, flags).current_dir(scratch.path()).arg(goal))
+        let mut rustc = toolchain.rustc();
+        rustc.current_dir(scratch.path()).args([
+            MAIN,
+            goal,
+            "--edition=2024",
+            "--error-format=json",
+        ]);
+        toolchain::output(rustc.args(flags.program).args(&libraries))
     };
     let Output { status, stderr, .. } = compile(&code, "--emit=link=program")?;
     if !status.success() {
@@ -56,13 +69,4 @@ pub fn executable(program: &Program) -> Result<PathBuf, Error> {
     }
     cache.store(&scratch.path().join("program"), &entry)?;
     Ok(entry.path)
-}
-
-fn rustc(toolchain: &Toolchain, runtime: &Path, flags: Flags) -> Command {
-    let setting = |name: &str, path: &Path| OsString::from_iter([name.as_ref(), path.as_os_str()]);
-    let mut command = toolchain.rustc();
-    command.args([MAIN, "--edition=2024", "--error-format=json"]).args(flags.program);
-    command.arg("--extern").arg(setting("backfix=", &runtime.join(runtime::LIBRARY)));
-    command.arg("-L").arg(setting("dependency=", runtime));
-    command
 }

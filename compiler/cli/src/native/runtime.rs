@@ -1,26 +1,30 @@
 //! Builds the runtime, whose source this executable carries.
 
+use std::collections::BTreeMap;
+use std::ffi::{OsStr, OsString};
 use std::hash::Hash;
-use std::path::{Path, PathBuf};
-use std::process::Output;
+use std::path::Path;
 use std::{fs, io};
 
 use backfix_compiler::__private::diagnostic::Diagnostic;
 use backfix_compiler::__private::ir;
 use backfix_compiler::Error;
-use serde_json::Value;
 
 use super::cache::{Cache, Shelf};
+use super::cargo::{self, Network, Products};
 use super::flags::Flags;
-use super::toolchain::{self, Toolchain};
+use super::linking;
+use super::toolchain::Toolchain;
 use crate::terminal;
 
 /// The runtime's own library, among those of its dependencies.
-pub const LIBRARY: &str = "libbackfix.rlib";
+const LIBRARY: &str = "libbackfix.rlib";
+/// The file beside it that holds the [`Products::linked_paths`], one in each line.
+const LINKED_PATHS: &str = "linked-paths";
 
 /// A crate.
 struct Source {
-    /// The path and the text of each file.
+    /// The path and the text of each file: its own in `src`, and crates that it needs in `nested`.
     files: &'static [(&'static str, &'static str)],
     /// Its manifest without the `sqlite` feature, and with it.
     manifests: [&'static str; 2],
@@ -35,15 +39,15 @@ static SOURCE: Source = include!(concat!(env!("OUT_DIR"), "/runtime.rs"));
 /// One way to get the runtime's dependencies.
 struct Attempt {
     pinned: bool,
-    offline: bool,
+    network: Network,
 }
 
 /// Installing this executable left the dependencies in cargo's cache, though without `--locked`
 /// perhaps in other versions than the pinned ones. The network is the last resort.
 const ATTEMPTS: [Attempt; 3] = [
-    Attempt { pinned: true, offline: true },
-    Attempt { pinned: false, offline: true },
-    Attempt { pinned: true, offline: false },
+    Attempt { pinned: true, network: Network::Offline },
+    Attempt { pinned: false, network: Network::Offline },
+    Attempt { pinned: true, network: Network::Online },
 ];
 
 /// Which of the runtime's costly parts a program needs.
@@ -70,65 +74,69 @@ impl Features {
 
 /// All that the built runtime depends on.
 pub fn key(toolchain: &Toolchain, features: Features, flags: Flags) -> impl Hash {
-    (SOURCE.hash, &toolchain.version, features, flags)
+    let steers_search = |name: &OsStr| {
+        let name = name.to_string_lossy();
+        features.sqlite && (name.contains("PKG_CONFIG") || name.contains("SQLITE3_"))
+    };
+    let search = BTreeMap::from_iter(toolchain.variables().filter(|(name, _)| steers_search(name)));
+    (SOURCE.hash, &toolchain.version, features, flags, search)
 }
 
-/// The folder that holds [`LIBRARY`] and its dependencies. They are built if the cache lacks them.
-pub fn libraries(
+/// The arguments with which rustc links the runtime. It is built if the cache lacks it.
+pub fn arguments(
     cache: &Cache,
     toolchain: &Toolchain,
     features: Features,
     flags: Flags,
-) -> Result<PathBuf, Error> {
+) -> Result<Vec<OsString>, Error> {
     let entry = cache.entry(Shelf::Runtimes, key(toolchain, features, flags));
-    if entry.reuse() {
-        return Ok(entry.path);
-    }
-    terminal::report(&format!(
-        "note: compiling the Backfix runtime into `{}`; this happens only once",
-        cache.folder().display()
-    ));
-    let _lock = cache.lock()?;
     if !entry.reuse() {
-        let folder = cache.entry(Shelf::Builds, &toolchain.version).path;
-        let messages = build(&folder, cache, toolchain, features, flags)?;
-        let scratch = cache.scratch()?;
-        let made = scratch.path().join("libraries");
-        collect(&messages, &made).map_err(|cause| cache.error(&cause))?;
-        cache.store(&made, &entry)?;
+        terminal::report(&format!(
+            "note: compiling the Backfix runtime into `{}`; this happens only once",
+            cache.folder().display()
+        ));
+        let _lock = cache.lock()?;
+        if !entry.reuse() {
+            let products = build(cache, toolchain, features, flags)?;
+            let scratch = cache.scratch()?;
+            let made = scratch.path().join("libraries");
+            collect(&products, &made).map_err(|cause| cache.error(&cause))?;
+            cache.store(&made, &entry)?;
+        }
     }
-    Ok(entry.path)
+    let linked_paths = fs::read_to_string(entry.path.join(LINKED_PATHS));
+    let linked_paths = linked_paths.map_err(|cause| cache.error(&cause))?;
+    let mut arguments = vec![
+        linking::extern_crate("backfix", &entry.path.join(LIBRARY)),
+        linking::dependencies(&entry.path),
+    ];
+    arguments.extend(linked_paths.lines().flat_map(linking::native_libraries));
+    Ok(arguments)
 }
 
-/// Runs cargo in `folder`, and returns its messages.
 fn build(
-    folder: &Path,
     cache: &Cache,
     toolchain: &Toolchain,
     features: Features,
     flags: Flags,
-) -> Result<String, Error> {
-    let mut complaint = Vec::new();
+) -> Result<Products, Error> {
+    let folder = cache.entry(Shelf::Builds, &toolchain.version).path;
+    let mut complaint = String::new();
     for attempt in ATTEMPTS {
-        unpack(folder, &attempt, features).map_err(|cause| cache.error(&cause))?;
-        let mut cargo = toolchain.cargo_build();
-        cargo.current_dir(folder).args(["--release", "--quiet", "--target-dir=target"]);
-        cargo.arg("--message-format=json-render-diagnostics");
-        cargo.args(flags.runtime().map(|it| format!("--config=profile.release.{it}")));
-        cargo.args(attempt.offline.then_some("--offline"));
-        let Output { status, stdout, stderr } = toolchain::output(&mut cargo)?;
-        if status.success() {
-            return Ok(String::from_utf8_lossy(&stdout).into_owned());
+        unpack(&folder, &attempt, features).map_err(|cause| cache.error(&cause))?;
+        match cargo::build(&folder, toolchain, flags, attempt.network)? {
+            Ok(products) => return Ok(products),
+            Err(said) => complaint = said,
         }
-        complaint = stderr;
     }
-    let error = Diagnostic::error("cargo could not build the Backfix runtime");
-    Err(error.note(String::from_utf8_lossy(&complaint).trim()).into())
+    Err(Diagnostic::error("cargo could not build the Backfix runtime").note(complaint).into())
 }
 
 fn unpack(folder: &Path, attempt: &Attempt, features: Features) -> io::Result<()> {
-    if folder.join("src").exists() {
-        fs::remove_dir_all(folder.join("src"))?;
+    for sources in ["src", "nested"].map(|name| folder.join(name)) {
+        if sources.exists() {
+            fs::remove_dir_all(sources)?;
+        }
     }
     let lock = ("Cargo.lock", if attempt.pinned { SOURCE.lock } else { "" });
     let manifest = ("Cargo.toml", SOURCE.manifests[usize::from(features.sqlite)]);
@@ -140,17 +148,11 @@ fn unpack(folder: &Path, attempt: &Attempt, features: Features) -> io::Result<()
     Ok(())
 }
 
-/// Copies the libraries that cargo's `messages` name into a new `folder`.
-fn collect(messages: &str, folder: &Path) -> io::Result<()> {
+/// Copies the libraries into a new `folder`, and notes where their native ones are.
+fn collect(products: &Products, folder: &Path) -> io::Result<()> {
     fs::create_dir(folder)?;
-    for message in messages.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok()) {
-        let files = message["filenames"].as_array().into_iter().flatten();
-        for path in files.filter_map(Value::as_str).map(Path::new) {
-            let is_library = path.extension().is_some_and(|it| it == "rlib" || it == "rmeta");
-            if let Some(name) = path.file_name().filter(|_| is_library) {
-                fs::copy(path, folder.join(name))?;
-            }
-        }
+    for path in products.libraries.iter().flat_map(|library| &library.files) {
+        fs::copy(path, folder.join(path.file_name().unwrap_or_default()))?;
     }
-    Ok(())
+    fs::write(folder.join(LINKED_PATHS), products.linked_paths.join("\n"))
 }
