@@ -18,6 +18,7 @@ mod inline;
 mod lower;
 mod names;
 mod outline;
+mod patterns;
 mod plans;
 mod pragmas;
 mod projection;
@@ -46,6 +47,7 @@ use declarations::Declarations;
 use lower::Lowering;
 pub(crate) use names::Suffixes;
 use outline::Outline;
+pub use patterns::backtracking_patterns;
 pub(crate) use types::built_in_types;
 
 /// A program that passed every check.
@@ -103,6 +105,7 @@ pub fn check(program: &ast::Program) -> Result<Checked, Vec<Diagnostic>> {
     plans::record(&planned, &rules, &declared.outline, &mut declared.program, &mut report);
     warnings::empty_relations(&rules, &declared, &mut report);
     let mut rules = inline::unfold_unsafe(rules, &declared, &mut report);
+    rules.iter().flat_map(|it| patterns::bad_patterns(&it.rule)).for_each(|it| report.add(it));
     let number = declared.program.word.number();
     rules.iter_mut().for_each(|rule| projection::project(rule, number));
     size::check(&mut rules, &mut report);

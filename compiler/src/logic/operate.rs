@@ -1,5 +1,7 @@
 //! What the built-in functions and comparisons mean.
 
+use backfix_regex::Regex;
+
 use super::Value;
 use super::convert::{convert, reinterpret};
 use crate::ir::{Comparison, Constant, FloatType, IntType, Operator, Type};
@@ -34,7 +36,7 @@ pub fn apply(operator: Operator, ty: Type, args: &[Value]) -> Option<Value> {
         (Operator::Length, Type::Int(ty)) => Some(Value::int(ty, text(0)?.len() as i128)),
         (Operator::Substring, _) => substring(text(0)?, int(1)?, int(2)?).map(Value::symbol),
         (Operator::Contains, _) => truth(text(1)?.contains(text(0)?)),
-        (Operator::Matches, _) => truth(matches_whole(text(0)?, text(1)?)?),
+        (Operator::Matches, _) => truth(Regex::new(text(0)?).ok()?.matches(text(1)?)),
         (_, Type::Int(ty)) => {
             on_integers(operator, ty, int(0)?, int(1).unwrap_or(0)).map(|n| Value::int(ty, n))
         }
@@ -114,12 +116,6 @@ fn substring(text: &str, start: i128, length: i128) -> Option<&str> {
     };
     let rest = text.get(start..)?;
     rest.get(..usize::try_from(length).map_or(rest.len(), |length| length.min(rest.len())))
-}
-
-fn matches_whole(pattern: &str, text: &str) -> Option<bool> {
-    // Checked alone first, since the brackets below would mend a pattern such as `a)(b`.
-    regex_lite::Regex::new(pattern).ok()?;
-    Some(regex_lite::Regex::new(&format!("^(?:{pattern})$")).ok()?.is_match(text))
 }
 
 /// The values of `range(from, to)` or `range(from, to, step)`: from `from` up to, but without, `to`.

@@ -9,6 +9,7 @@ mod guards;
 mod hints;
 mod limits;
 mod lowering;
+mod patterns;
 mod preprocessor;
 mod printing;
 mod statements;

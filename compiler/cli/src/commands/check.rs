@@ -2,6 +2,7 @@
 
 use std::process::ExitCode;
 
+use backfix_compiler::__private::check::backtracking_patterns;
 use backfix_compiler::__private::pipeline::{self, Product};
 use backfix_compiler::__private::prove;
 use clap::Args;
@@ -17,14 +18,15 @@ pub struct Check {
 }
 
 impl Check {
-    /// Runs every stage that can refuse the rules, and looks for redundant ones. It needs no Rust
-    /// compiler.
+    /// Runs every stage that can refuse the rules, and looks for redundant ones and for patterns
+    /// that may be slow. It needs no Rust compiler.
     pub fn execute(self) -> Outcome {
         let program = self.program.load()?;
         let mut rules = program.rules().clone();
-        let redundancies = prove::redundancies(&rules);
-        if !redundancies.is_empty() {
-            terminal::report(&program.error(redundancies).render(terminal::has_colour()));
+        let mut warnings = prove::redundancies(&rules);
+        warnings.extend(rules.rules.iter().flat_map(backtracking_patterns));
+        if !warnings.is_empty() {
+            terminal::report(&program.error(warnings).render(terminal::has_colour()));
         }
         prove::check_claims(&rules).map_err(|rejection| {
             let failure = if rejection.is_refuted { Failure::Fault } else { Failure::Undecided };
