@@ -60,7 +60,8 @@ impl Solution<'_> {
     }
 
     pub(crate) fn write_to(self, mut writer: Writer) -> Result<(), Error> {
-        let (database, reader) = (self.database, self.database.reader());
+        let database = self.database;
+        let reader = database.reader();
         for (plan, relation) in database.plan.main.relations.iter().zip(&database.relations) {
             for output in plan.outputs {
                 match output {
@@ -79,6 +80,7 @@ impl Solution<'_> {
                 }
             }
         }
-        Ok(writer.commit()?)
+        writer.commit()?.into_iter().for_each(FileError::warn);
+        Ok(())
     }
 }

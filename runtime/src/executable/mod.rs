@@ -86,7 +86,8 @@ fn run(plan: &'static Plan, arguments: &Arguments) -> Result<(), Failure> {
         Some(script) => {
             database.run(&options)?;
             progress.clear();
-            all_committed = updates::run(plan, &mut database, script)?;
+            let to_folder = question.is_none() && arguments.output.is_some();
+            all_committed = updates::run(plan, &mut database, script, to_folder)?;
         }
         None => compute_once(plan, &mut database, question.as_ref(), arguments, &options)?,
     }
@@ -97,7 +98,9 @@ fn run(plan: &'static Plan, arguments: &Arguments) -> Result<(), Failure> {
 
     match (call, &arguments.output) {
         (Some(call), _) => answers::print(call)?,
-        (None, Some(folder)) => solution.write_to(Writer::to_folder(folder))?,
+        (None, Some(folder)) => {
+            solution.write_to(Writer::to_folder(folder).ignoring_closed_pipes())?
+        }
         (None, None) => match solution.write_to(Writer::to_standard_output()) {
             Err(Error::File(error)) if error.io_kind() == Some(ErrorKind::BrokenPipe) => {
                 return Err(Failure::Unread);

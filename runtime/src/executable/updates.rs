@@ -3,26 +3,31 @@
 //! `+fact(..).` and `-fact(..).` change an input, `name.` carries out an `.update`, and `commit.`
 //! or `rollback.` ends a transaction.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 use super::Failure;
 use crate::database::{Commit, Database, Transaction, for_each_sorted};
-use crate::engine::{Change, Direction, Plan, Role};
-use crate::files::Script;
+use crate::engine::{Change, Direction, Output, Plan, Role};
+use crate::files::{Channel, Script};
 use crate::{Error, files};
 
 const STATEMENTS: &str =
     "`+fact(..).`, `-fact(..).`, the name of an update, `commit.` or `rollback.`";
 
 /// Carries out the transactions in `path`, or on standard input, and tells whether all went through.
+///
+/// If the outputs are written `to_folder` afterwards, a reader that closes the pipe stops nothing.
 pub(super) fn run(
     plan: &'static Plan,
     database: &mut Database,
     path: &Path,
+    to_folder: bool,
 ) -> Result<bool, Failure> {
     let mut script = Script::open(Some(path).filter(|path| *path != "-")).map_err(Error::from)?;
-    let mut out = BufWriter::new(io::stdout().lock());
+    let is_file =
+        |output: &Output| matches!(output, Output::Tuples(it) if it.channel != Channel::Standard);
+    let has_files = plan.main.relations.iter().flat_map(|relation| relation.outputs).any(is_file);
     let mut all_committed = true;
     loop {
         let mut transaction = database.transaction();
@@ -43,6 +48,7 @@ pub(super) fn run(
                 None => break None,
             }
         };
+        let mut out = Vec::new();
         match (ending.as_deref(), fault_line) {
             (None, _) => {
                 first_line.inspect(|&line| {
@@ -58,7 +64,10 @@ pub(super) fn run(
         }
         all_committed &= fault_line.is_none();
         // Whoever writes the script may be waiting for the answer.
-        out.flush()?;
+        match io::stdout().write_all(&out).and_then(|()| io::stdout().flush()) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe && to_folder && has_files => {}
+            outcome => outcome?,
+        }
     }
 }
 
@@ -107,7 +116,7 @@ fn report(
         }
         Err(error) => return Err(error.into()),
     };
-    let mut text = String::new();
+    let mut lines = Vec::new();
     for (relation, declared) in
         plan.main.relations.iter().enumerate().filter(|(_, it)| !it.outputs.is_empty())
     {
@@ -118,11 +127,11 @@ fn report(
                 let values: Vec<_> = columns
                     .map(|(column, &id)| files::literal(commit.reader(), column.domain, id))
                     .collect();
-                text.push_str(&format!("{sign}{}({}).\n", declared.site.name, values.join(", ")));
+                lines.push(format!("{sign}{}({}).\n", declared.site.name, values.join(", ")));
             });
         }
     }
-    writeln!(out, "{text}committed")?;
+    writeln!(out, "{}committed", lines.concat())?;
     Ok(true)
 }
 

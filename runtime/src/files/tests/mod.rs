@@ -5,6 +5,8 @@ mod doubts;
 mod faults;
 mod mutations;
 mod reading;
+#[cfg(unix)]
+mod replacing;
 mod scripts;
 #[cfg(feature = "sqlite")]
 mod sqlite;
@@ -77,6 +79,10 @@ const fn delimited(delimiter: &'static str, headers: bool, rfc4180: bool) -> For
     Format::Delimited { delimiter, headers, rfc4180, columns: None }
 }
 
+const fn file(name: &'static str, format: Format) -> Transfer {
+    Transfer { channel: Channel::File(name), format, compress: false, is_unused: false }
+}
+
 /// A relation `r` with its file `r.facts`.
 struct Relation {
     columns: Vec<Field>,
@@ -91,12 +97,7 @@ impl Relation {
     fn new(columns: &[Field], format: Format) -> Self {
         Self {
             columns: columns.to_vec(),
-            transfer: Transfer {
-                channel: Channel::File("r.facts"),
-                format,
-                compress: false,
-                is_unused: false,
-            },
+            transfer: file("r.facts", format),
             folder: TempDir::new().unwrap(),
             dictionaries: Dictionaries::new(DOMAINS),
             warnings: Vec::new(),
@@ -105,6 +106,15 @@ impl Relation {
 
     fn path(&self) -> std::path::PathBuf {
         self.folder.path().join("r.facts")
+    }
+
+    /// The names in its folder, in order.
+    fn listing(&self) -> Vec<String> {
+        let entries = fs::read_dir(self.folder.path()).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|it| it.unwrap().file_name().display().to_string()).collect();
+        names.sort();
+        names
     }
 
     fn load(&mut self, bytes: impl AsRef<[u8]>) -> Result<Vec<Id>, FileError> {
@@ -136,12 +146,23 @@ impl Relation {
 
     fn stage(&self, ids: &[Id]) -> Result<Writer, FileError> {
         let mut writer = Writer::to_folder(self.folder.path());
+        self.add(&mut writer, "r", self.transfer, ids)?;
+        Ok(writer)
+    }
+
+    /// Has `writer` write `ids` as another `relation` with the same columns.
+    fn add(
+        &self,
+        writer: &mut Writer,
+        relation: &str,
+        transfer: Transfer,
+        ids: &[Id],
+    ) -> Result<(), FileError> {
         let reader = Reader::new(&self.dictionaries, None);
         let rows = ids.chunks(self.columns.len().max(1));
-        writer.write("r", &self.columns, &self.transfer, reader, &mut |put| {
+        writer.write(relation, &self.columns, &transfer, reader, &mut |put| {
             rows.clone().for_each(put)
-        })?;
-        Ok(writer)
+        })
     }
 
     fn save(&self, ids: &[Id]) -> Result<Vec<u8>, FileError> {

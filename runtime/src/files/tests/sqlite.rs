@@ -1,7 +1,7 @@
 use rusqlite::Connection;
 
-use super::{DOUBLE, FLAG, FLOAT, HUGE, KEY, LIST, NUMBER, Relation, SYMBOL, UNSIGNED};
-use crate::files::Format;
+use super::{DOUBLE, FLAG, FLOAT, HUGE, KEY, LIST, NUMBER, Relation, SYMBOL, TABS, UNSIGNED, file};
+use crate::files::{Format, Writer};
 
 const SQLITE: Format = Format::Sqlite { table: "r" };
 
@@ -44,6 +44,70 @@ fn a_failed_run_leaves_no_new_database() {
     let ids = relation.ids("1");
     drop(relation.stage(&ids).unwrap());
     assert!(!relation.path().exists());
+}
+
+#[test]
+#[cfg(unix)]
+fn a_failed_run_leaves_no_database_behind_a_link_or_a_uri() {
+    let relation = Relation::new(&[NUMBER], SQLITE);
+    std::os::unix::fs::symlink("new/real", relation.path()).unwrap();
+    let uri = format!("file:{}/by%20uri?mode=rwc", relation.folder.path().display());
+    let mut writer = relation.stage(&[1]).unwrap();
+    relation.add(&mut writer, "s", file(uri.leak(), SQLITE), &[2]).unwrap();
+    assert!(relation.listing().contains(&"by uri".to_owned()));
+    drop(writer);
+    assert_eq!(relation.listing(), ["r.facts"]);
+}
+
+#[test]
+fn a_database_stays_as_it_was_if_a_file_cannot_be_replaced() {
+    let mut relation = Relation::new(&[NUMBER], SQLITE);
+    let before = relation.save(&[1]).unwrap();
+    let mut writer = relation.stage(&[2]).unwrap();
+    relation.add(&mut writer, "s", file("s.csv", TABS), &[3]).unwrap();
+    std::fs::create_dir(relation.folder.path().join("s.csv")).unwrap();
+    assert!(writer.commit().is_err());
+    let after = std::fs::read(relation.path()).unwrap();
+    assert!(after == before && relation.tuples(after) == "1");
+}
+
+#[test]
+fn no_reader_can_come_between_a_run_and_its_commit() {
+    let relation = Relation::new(&[NUMBER], SQLITE);
+    relation.save(&[1]).unwrap();
+    let writer = relation.stage(&[2]).unwrap();
+    let reader = Connection::open(relation.path()).unwrap();
+    reader.busy_timeout(std::time::Duration::ZERO).unwrap();
+    let read = || reader.query_row("SELECT * FROM r", [], |row| row.get::<_, i32>(0));
+    assert!(read().is_err());
+    writer.commit().unwrap();
+    assert_eq!(read(), Ok(2));
+}
+
+#[test]
+fn no_relation_replaces_another_in_silence() {
+    let relation = Relation::new(&[NUMBER], SQLITE);
+    let write = |outputs: &[(&str, Format)]| {
+        let mut writer = Writer::to_folder(relation.folder.path());
+        let mut outputs = outputs.iter();
+        outputs
+            .try_for_each(|&(name, format)| {
+                relation.add(&mut writer, name, file("o", format), &[1])
+            })
+            .and_then(|()| writer.commit())
+            .map(|warnings| String::from_iter(warnings.iter().map(ToString::to_string)))
+            .map_err(|error| error.to_string())
+    };
+    let table = |table| (table, Format::Sqlite { table });
+    assert!(
+        write(&[table("Path"), table("path")]).unwrap().contains("`path` is written over `Path`")
+    );
+    assert!(write(&[table("PATH")]).unwrap().contains("`PATH` is written over `path`"));
+    assert!(write(&[("a", SQLITE), ("b", SQLITE)]).unwrap().contains("`b` is written over `a`"));
+    assert_eq!(write(&[table("r"), table("r"), table("PATH")]).unwrap(), "");
+    assert!(write(&[table("_r")]).unwrap_err().contains("the table `_r` has the name"));
+    assert!(write(&[table("_symboltable")]).unwrap_err().contains("table of all symbols"));
+    assert!(write(&[table("r"), ("s", TABS)]).unwrap_err().contains("written over a database"));
 }
 
 #[test]

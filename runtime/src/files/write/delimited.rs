@@ -49,13 +49,14 @@ impl<'a> Delimited<'a> {
         }
     }
 
-    /// Writes the whole relation; on standard output, in a frame with its name.
+    /// Writes the whole relation; on standard output, in a frame with its name. Returns the doubt
+    /// about the first row that was written, but would not read back.
     pub fn write(
         mut self,
         headers: bool,
         rows: &mut Rows<'_>,
         sink: &mut Sink,
-    ) -> Result<(), Fault> {
+    ) -> Result<Option<Fault>, Fault> {
         let is_framed = sink.is_standard_output();
         if is_framed {
             sink.text.extend(["---------------\n", self.output.relation, "\n"]);
@@ -68,7 +69,8 @@ impl<'a> Delimited<'a> {
         sink.text.push_str(rule);
 
         let is_checked = !self.dialect.rfc4180 && self.is_risky.contains(&true);
-        let (mut refusal, mut doubt) = (None, None);
+        let mut refusal = None;
+        let mut doubt = None;
         rows(&mut |row| {
             if refusal.is_some() || !sink.has_room() {
                 return;
@@ -84,10 +86,7 @@ impl<'a> Delimited<'a> {
             sink.text.push('\n');
         });
         sink.text.push_str(rule);
-        if let (None, Some(doubt)) = (&refusal, doubt) {
-            doubt.in_file(&sink.path).warn();
-        }
-        refusal.map_or(Ok(()), Err)
+        refusal.map_or(Ok(doubt), Err)
     }
 
     /// Appends `row`, without a line feed.

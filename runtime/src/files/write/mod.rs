@@ -1,29 +1,39 @@
 //! Writing relations.
 
+#[cfg(feature = "sqlite")]
+mod databases;
 mod delimited;
+mod destination;
 #[cfg(feature = "json")]
 mod json;
-mod sink;
-#[cfg(feature = "sqlite")]
-mod sqlite;
-mod staging;
 #[cfg(all(target_os = "linux", feature = "unnamed-files"))]
-mod unnamed;
+mod linux;
 #[cfg(not(all(target_os = "linux", feature = "unnamed-files")))]
-mod unnamed {
+mod linux {
     use std::fs::File;
     use std::io;
     use std::path::Path;
 
-    pub(super) fn create(_: &Path) -> Option<File> {
+    pub(super) fn create_unnamed(_: &Path, _: u32) -> Option<File> {
         None
     }
 
     pub(super) fn link(_: &File, _: &Path) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
     }
-}
 
+    pub(super) fn have_same_attributes(_: &File, _: &File) -> bool {
+        true
+    }
+}
+mod replacement;
+mod sink;
+#[cfg(feature = "sqlite")]
+mod sqlite;
+mod staging;
+mod temporary;
+
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use super::dialect::Dialect;
@@ -45,8 +55,10 @@ pub struct Writer {
     /// `None` sends every relation to standard output.
     folder: Option<PathBuf>,
     #[cfg(feature = "sqlite")]
-    databases: sqlite::Databases,
+    databases: databases::Databases,
     staging: Staging,
+    ignores_closed_pipes: bool,
+    warnings: Vec<FileError>,
 }
 
 /// A relation that is being written.
@@ -68,9 +80,16 @@ impl Writer {
         Self {
             folder: None,
             #[cfg(feature = "sqlite")]
-            databases: sqlite::Databases::default(),
+            databases: databases::Databases::default(),
             staging: Staging::default(),
+            ignores_closed_pipes: false,
+            warnings: Vec::new(),
         }
+    }
+
+    /// Has it go on with the other outputs when the reader of a pipe has seen enough.
+    pub fn ignoring_closed_pipes(self) -> Self {
+        Self { ignores_closed_pipes: true, ..self }
     }
 
     /// Writes the tuples of `relation`. Only the first `columns.len()` ids of a row are used.
@@ -103,18 +122,31 @@ impl Writer {
     pub fn write_size(&mut self, relation: &str, size: usize) -> Result<(), FileError> {
         let mut sink = Sink::standard_output(relation);
         sink.text.push_str(&format!("{relation}\t{size}\n"));
-        sink.finish()
+        self.finish(sink)
     }
 
-    /// Puts every file in its place.
+    /// Puts every file in its place and commits every database. Returns the warnings about them.
     ///
     /// # Errors
     ///
-    /// If a file cannot be renamed, or a database cannot commit.
-    pub fn commit(self) -> Result<(), FileError> {
+    /// If a file cannot be replaced, or a database cannot commit. No file has then changed.
+    pub fn commit(mut self) -> Result<Vec<FileError>, FileError> {
         #[cfg(feature = "sqlite")]
-        self.databases.commit()?;
-        self.staging.commit()
+        self.databases.prepare(&self.staging)?;
+        // Files can be put back, and so go first.
+        self.staging.commit(|| {
+            #[cfg(feature = "sqlite")]
+            self.databases.commit()?;
+            Ok(())
+        })?;
+        Ok(self.warnings)
+    }
+
+    fn finish(&self, sink: Sink) -> Result<(), FileError> {
+        sink.finish().or_else(|error| match error.io_kind() {
+            Some(ErrorKind::BrokenPipe) if self.ignores_closed_pipes => Ok(()),
+            _ => Err(error),
+        })
     }
 
     fn stage(
@@ -128,13 +160,19 @@ impl Writer {
         if let (Some(folder), Channel::File(file), Format::Sqlite { table }) =
             (&self.folder, transfer.channel, transfer.format)
         {
-            let target = sqlite::Target { folder, file, table };
-            return self.databases.write(output, &target, rows, &mut self.staging);
+            let target = databases::Target { folder, file, table };
+            return self.databases.write(
+                output,
+                &target,
+                rows,
+                &mut self.staging,
+                &mut self.warnings,
+            );
         }
         let mut sink = match (&self.folder, transfer.channel) {
             (Some(folder), Channel::File(name)) => {
                 let path = folder.join(name);
-                let file = self.staging.create(relation, &path);
+                let file = self.staging.create(relation, &path, &mut self.warnings);
                 Sink::file(relation, path, file, transfer.compress)?
             }
             _ => Sink::standard_output(relation),
@@ -142,11 +180,11 @@ impl Writer {
         check_printable(relation, columns, reader)
             .and_then(|()| self.format(output, transfer.format, rows, &mut sink))
             .map_err(|fault| fault.in_file(&sink.path))?;
-        sink.finish()
+        self.finish(sink)
     }
 
     fn format(
-        &self,
+        &mut self,
         output: Output<'_>,
         format: Format,
         rows: &mut Rows<'_>,
@@ -155,7 +193,10 @@ impl Writer {
         match format {
             Format::Delimited { delimiter, headers, rfc4180, .. } => {
                 let dialect = Dialect::new(delimiter, rfc4180, Some(output.columns.len()))?;
-                Delimited::new(output, dialect).write(headers || self.folder.is_none(), rows, sink)
+                let headers = headers || self.folder.is_none();
+                let doubt = Delimited::new(output, dialect).write(headers, rows, sink)?;
+                self.warnings.extend(doubt.map(|doubt| doubt.in_file(&sink.path)));
+                Ok(())
             }
             Format::Sqlite { .. } if self.folder.is_none() => {
                 self.format(output, Format::TABS, rows, sink)

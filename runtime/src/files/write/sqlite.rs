@@ -1,99 +1,54 @@
 //! Writing relations to SQLite databases, laid out as Soufflé does it: the table `_r` holds the
 //! tuples, with the ids of `__SymbolTable` for symbols, and the view `r` shows them.
 
-use std::collections::btree_map::Entry;
-use std::collections::{BTreeMap, HashMap};
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::collections::HashMap;
 
 use rusqlite::types::Value;
-use rusqlite::{Connection, params_from_iter};
+use rusqlite::{Connection, OptionalExtension, params_from_iter};
 
-use super::staging::Staging;
 use super::{Output, Rows};
-use crate::files::FileError;
 use crate::files::error::Fault;
-use crate::files::notation::{Notation, Printer, check_printable};
-use crate::files::sqlite::{is_special, location, quoted};
+use crate::files::notation::{Notation, Printer};
+use crate::files::sqlite::quoted;
 use crate::storage::Id;
 use crate::values::{Domain, Field, Scalar};
 
-/// The databases that are being written, each in one transaction.
-#[derive(Default)]
-pub(super) struct Databases {
-    open: BTreeMap<PathBuf, Connection>,
-    /// The files that were made for them.
-    created: Vec<PathBuf>,
+/// Something in a database that has a name.
+pub(super) struct Object {
+    /// The name, in its own case.
+    pub name: String,
+    /// `table`, `view` or `index`.
+    kind: String,
 }
 
-/// Where a relation goes.
-pub(super) struct Target<'a> {
-    pub folder: &'a Path,
-    pub file: &'a str,
-    pub table: &'a str,
+/// What has the `name`, in any case.
+pub(super) fn find(database: &Connection, name: &str) -> rusqlite::Result<Option<Object>> {
+    let query =
+        "SELECT name, type FROM sqlite_master WHERE name = ?1 COLLATE NOCASE AND type <> 'trigger'";
+    let object = |row: &rusqlite::Row<'_>| Ok(Object { name: row.get(0)?, kind: row.get(1)? });
+    database.query_row(query, [name], object).optional()
 }
 
-impl Databases {
-    /// Replaces the tuples of the `target` table.
-    pub fn write(
-        &mut self,
-        output: Output<'_>,
-        target: &Target<'_>,
-        rows: &mut Rows<'_>,
-        staging: &mut Staging,
-    ) -> Result<(), FileError> {
-        let (relation, path) = (output.relation, location(target.folder, target.file));
-        if !is_special(target.file) && !path.is_symlink() && !path.exists() {
-            std::path::absolute(&path)
-                .and_then(|path| staging.create_folder(path.parent().unwrap_or(&path)))
-                .map_err(|error| FileError::io(&path, format!("write `{relation}`"), &error))?;
-            self.created.push(path.clone());
+/// Replaces the view `name` and its table.
+pub(super) fn replace(
+    database: &Connection,
+    output: Output<'_>,
+    name: &str,
+    rows: &mut Rows<'_>,
+) -> Result<(), Fault> {
+    let refuse =
+        |cause: String| Err(Fault::new(cause).with_help("give the `.output` another `name`"));
+    let table = format!("_{name}");
+    if table.eq_ignore_ascii_case("__SymbolTable") {
+        return refuse(format!("its table `{table}` would replace the table of all symbols"));
+    }
+    for (name, needed) in [(name, "view"), (&table, "table")] {
+        if let Some(Object { name, kind }) = find(database, name)?.filter(|it| it.kind != needed) {
+            return refuse(format!("the {kind} `{name}` has the name that its {needed} needs"));
         }
-        let written = check_printable(relation, output.columns, output.reader).and_then(|()| {
-            let database = self.transaction(&path)?;
-            database.execute_batch(&schema(output, target.table))?;
-            Ok(insert(database, output, target.table, rows)?)
-        });
-        written.map_err(|fault| {
-            Fault { message: format!("cannot write `{relation}`: {}", fault.message), ..fault }
-                .in_file(&path)
-        })
     }
-
-    /// Ends every transaction.
-    pub fn commit(mut self) -> Result<(), FileError> {
-        for (path, database) in &self.open {
-            database.execute_batch("COMMIT").map_err(|error| Fault::from(error).in_file(path))?;
-        }
-        self.created.clear();
-        Ok(())
-    }
-
-    /// Undoes all that was written so far.
-    pub fn abandon(&mut self) {
-        self.open.clear();
-        // There is already an error to report, so what cannot be removed is left.
-        self.created.drain(..).for_each(|path| _ = fs::remove_file(path));
-    }
-
-    fn transaction(&mut self, path: &Path) -> rusqlite::Result<&Connection> {
-        let database = Connection::open(path)?;
-        // Two names of one file must share a connection, or the second would wait for the first.
-        let file = database.path().filter(|file| !file.is_empty()).map_or(path, Path::new);
-        Ok(match self.open.entry(file.to_owned()) {
-            Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => {
-                database.execute_batch("BEGIN IMMEDIATE")?;
-                entry.insert(database)
-            }
-        })
-    }
-}
-
-impl Drop for Databases {
-    fn drop(&mut self) {
-        self.abandon();
-    }
+    database.execute_batch(&schema(output, name))?;
+    Ok(insert(database, output, name, rows)?)
 }
 
 fn schema(output: Output<'_>, table: &str) -> String {
