@@ -11,11 +11,11 @@ fn a_configured_linker_gets_the_configured_arguments() {
     let rules = ".decl p(x: number) p(1). .printsize p";
     let folder = Folder::with(&[
         ("p.dl", rules),
-        ("link", "#!/bin/sh\necho \"$@\" > \"$0.log\"\ncc \"$@\""),
+        ("own-cc", "#!/bin/sh\necho \"$@\" > \"$0.log\"\ncc \"$@\""),
     ]);
     // The runtime must be built first, since the new home of cargo lacks its dependencies.
     folder.run("run p.dl").success();
-    let linker = folder.path().join("link");
+    let linker = folder.path().join("own-cc");
     fs::set_permissions(&linker, Permissions::from_mode(0o755)).unwrap();
     let config = format!(
         "[target.'cfg(unix)']\nlinker = {linker:?}\nrustflags = ['-C', 'link-arg=-DMARK', '--bogus']"
@@ -24,7 +24,7 @@ fn a_configured_linker_gets_the_configured_arguments() {
     let mut run = folder.command("run p.dl");
     run.env("CARGO_HOME", folder.path().join("home")).env("RUSTFLAGS", "-Clinker=false");
     assert_eq!(Ran::of(&mut run, "").success(), "p\t1\n");
-    assert!(folder.read("link.log").contains("-DMARK"));
+    assert!(folder.read("own-cc.log").contains("-DMARK"));
 }
 
 #[test]
