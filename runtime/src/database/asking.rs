@@ -98,15 +98,12 @@ impl<'a> Solution<'a> {
         own[query.arguments - shared.len()].insert(&arguments);
 
         let mut monitor = Monitor::new(options, plan.rules);
-        let mut evaluate = || {
+        let evaluate = || {
             let creation = Creation::Apart(dictionaries, &mut extension);
             let mut evaluation = Evaluation::new(procedure, shared, &mut own, creation, &monitor);
             procedure.strata.iter().try_for_each(|stratum| evaluation.compute(stratum))
         };
-        match options.threads {
-            None => evaluate()?,
-            threads => with_threads(threads, evaluate)?,
-        }
+        with_threads(options.threads.or(Some(1)), evaluate)?;
         let position = query.answers - shared.len();
         let found = AnswerSet {
             tuples: own.swap_remove(position),

@@ -14,6 +14,7 @@ mod macro_errors;
 mod manual;
 mod programs;
 mod rust_values;
+mod threads;
 mod tokens;
 #[cfg(target_os = "linux")]
 mod toolchain;
