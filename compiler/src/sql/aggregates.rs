@@ -21,6 +21,7 @@ impl Scope<'_> {
                 inner.select.columns.push(format!("{own} AS k{number}"));
             }
         }
+        self.dialect().check_width(inner.select.columns.len(), "an aggregate over")?;
         let ty = self.rule.variables[*result].ty;
         let summary = self.summary(*aggregator, value.as_ref().map(|it| self.ty(it)), ty)?;
         let text = format!("(SELECT {summary} FROM ({}) AS s)", inner.select.text(counts));
@@ -66,12 +67,15 @@ impl Scope<'_> {
             Some(step) => format!("coalesce(NULLIF({step}, 0), NULLIF({to} - {from}, 0), 1)"),
         };
         let (alias, name) = (self.alias(), &self.sources.spare);
-        self.select.tables.push(match self.dialect() {
+        let table = match self.dialect() {
             Dialect::Postgres => {
                 let last = format!("{to} - (CASE WHEN {step} > 0 THEN 1 ELSE -1 END)");
                 format!("generate_series({from}, {last}, {step}) AS {alias}(value)")
             }
             // Only a function can take arguments from the tables before it.
+            Dialect::Sqlite if self.sources.has_input_called("json_each") => {
+                return Err(Refusal::of("a `range` beside an input called `json_each`"));
+            }
             Dialect::Sqlite => {
                 let is_before = format!("CASE WHEN {step} > 0 THEN n < {to} ELSE n > {to} END");
                 format!(
@@ -80,7 +84,8 @@ impl Scope<'_> {
                      SELECT json_group_array(n) FROM {name} WHERE {is_before})) AS {alias}"
                 )
             }
-        });
+        };
+        self.select.tables.push(table);
         Ok(format!("{alias}.value"))
     }
 }

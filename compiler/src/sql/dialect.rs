@@ -55,6 +55,15 @@ impl Dialect {
         }
     }
 
+    /// Fails if a select may not have so many `columns`. `what` has them, as in "a table with".
+    pub(super) fn check_width(self, columns: usize, what: &str) -> Result<(), Refusal> {
+        let most = self.pick(2000, 1664);
+        if columns > most {
+            return Err(Refusal::of(format!("{what} more than {most} columns")));
+        }
+        Ok(())
+    }
+
     /// What the database sees of the identifier `name`.
     pub(super) fn folded(self, name: &str) -> String {
         self.pick(name.to_ascii_lowercase(), name.chars().take(63).collect())
@@ -114,9 +123,35 @@ fn sqlite_float(ty: FloatType, value: f64) -> Result<String, Refusal> {
     } else if ty == FloatType::F32 && written.parse() != Ok(value) {
         // The table may hold either rounding.
         Err(Refusal::of(format!("`{written}`, which is another number in 32 bits than in 64,")))
-    } else {
+    } else if value.abs() < 1e6 && (value * 1024.0).fract() == 0.0 {
+        // Few digits spell it exactly, so nothing is rounded.
         Ok(format!("({value:?})"))
+    } else {
+        Ok(format!("({} /* {value:?} */)", in_powers_of_two(value)))
     }
+}
+
+/// `value`, which is finite and not zero, as an integer that is scaled by powers of two. That takes
+/// no rounding, while SQLite may read a decimal as a neighbour of the nearest float.
+fn in_powers_of_two(value: f64) -> String {
+    let mut integer = value;
+    let mut exponent = 0_i32;
+    while integer.fract() != 0.0 {
+        integer *= 2.0;
+        exponent -= 1;
+    }
+    while integer.abs() >= (1_u64 << 53) as f64 {
+        integer /= 2.0;
+        exponent += 1;
+    }
+    let mut text = format!("CAST({} AS REAL)", integer as i64);
+    while exponent != 0 {
+        // The largest power that is an integer.
+        let step = exponent.clamp(-62, 62);
+        text += &format!(" {} {}", if step < 0 { '/' } else { '*' }, 1_u64 << step.abs());
+        exponent -= step;
+    }
+    text
 }
 
 /// `name` as an identifier.

@@ -12,7 +12,7 @@ pub(super) struct Integers {
 
 impl Integers {
     /// The result of `operator`, if it can be expressed; NULL if it divides by zero.
-    /// Operators of one argument ignore `b`.
+    /// Operators of one argument ignore `b`. Sums of narrow integers are left to the caller.
     pub(super) fn apply(self, operator: Operator, a: &str, b: &str) -> Option<String> {
         let (wide, bits) = (self.widen(a), self.ty.bits);
         let distance = format!("({b} & {})", bits - 1);
@@ -37,7 +37,6 @@ impl Integers {
             _ if bits == 64 => {
                 self.dialect.pick(in_halves(operator, a, b), in_decimals(operator, a, b))?
             }
-            Operator::Add => self.wrap(&format!("({wide} + {b})")),
             Operator::Subtract => self.wrap(&format!("({wide} - {b})")),
             Operator::Divide => self.wrap(&format!("({wide} / NULLIF({b}, 0))")),
             Operator::Multiply if bits == 32 && !self.ty.signed => {
@@ -78,7 +77,7 @@ impl Integers {
     }
 
     /// The low bits of `value`, which has 64 and is not close to their limit.
-    fn wrap(self, value: &str) -> String {
+    pub(super) fn wrap(self, value: &str) -> String {
         let (mask, half) = (self.mask(), 1_u64 << (self.ty.bits - 1));
         match self.ty {
             IntType { bits: 64, .. } => value.to_owned(),

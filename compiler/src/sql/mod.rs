@@ -4,6 +4,7 @@
 //! the [statement], and each rule a [select].
 
 mod aggregates;
+mod depth;
 mod dialect;
 mod integers;
 mod obstacles;

@@ -9,10 +9,14 @@ use super::{Dialect, Refusal};
 use crate::ids::IdVec;
 use crate::ir::{Atom, Comparison, Generator, Literal, Rule, Term, Type, VarId};
 use crate::logic::{Flow, normalize};
+use crate::source::Span;
 use crate::syntax::{COMPARISONS, word_for};
 
 /// The most tables that SQLite joins.
 const MAX_TABLES: usize = 64;
+/// The most conditions that are written in one chain of `AND`, and the size of groups beyond that.
+const LONGEST_CHAIN: usize = 8;
+const GROUP: usize = 4;
 
 /// The parts of a `SELECT`.
 #[derive(Default)]
@@ -20,6 +24,8 @@ pub(super) struct Select {
     pub(super) columns: Vec<String>,
     pub(super) tables: Vec<String>,
     pub(super) conditions: Vec<String>,
+    /// The rule that it stands for.
+    pub(super) span: Option<Span>,
     /// Whether the tables must be joined in the order given.
     is_ordered: bool,
 }
@@ -40,7 +46,7 @@ impl Select {
         };
         scope.body(&rule.body)?;
         let columns = rule.head.args.iter().map(|arg| scope.term(arg)).collect::<Result<_, _>>()?;
-        Ok(Self { columns, ..scope.select })
+        Ok(Self { columns, span: Some(rule.span), ..scope.select })
     }
 
     /// All rows of `table`.
@@ -57,7 +63,7 @@ impl Select {
         let clauses = [
             (" ", &self.columns, ", "),
             (" FROM ", &self.tables, join),
-            (" WHERE ", &self.conditions, " AND "),
+            (" WHERE ", &grouped(&self.conditions), " AND "),
         ];
         for (keyword, parts, separator) in clauses.into_iter().filter(|it| !it.1.is_empty()) {
             text += keyword;
@@ -65,6 +71,22 @@ impl Select {
         }
         text
     }
+}
+
+/// A few conjunctions of all `conditions`. Each link of a chain would add to the height of its tree.
+fn grouped(conditions: &[String]) -> Vec<String> {
+    if conditions.len() <= LONGEST_CHAIN {
+        return conditions.to_vec();
+    }
+    // Subqueries are the deepest, so they stay outside the parentheses if they can.
+    let (deep, flat) = conditions.iter().cloned().partition(|it| it.contains("(SELECT "));
+    let group = |mut groups: Vec<String>| {
+        while groups.len() > GROUP {
+            groups = groups.chunks(GROUP).map(|it| format!("({})", it.join(" AND "))).collect();
+        }
+        groups
+    };
+    [group(flat), group(deep)].concat()
 }
 
 /// A body on its way to a [`Select`].
@@ -166,7 +188,11 @@ impl<'a> Scope<'a> {
                 .zip(columns)
                 .try_for_each(|(arg, it)| self.equate(arg, it.clone()));
         }
-        let (alias, is_sqlite) = (self.alias(), self.dialect() == Dialect::Sqlite);
+        let alias = self.alias();
+        let is_sqlite = self.dialect() == Dialect::Sqlite;
+        let is_collated = *origin == Origin::Stored && !is_sqlite;
+        let view = is_collated.then(|| self.without_collations(atom)).flatten();
+        let table = view.as_ref().unwrap_or(table);
         self.select.tables.push(format!("{table} AS {alias}"));
         self.select.conditions.extend(member.map(|number| format!("{alias}.member = {number}")));
         // SQLite takes a recursive table to be huge, and would rather scan the stored ones.
@@ -183,6 +209,27 @@ impl<'a> Scope<'a> {
             self.equate(arg, value)?;
         }
         Ok(())
+    }
+
+    /// The stored table of `atom` in PostgreSQL, with the default collation in the columns that bind
+    /// symbols; `None` if there are none.
+    ///
+    /// Two columns with different collations cannot be compared or united, unless one has the
+    /// default. A column that is compared keeps its own, and with it the use of its indexes.
+    fn without_collations(&self, atom: &Atom) -> Option<String> {
+        let Source { table, columns, .. } = self.sources.get(atom.relation);
+        let binds_symbol = |place: usize| {
+            let arg = &atom.args[place];
+            self.ty(arg) == Type::Symbol
+                && !self.flow.knows(arg)
+                && !atom.args[..place].contains(arg)
+        };
+        let shown = columns.iter().enumerate().map(|(place, column)| match binds_symbol(place) {
+            true => format!("{column} COLLATE \"default\" AS {column}"),
+            false => column.clone(),
+        });
+        let is_needed = (0..columns.len()).any(binds_symbol);
+        is_needed.then(|| format!("(SELECT {} FROM {table})", Vec::from_iter(shown).join(", ")))
     }
 
     /// Binds `term` to `value` if it is a new variable, and otherwise compares the two.

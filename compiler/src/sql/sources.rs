@@ -60,6 +60,11 @@ impl<'a> Sources<'a> {
         &self.places[&relation]
     }
 
+    pub(super) fn has_input_called(&self, name: &str) -> bool {
+        let mut inputs = self.program.relations.values().filter(|relation| relation.is_input());
+        inputs.any(|input| input.name.eq_ignore_ascii_case(name))
+    }
+
     /// A name that no table has.
     pub(super) fn table_name(&mut self, wish: &str) -> String {
         claim(&mut self.names, wish)

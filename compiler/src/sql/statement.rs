@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::depth::Depths;
 use super::dialect::quoted;
 use super::obstacles::recursive_atoms;
 use super::select::Select;
@@ -16,6 +17,9 @@ use crate::logic::{cone, copy_rule, rules_by_head};
 
 /// The most selects that SQLite unites.
 const MAX_SELECTS: usize = 500;
+/// SQLite moves conditions into the tables that they test, and chains them there. A table is
+/// materialized, which stops that, once it and those below it have this many.
+const MAX_MOVED: usize = 400;
 
 /// The statement for `query` of the specialized `program`, which is valid if its recursions are linear.
 pub(super) fn write(
@@ -30,6 +34,8 @@ pub(super) fn write(
         sources: Sources::new(&program, dialect),
         rules: rules_by_head(&program),
         views,
+        depths: Depths::default(),
+        conditions: program.relations.map(|_| 0),
         probed: nested.flat_map(Literal::atoms).map(|atom| atom.relation).collect(),
     };
     let refuse = |id: RelationId| {
@@ -48,6 +54,9 @@ pub(super) fn write(
         }
     }
     let answers = writer.answers(query, ends).map_err(refuse(query.relation))?;
+    if dialect == Dialect::Sqlite {
+        writer.depths.check_answers(&answers).map_err(refuse(query.relation))?;
+    }
     Ok(format!("WITH RECURSIVE\n{}\n{answers}\n", tables.join(",\n")))
 }
 
@@ -70,6 +79,9 @@ struct Writer<'a> {
     views: BTreeSet<RelationId>,
     /// The relations that negations and aggregates read.
     probed: BTreeSet<RelationId>,
+    depths: Depths,
+    /// How many conditions each table and those below it have, down to a materialized one.
+    conditions: IdVec<RelationId, usize>,
 }
 
 impl Writer<'_> {
@@ -79,6 +91,9 @@ impl Writer<'_> {
         let Relation { name, span, .. } = &self.sources.program.relations[members[0]];
         let table = self.sources.table_name(name);
         let columns = self.sources.add_recursion(members, &table);
+        dialect
+            .check_width(columns.len() + 1, "a recursion with")
+            .map_err(|it| it.at(*span, dialect))?;
         let rules = members.iter().flat_map(|&member| &self.rules[member]).copied();
         let (steps, bases): (Vec<_>, Vec<_>) =
             rules.partition(|rule| recursive_atoms(rule, stratum) > 0);
@@ -111,10 +126,15 @@ impl Writer<'_> {
             (bases, steps, None) if steps.is_empty() => bases,
             (bases, steps, None) => format!("{bases}{union}{steps}"),
         };
-        // SQLite might compute the table anew for each row that probes it.
-        let is_probed = members.iter().any(|member| self.probed.contains(member));
+        let selects = || bases.iter().chain(&steps);
+        if dialect == Dialect::Sqlite {
+            let longest = selects().max_by_key(|select| select.text(false).len());
+            let span = longest.and_then(|select| select.span).unwrap_or(*span);
+            self.depths.check_table(&table, &body).map_err(|it| it.at(span, dialect))?;
+        }
+        let conditions = selects().map(|select| select.conditions.len()).max().unwrap_or(0);
         let hint = match dialect {
-            Dialect::Sqlite if is_probed => "MATERIALIZED ",
+            Dialect::Sqlite if self.is_materialized(members, conditions) => "MATERIALIZED ",
             _ if is_view => "NOT MATERIALIZED ",
             _ => "",
         };
@@ -127,6 +147,21 @@ impl Writer<'_> {
         let names: Vec<_> =
             member.into_iter().chain(columns.iter().map(|it| it.0.as_str())).collect();
         Ok(format!("{table}({}) AS {hint}(\n  {body}\n)", names.join(", ")))
+    }
+
+    /// Whether SQLite is to materialize the table of `members`, whose selects have so many
+    /// `conditions`. It might otherwise compute it anew for each row that probes it.
+    fn is_materialized(&mut self, members: &[RelationId], conditions: usize) -> bool {
+        let bodies = members.iter().flat_map(|&member| &self.rules[member]).map(|rule| &rule.body);
+        let reads = bodies.flatten().flat_map(Literal::atoms);
+        let total =
+            conditions + reads.map(|atom| self.conditions[atom.relation]).max().unwrap_or(0);
+        let is_materialized =
+            total > MAX_MOVED || members.iter().any(|it| self.probed.contains(it));
+        members
+            .iter()
+            .for_each(|&it| self.conditions[it] = if is_materialized { 0 } else { total });
+        is_materialized
     }
 
     fn answers(&self, query: &Query, ends: SpecializedQuery) -> Result<String, Refusal> {

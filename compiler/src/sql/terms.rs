@@ -9,6 +9,8 @@ use crate::syntax::spelling;
 
 /// SQL cannot name a value, so a computation is repeated at each use. This bounds the bytes of one.
 const MAX_LENGTH: usize = 100_000;
+/// How many arguments a function gets at once. SQLite takes 127.
+const MAX_ARGUMENTS: usize = 100;
 
 impl Scope<'_> {
     /// The value of `term`. The conditions under which it has one are added to the select.
@@ -45,9 +47,17 @@ impl Scope<'_> {
         args: &[Term],
     ) -> Result<String, Refusal> {
         let dialect = self.dialect();
-        let values = args.iter().map(|arg| self.term(arg)).collect::<Result<Vec<_>, _>>()?;
+        if let (Operator::Add | Operator::Subtract, Type::Int(ty @ IntType { bits: ..64, .. })) =
+            (operator, ty)
+        {
+            let sum = self.sum(operator, ty, args)?;
+            return Ok(self.integers(ty).wrap(&format!("({sum})")));
+        }
+        let operands = operands(operator, args).into_iter();
+        let values = operands.map(|arg| self.term(arg)).collect::<Result<Vec<_>, _>>()?;
         let value = |place: usize| values.get(place).map_or("", String::as_str);
-        let (a, b) = (value(0), value(1));
+        let a = value(0);
+        let b = value(1);
         if matches!(operator, Operator::Divide | Operator::Remainder) {
             self.select.conditions.push(format!("{b} <> 0"));
         }
@@ -55,10 +65,15 @@ impl Scope<'_> {
             (Operator::Min | Operator::Max, _) => {
                 let names = dialect.pick(["min", "max"], ["LEAST", "GREATEST"]);
                 let name = names[usize::from(operator == Operator::Max)];
-                let values = values.iter().map(|value| dialect.ordered(value.clone(), ty));
-                Some(
-                    dialect.unordered(format!("{name}({})", Vec::from_iter(values).join(", ")), ty),
-                )
+                let call = |values: &[String]| match values {
+                    // With one argument it would be an aggregate.
+                    [only] => only.clone(),
+                    _ => format!("{name}({})", values.join(", ")),
+                };
+                let values =
+                    Vec::from_iter(values.iter().map(|it| dialect.ordered(it.clone(), ty)));
+                let parts = Vec::from_iter(values.chunks(MAX_ARGUMENTS).map(call));
+                Some(dialect.unordered(call(&parts), ty))
             }
             (Operator::Concat, _) => Some(format!("({})", values.join(" || "))),
             (Operator::Length, _) => Some(
@@ -82,6 +97,18 @@ impl Scope<'_> {
         })
     }
 
+    /// A chain of additions and subtractions, not yet wrapped. Its terms are too small to overflow.
+    fn sum(&mut self, operator: Operator, ty: IntType, args: &[Term]) -> Result<String, Refusal> {
+        let left = match &args[0] {
+            Term::Apply {
+                operator: earlier @ (Operator::Add | Operator::Subtract), args, ..
+            } => self.sum(*earlier, ty, args)?,
+            first => self.integers(ty).widen(&self.term(first)?),
+        };
+        let sign = if operator == Operator::Add { '+' } else { '-' };
+        Ok(format!("{left} {sign} {}", self.term(&args[1])?))
+    }
+
     fn conversion(
         &self,
         operator: Operator,
@@ -100,4 +127,16 @@ impl Scope<'_> {
             _ => Err(Refusal::of("this conversion")),
         }
     }
+}
+
+/// The `args` of `operator`, with nested calls spliced in if SQL's form of it takes any number.
+fn operands(operator: Operator, args: &[Term]) -> Vec<&Term> {
+    let is_variadic = matches!(operator, Operator::Min | Operator::Max | Operator::Concat);
+    let spliced = args.iter().flat_map(|arg| match arg {
+        Term::Apply { operator: inner, args, .. } if is_variadic && *inner == operator => {
+            operands(operator, args)
+        }
+        _ => vec![arg],
+    });
+    spliced.collect()
 }

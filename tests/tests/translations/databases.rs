@@ -28,7 +28,7 @@ pub struct Call<'a> {
 }
 
 /// The answers to `calls`. The tables hold each tuple of `inputs` twice, and also with NULL in each
-/// column; their text has a collation other than that of bytes.
+/// column; their text has a collation other than that of bytes, and in PostgreSQL not all the same.
 pub fn answers(dialect: Dialect, program: &Program, inputs: &Facts, calls: &[Call]) -> Vec<Rows> {
     let tables = tables(dialect, program, inputs);
     let texts = if dialect == Dialect::Sqlite {
@@ -56,10 +56,12 @@ pub fn answers(dialect: Dialect, program: &Program, inputs: &Facts, calls: &[Cal
 
 fn tables(dialect: Dialect, program: &Program, inputs: &Facts) -> String {
     let mut script = String::new();
+    let mut collations = ["en-x-icu", "POSIX", "sv-x-icu"].into_iter().cycle();
     for (id, relation) in program.relations.iter().filter(|(_, relation)| relation.is_input()) {
-        let columns = relation.columns.iter();
-        let columns =
-            columns.map(|it| format!(", \"{}\" {}", it.name, column_type(dialect, it.ty)));
+        let columns = relation.columns.iter().zip(collations.by_ref());
+        let columns = columns.map(|(it, collation)| {
+            format!(", \"{}\" {}", it.name, column_type(dialect, it.ty, collation))
+        });
         let name = &relation.name;
         script += &format!(
             "CREATE TEMP TABLE \"{name}\" (undeclared text{});\n",
@@ -80,16 +82,17 @@ fn tables(dialect: Dialect, program: &Program, inputs: &Facts) -> String {
     script
 }
 
-fn column_type(dialect: Dialect, ty: Type) -> &'static str {
-    match ty {
+fn column_type(dialect: Dialect, ty: Type, collation: &str) -> String {
+    let name = match ty {
         Type::Int(int) if int.bits + u32::from(!int.signed) <= 32 => "integer",
         Type::Int(_) => "bigint",
         Type::Float(FloatType::F32) => "real",
         Type::Float(FloatType::F64) => "double precision",
         Type::Bool => "boolean",
         _ if dialect == Dialect::Sqlite => "text COLLATE NOCASE",
-        _ => "varchar COLLATE \"en-x-icu\"",
-    }
+        _ => return format!("varchar COLLATE \"{collation}\""),
+    };
+    name.to_owned()
 }
 
 fn stored(value: &Value) -> Stored {
@@ -144,7 +147,7 @@ fn on_sqlite(tables: &str, calls: &[Call]) -> Vec<Vec<Vec<String>>> {
         .collect()
 }
 
-fn on_postgres(tables: &str, calls: &[Call]) -> Vec<Vec<Vec<String>>> {
+pub fn on_postgres(tables: &str, calls: &[Call]) -> Vec<Vec<Vec<String>>> {
     // Compiling a plan to machine code takes longer than running it on these tables.
     let mut script = format!("SET jit = off; SET client_encoding = 'UTF8';\n{tables}");
     for Call { statement, args, .. } in calls {

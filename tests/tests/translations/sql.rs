@@ -10,7 +10,7 @@ use backfix_compiler::__private::sql::sql;
 use backfix_compiler::{Build, Dialect, Program};
 use backfix_tests::random::{Sample, Size, seeds};
 
-use crate::databases::{Call, answers, dialects};
+use crate::databases::{Call, answers, dialects, on_postgres};
 
 fn call<'a>(program: &ir::Program, query: QueryId, statement: &str, args: &'a [Value]) -> Call<'a> {
     let columns = &program.relations[program.queries[query].relation].columns;
@@ -165,7 +165,7 @@ fn integers_wrap_and_division_by_zero_fails_the_instance() {
         };
         let mut terms = vec!["a + b", "a - b", "a / b", "a % b", "0 - a", "bnot a", "max(a, b)"];
         terms.extend(["a band b", "a bor b", "a bxor b", "a bshl b", "a bshr b", "a lxor b"]);
-        terms.extend(["a land b", "a lor b", "lnot a"]);
+        terms.extend(["a land b", "a lor b", "lnot a", "a - b + a - (b - a)"]);
         if ty == "i64" {
             assert_agrees_in(&dialects()[1..], &program(&["a * b"]), &facts);
         } else {
@@ -200,6 +200,122 @@ fn any_text_stays_text_and_is_ordered_by_bytes() {
         .query group(where) -> (by, n, least) :-
             select(where), (Series(by); select(by)), where < by, n = strlen(by), least = min(by, "a")."#;
     assert_agrees(rules, &symbols("select", "a, A, B, é, _, it's, !"));
+}
+
+#[test]
+fn columns_may_have_different_collations() {
+    let rules = "
+        .decl a, b(x: symbol) .decl pair(x: symbol, y: symbol) .input a, b, pair
+        .query both() -> (x) :- a(x), b(x).
+        .query either() -> (x) :- a(x); b(x).
+        .query only() -> (x) :- a(x), !b(x).
+        .query same() -> (x) :- pair(x, x).
+        .query joined() -> (z, n) :- a(x), b(y), contains(x, y), z = cat(x, y), n = count : pair(z, _).";
+    assert_agrees(
+        rules,
+        &[symbols("a", "k, m"), symbols("b", "k, km"), symbols("pair", "kk kk, k m")].concat(),
+    );
+}
+
+#[test]
+fn a_column_with_a_collation_keeps_its_index() {
+    if dialects().contains(&Dialect::Postgres) {
+        let source =
+            ".decl e(x: symbol, y: symbol) .input e .query q() -> (z) :- e(\"a\", y), e(y, z).";
+        let statement =
+            Program::parse("p.dl", source).unwrap().sql("q", Dialect::Postgres).unwrap();
+        let script = format!(
+            "CREATE TEMP TABLE e (x text COLLATE \"C\", y text COLLATE \"C\"); CREATE INDEX ON e (x);
+             SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off;
+             EXPLAIN {statement}; SELECT chr(29);"
+        );
+        let plan = on_postgres(&script, &[]).concat().concat().concat();
+        assert_eq!(plan.matches("Index Cond").count(), 2, "{plan}");
+    }
+}
+
+#[test]
+fn float_constants_are_not_rounded() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let mut values =
+        vec![11.643567, 0.1, -2.5, 1e23, 9007199254740993e3, 5e-324, f64::MAX, f64::MIN_POSITIVE];
+    values.extend((0..100).map(|_| f64::from_bits(random.u64(..))).filter(|it| it.is_finite()));
+    values.extend((0..100).map(|_| f64::from(random.i32(..)) / 1e6));
+    values.extend((0..100).map(|_| f64::from(random.i32(..) / 4) / 1024.0));
+    let facts = String::from_iter(values.iter().map(|value| format!("c({value:?}). ")));
+    assert_agrees(&format!(".decl c(x: f64) {facts} .query q() -> (x) :- c(x)."), "");
+}
+
+/// Rules that grow with a number, the largest that must run on SQLite, and one that is too large.
+type Family = (fn(usize) -> String, usize, Option<usize>);
+
+/// `n` relations with this `body`, in which `P` is the one before.
+fn chain(n: usize, body: &str) -> String {
+    let link = |i: usize| {
+        let body = body.replace('P', &format!("r{}", i - 1)).replace('I', &i.to_string());
+        format!(".decl r{i}(x: number) r{i}(x) :- {body}.\n")
+    };
+    let links = String::from_iter((1..=n).map(link));
+    format!(".decl r0(x: number) r0(x) :- e(x, _). {links} .query q() -> (x) :- r{n}(x).")
+}
+
+/// A query with `n` copies of `level`, each at the `#` of the one before.
+fn nest(n: usize, level: &str) -> String {
+    let level =
+        |i: usize| level.replace('X', &format!("x{i}")).replace('Y', &format!("x{}", i + 1));
+    let body = (0..n).fold("#".to_owned(), |body, i| body.replace('#', &level(i)));
+    format!(".query q() -> (x0) :- e(x0, _), {}.", body.replace('#', &format!("e(x{n}, _)")))
+}
+
+fn term(text: &str) -> String {
+    format!(".query q() -> (x) :- e(a, b), x = {text}.")
+}
+
+#[test]
+fn sqlite_runs_a_deep_statement_or_it_is_refused() {
+    let families: [Family; 9] = [
+        (|n| chain(n, &format!("w(x{}), !P(x)", ", _".repeat(19))), 20, Some(90)),
+        (|n| chain(n, "e(x, _), !P(x)"), 40, Some(150)),
+        (|n| nest(n, "!exists Y: (e(X, Y), #)"), 7, Some(10)),
+        (|n| nest(n, "1 = count : { e(X, Y), # }"), 3, Some(6)),
+        (|n| term(&format!("a{}", " / b".repeat(n))), 15, Some(30)),
+        (|n| term(&format!("range(0, {}a{})", "b * (".repeat(n), ")".repeat(n))), 5, Some(20)),
+        (|n| term(&format!("a{}", " + b - 1".repeat(n))), 100, None),
+        (|n| term(&format!("min(a{})", ", b".repeat(n))), 200, None),
+        (
+            |n| {
+                chain(
+                    n,
+                    &(0..40).fold("P(x)".to_owned(), |body, i| format!("{body}, x != I{i:02}")),
+                )
+            },
+            30,
+            None,
+        ),
+    ];
+    let columns = Vec::from_iter((0..20).map(|i| format!("c{i}: number"))).join(", ");
+    let rules =
+        |text| format!(".decl e(x: number, y: number) .decl w({columns}) .input e, w {text}");
+    for (number, (family, runs, too_large)) in families.into_iter().enumerate() {
+        // Each statement that is given out is run, and the search ends beside the limit.
+        let is_given = |n| {
+            let program = from_text("p.dl", &rules(family(n))).unwrap();
+            let query = program.queries.ids().next().unwrap();
+            let statement = sql(&program, query, Dialect::Sqlite);
+            let run = |text: String| {
+                answers(
+                    Dialect::Sqlite,
+                    &program,
+                    &Facts::new(),
+                    &[call(&program, query, &text, &[])],
+                )
+            };
+            statement.map(run).is_ok()
+        };
+        assert!(is_given(runs) && !too_large.is_some_and(is_given), "family {number}");
+        let sizes = Vec::from_iter(runs..too_large.unwrap_or(runs));
+        println!("family {number} ends at {}", runs + sizes.partition_point(|&n| is_given(n)));
+    }
 }
 
 #[test]
