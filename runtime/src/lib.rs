@@ -12,7 +12,7 @@
 //! | `gzip` | off | Fact files compressed with gzip. |
 //! | `json` | off | Fact files in JSON. |
 //! | `sat` | off | Rules with disjunctive heads, through the SAT solver batsat. |
-//! | `unnamed-files` | off | On Linux, no temporary output file outlives a killed process. |
+//! | `unnamed-files` | off | On Linux, no temporary output file outlives a killed process, and a replaced file keeps its extended attributes. |
 //! | `sqlite` | off | Relations in SQLite databases. Links the system's library. |
 
 mod database;

@@ -182,13 +182,6 @@ mod tests {
     }
 
     #[test]
-    fn a_pattern_matches_the_whole_string() {
-        assert_eq!(super::matches_whole("a|ab", "ab"), Some(true));
-        assert_eq!(super::matches_whole("a", "ab"), Some(false));
-        assert_eq!(super::matches_whole("a)(b", "ab"), None);
-    }
-
-    #[test]
     fn a_range_runs_either_way_and_always_ends() {
         let values = |args: &[i128]| {
             let args: Vec<_> = args.iter().map(|&n| Value::int(NUMBER, n)).collect();

@@ -151,9 +151,8 @@ pub(super) fn count_lines(bytes: &[u8]) -> usize {
 #[inline]
 pub(super) fn count_bytes(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
     // A count that fits in a byte lets the compiler test a whole vector at a time.
-    let count = |bytes: &[u8]| usize::from(bytes.iter().map(|&it| u8::from(test(it))).sum::<u8>());
-    let (vectors, rest) = bytes.as_chunks::<16>();
-    vectors.iter().map(|vector| count(vector)).sum::<usize>() + count(rest)
+    let count = |chunk: &[u8]| chunk.iter().fold(0, |count: u8, &it| count + u8::from(test(it)));
+    bytes.chunks(224).map(|chunk| usize::from(count(chunk))).sum()
 }
 
 /// `text` as a message shows it: in backticks, cut short, with invisible characters spelled out.
