@@ -5,6 +5,7 @@ use super::components::Placed;
 use super::declarations::Declarations;
 use super::names::Scope;
 use super::transfers::{Direction, Options};
+use super::warnings::Doubt;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Output, Relation, RelationId, Transfer};
 use crate::source::Span;
@@ -28,7 +29,9 @@ pub(super) fn apply(
                         .map(|it| (it, name.span)),
                 );
             }
-            Options(settings).unknown().for_each(|warning| report.add(warning));
+            Options(settings)
+                .unknown()
+                .for_each(|warning| report.warn(Doubt::UnknownOption, warning));
         };
         let (names, qualifiers) = match item {
             Item::Directive(it) => {

@@ -1,6 +1,11 @@
 //! Multiplies disjunctions out, as far as that keeps a rule small.
 
-use super::draft::Goal;
+use std::collections::BTreeSet;
+
+use super::draft::{Goal, literals};
+use crate::ir::{VarId, bound_variables};
+
+type Variables = BTreeSet<VarId>;
 
 /// Up to how many bodies one body is multiplied out by choice.
 const MAX_WAYS: usize = 64;
@@ -104,4 +109,40 @@ fn as_tests(body: Vec<Goal>) -> Vec<Goal> {
         _ => goal,
     };
     body.into_iter().map(test).collect()
+}
+
+/// Moves into a test the goals of a quantifier that use those of its `own` variables that only a
+/// disjunction binds. A disjunction can bind there, but not in the body of an aggregate.
+pub(super) fn enclose_binders(body: &mut Vec<Goal>, own: &Variables) {
+    if !body.iter().any(|goal| matches!(goal, Goal::Or(_))) {
+        return;
+    }
+    let given = &body.iter().flat_map(Goal::variables).collect() - own;
+    let chosen = &bound_every_way(body, &given) - &bound_variables(&literals(body), &given);
+    let uses_chosen = |goal: &Goal| match goal {
+        Goal::Declare(var) => chosen.contains(var),
+        _ => !goal.variables().is_disjoint(&chosen),
+    };
+    if let Some(last) = body.iter().rposition(uses_chosen) {
+        let enclosed = Vec::from_iter(body.extract_if(.., |goal| uses_chosen(goal)));
+        body.insert(last + 1 - enclosed.len(), Goal::Not(vec![Goal::Not(enclosed)]));
+    }
+}
+
+/// `given` and the variables that `body` binds from them, whichever alternatives are taken.
+fn bound_every_way(body: &[Goal], given: &Variables) -> Variables {
+    let literals = literals(body);
+    let mut bound = bound_variables(&literals, given);
+    loop {
+        let before = bound.len();
+        for goal in body {
+            let Goal::Or(alternatives) = goal else { continue };
+            let each = alternatives.iter().map(|body| bound_every_way(body, &bound));
+            bound = each.reduce(|left, right| &left & &right).unwrap_or(bound);
+        }
+        if bound.len() == before {
+            return bound;
+        }
+        bound = bound_variables(&literals, &bound);
+    }
 }

@@ -37,7 +37,7 @@ mod uncertainty;
 mod unify;
 mod warnings;
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use crate::diagnostic::{Diagnostic, render};
 use crate::source::{SourceFile, Sources};
@@ -49,6 +49,7 @@ pub(crate) use names::Suffixes;
 use outline::Outline;
 pub use patterns::backtracking_patterns;
 pub(crate) use types::built_in_types;
+use warnings::Doubt;
 
 /// A program that passed every check.
 #[derive(Clone, Debug)]
@@ -162,12 +163,18 @@ pub fn from_text(name: &str, text: &str) -> Result<ir::Program, String> {
 struct Report {
     diagnostics: Vec<Diagnostic>,
     errors: usize,
+    /// The warnings of which only the first few are shown.
+    doubts: BTreeMap<Doubt, Vec<Diagnostic>>,
 }
 
 impl Report {
     fn add(&mut self, diagnostic: Diagnostic) {
         self.errors += usize::from(diagnostic.is_error());
         self.diagnostics.push(diagnostic);
+    }
+
+    fn warn(&mut self, doubt: Doubt, warning: Diagnostic) {
+        self.doubts.entry(doubt).or_default().push(warning);
     }
 
     /// The value of `result`; its error is recorded.
@@ -178,6 +185,7 @@ impl Report {
     /// The errors, or the warnings if there are none. A rule that is instantiated or expanded
     /// several times is reported once.
     fn into_sorted(mut self) -> Vec<Diagnostic> {
+        self.diagnostics.extend(self.doubts.into_values().flat_map(warnings::fold));
         let mut seen = HashSet::new();
         self.diagnostics.retain(|diagnostic| {
             diagnostic.is_error() == (self.errors > 0)

@@ -11,6 +11,7 @@ use std::ops::Range;
 use super::Report;
 use super::lower::Lowered;
 use super::outline::Outline;
+use super::warnings::Doubt;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::ir::{AtomOrder, Literal, Occurrence, Program, RelationId, Rule};
 use crate::syntax::ast::JoinOrder;
@@ -49,11 +50,14 @@ pub(super) fn record(
                             known.push(order);
                         }
                     }
+                    Err(misfit @ (Misfit::Positions(_) | Misfit::Version(_)))
+                        if is_as_written && is_sure_to_survive(rule, outline, program) =>
+                    {
+                        report.add(Diagnostic::error(misfit.message(order)).at(order.span));
+                    }
                     Err(misfit) if is_as_written => {
-                        let is_error = !matches!(misfit, Misfit::Length(_))
-                            && is_sure_to_survive(rule, outline, program);
-                        let new = if is_error { Diagnostic::error } else { Diagnostic::warning };
-                        report.add(new(misfit.message(order)).at(order.span));
+                        let warning = Diagnostic::warning(misfit.message(order));
+                        report.warn(Doubt::IgnoredPlan, warning.label(order.span, "it is ignored"));
                     }
                     Err(_) => {}
                 }

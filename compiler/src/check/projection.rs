@@ -16,6 +16,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::lower::Lowered;
+use super::safety::bound_by_part;
 use super::size::MAX_LITERALS;
 use crate::ids::IdVec;
 use crate::ir::{
@@ -78,7 +79,7 @@ impl Projection<'_> {
             let later = body[range.end..].iter().filter(|it| matches!(it, Literal::Atom(_)));
             let rest = Vec::from_iter(body[..range.start].iter().chain(later).cloned());
             let used: Variables = run.iter().flat_map(Literal::variables).collect();
-            if (&used & &counted).is_subset(&settled(rest, &own, outer)) {
+            if (&used & &counted).is_subset(&bound_by_part(rest, &own, outer)) {
                 let test = Literal::Not(vec![Literal::Not(run.to_vec())]);
                 body.splice(range, [test]);
             } else {
@@ -145,12 +146,4 @@ fn runs(body: &[Literal], variables: &Variables) -> Vec<Range<usize>> {
 fn determined(run: &[Literal], given: &Variables) -> Variables {
     let computes = |it: &&Literal| matches!(it, Literal::Compare(..) | Literal::Aggregate(_));
     bound_variables(&Vec::from_iter(run.iter().filter(computes).cloned()), given)
-}
-
-/// What `part` binds from `outer`. It is taken from a body that has these variables of its `own`.
-fn settled(mut part: Vec<Literal>, own: &Variables, outer: &Variables) -> Variables {
-    // An aggregate in it waits only for the variables that stand beside it.
-    let beside = |&var| Literal::Compare(Comparison::NotEqual, Term::Var(var), Term::Var(var));
-    part.extend(own.iter().map(beside));
-    bound_variables(&part, outer)
 }

@@ -41,6 +41,20 @@ pub(super) fn unbound(rule: &Rule, given: &Variables) -> Variables {
     unbound_in(&rule.body, rule.head.variables(), given)
 }
 
+/// What `part` binds from those `given`. It is taken from a body that has these variables of its `own`.
+pub(super) fn bound_by_part(
+    mut part: Vec<Literal>,
+    own: &Variables,
+    given: &Variables,
+) -> Variables {
+    // An aggregate waits only for the variables that stand beside it, so they are made to.
+    let aggregates = part.iter().filter(|literal| matches!(literal, Literal::Aggregate(_)));
+    let shared = &aggregates.flat_map(Literal::variables).collect() & own;
+    let beside = |var| Literal::Compare(Comparison::NotEqual, Term::Var(var), Term::Var(var));
+    part.extend(shared.into_iter().map(beside));
+    bound_variables(&part, given)
+}
+
 fn unbound_in(body: &[Literal], mut needed: Variables, given: &Variables) -> Variables {
     needed.extend(outer_variables(body));
     let mut unbound = &needed - &bound_variables(body, given);

@@ -196,8 +196,10 @@ impl Scoping<'_> {
             }
         }
         let locals = self.copies(inside.difference(&shared))?;
-        for shadowing in around.visible.iter().filter_map(|var| locals.get(var)) {
-            self.variables[*shadowing].counted = true;
+        for &own in around.visible.iter().filter_map(|var| locals.get(var)) {
+            // A quantifier outside has the same name, but not this variable.
+            self.variables[own].free = true;
+            self.variables[own].counted = true;
         }
         aggregate.rename_inside(&locals);
         let head = aggregate.value.iter().flat_map(Expr::variables).collect();
@@ -233,13 +235,12 @@ impl Scoping<'_> {
     }
 }
 
-/// The variables that `body` binds from those `given`, with the witnesses of its own aggregates.
-/// Those that are `known` outside are no witnesses.
+/// The variables that `body` binds from those `given`, with the witnesses of its aggregates. Those
+/// that are `known` outside are no witnesses.
 fn ranging(body: &[Goal], given: &Variables, known: &Variables) -> Variables {
     let bound = bound_variables(&plain_literals(body), &supplied(body, given, None));
-    let mut standing = Variables::new();
-    add_standing(body, &mut standing);
-    let waiting = &(&standing - &bound) - known;
+    let others = body.iter().filter(|goal| !matches!(goal, Goal::Aggregate(_)));
+    let waiting = &(&others.flat_map(Goal::variables).collect() - &bound) - known;
     let mut given = given.clone();
     for goal in body.iter().filter(|_| !waiting.is_empty()) {
         if let Goal::Aggregate(aggregate) = goal
@@ -262,10 +263,25 @@ fn supplied(body: &[Goal], outer: &Variables, left_out: Option<usize>) -> Variab
     let mut supplied = outer.clone();
     for (index, goal) in body.iter().enumerate() {
         if matches!(goal, Goal::Aggregate(_) | Goal::Or(_)) && Some(index) != left_out {
-            add_standing(std::slice::from_ref(goal), &mut supplied);
+            add_bindable(goal, &mut supplied);
         }
     }
     supplied
+}
+
+/// Adds the variables that `goal`, or any alternative of it, can bind given all others.
+fn add_bindable(goal: &Goal, bindable: &mut Variables) {
+    if let Goal::Or(bodies) = goal {
+        return bodies.iter().flatten().for_each(|goal| add_bindable(goal, bindable));
+    }
+    let standing: Variables = goal.exprs().iter().flat_map(Expr::variables).collect();
+    if let Goal::Aggregate(_) = goal {
+        return bindable.extend(standing);
+    }
+    let literal = Vec::from_iter(goal.literal());
+    let binds =
+        |&var: &VarId| bound_variables(&literal, &(&standing - &[var].into())).contains(&var);
+    bindable.extend(standing.iter().copied().filter(binds));
 }
 
 /// Adds the variables that stand in `body` outside negations and aggregates.

@@ -154,3 +154,11 @@ fn likely_mistakes_get_warnings() {
     }
     assert_eq!(warnings(&format!("{RELATIONS} .input e n(x) :- e(x, _y); e(_, x).")), "");
 }
+
+#[test]
+fn warnings_of_one_kind_are_folded() {
+    let rules = (0..20).map(|it| format!(".decl p{it}(x: number) n(1) :- p{it}(x{it}).\n"));
+    let shown = warnings(&format!("{RELATIONS}{}", String::from_iter(rules)));
+    assert_eq!(shown.matches("warning:").count(), 6, "{shown}");
+    assert_eq!(shown.matches("and 17 more of this kind").count(), 2, "{shown}");
+}

@@ -3,12 +3,12 @@
 mod components;
 mod errors;
 mod files;
-mod formulas;
 mod grammar;
 mod guards;
 mod hints;
 mod limits;
 mod lowering;
+mod oracle;
 mod patterns;
 mod preprocessor;
 mod printing;

@@ -4,11 +4,12 @@
 //! De Morgan's laws keep the truth of a formula, but lose two things that are put back here:
 //!
 //! - In `!(a, b)` and `(a -> b)`, `a` guards the calls in `b`. The alternative that `b` becomes
-//!   therefore repeats `a`, if it has such a call.
+//!   therefore starts with a test of `a`, if it has such a call.
 //! - Under the well-founded semantics, a tuple that rests on itself through two negations is
 //!   unknown, and through none it is false. A recursive atom therefore keeps both.
 
 use super::Resolver;
+use crate::check::disjunction::enclose_binders;
 use crate::check::draft::{Expr, ExprKind, Goal};
 use crate::check::names::check_distinct;
 use crate::check::outline::Mentions;
@@ -27,17 +28,24 @@ pub(super) struct Context {
     pub(super) is_test: bool,
     /// Whether it is written under a `!`.
     is_negated: bool,
-    /// Whether its goals go into a nested body, rather than the rule's own.
-    is_nested: bool,
+    body: Body,
+}
+
+/// The kind of body that goals go into.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Body {
+    Rule,
+    Aggregate,
+    Negation,
 }
 
 impl Context {
-    pub(super) const RULE: Self = Self { is_test: false, is_negated: false, is_nested: false };
-    pub(super) const AGGREGATE: Self = Self { is_nested: true, ..Self::RULE };
-    const NEGATION: Self = Self { is_test: true, is_negated: true, is_nested: true };
+    pub(super) const RULE: Self = Self { is_test: false, is_negated: false, body: Body::Rule };
+    pub(super) const AGGREGATE: Self = Self { body: Body::Aggregate, ..Self::RULE };
+    const NEGATION: Self = Self { is_test: true, is_negated: true, body: Body::Negation };
 
     fn negated(self) -> Self {
-        Self { is_nested: self.is_nested, ..Self::NEGATION }
+        Self { body: self.body, ..Self::NEGATION }
     }
 }
 
@@ -74,13 +82,13 @@ impl Resolver<'_> {
                 self.formula(consequence, false, body);
             }
             (Formula::Exists(..) | Formula::Atom(_), true) if self.keeps_negations(formula) => {
-                body.push(self.test(formula));
+                body.push(Goal::Not(vec![Goal::Not(self.nested(formula, true))]));
             }
             (Formula::Exists(names, inner), true) => {
                 let context = Context { is_test: true, ..self.context };
-                self.within(context, |resolver| resolver.quantified(names, inner, body));
+                body.extend(self.within(context, |resolver| resolver.quantified(names, inner)));
             }
-            (Formula::Exists(..), false) => body.push(Goal::Not(self.nested(formula))),
+            (Formula::Exists(..), false) => body.push(Goal::Not(self.nested(formula, true))),
             (Formula::Atom(atom) | Formula::Changed(_, atom), _) => {
                 self.literal(formula, atom, holds, body);
             }
@@ -108,14 +116,9 @@ impl Resolver<'_> {
         self.within(self.context.negated(), |resolver| resolver.formula(inner, !holds, body));
     }
 
-    /// The goals of `formula` as the body of a negation.
-    fn nested(&mut self, formula: &Formula) -> Vec<Goal> {
-        self.within(Context::NEGATION, |resolver| resolver.body(formula, true))
-    }
-
-    /// A goal that holds where `formula` does, and binds nothing.
-    fn test(&mut self, formula: &Formula) -> Goal {
-        Goal::Not(vec![Goal::Not(self.nested(formula))])
+    /// As [`body`](Self::body), for the body of a negation.
+    fn nested(&mut self, formula: &Formula, holds: bool) -> Vec<Goal> {
+        self.within(Context::NEGATION, |resolver| resolver.body(formula, holds))
     }
 
     /// Resolves the `atom` of `formula`, which may speak of a change.
@@ -140,8 +143,10 @@ impl Resolver<'_> {
         body.push(Goal::compare(Comparison::Equal, test, wanted));
     }
 
-    fn quantified(&mut self, names: &[Name], inner: &Formula, body: &mut Vec<Goal>) {
+    fn quantified(&mut self, names: &[Name], inner: &Formula) -> Vec<Goal> {
         check_distinct("variable", names, self.report);
+        let first = self.variables.len();
+        let mut body = Vec::new();
         let mut shadowed = Vec::new();
         for name in names {
             let var = self.fresh(&name.text, name.span, false);
@@ -149,11 +154,16 @@ impl Resolver<'_> {
             self.uses.insert(var, 1);
             shadowed.push(self.visible.insert(name.text.clone(), var));
         }
-        self.formula(inner, true, body);
+        self.formula(inner, true, &mut body);
         for (name, outer) in names.iter().zip(shadowed) {
             self.visible.remove(&name.text);
             self.visible.extend(outer.map(|var| (name.text.clone(), var)));
         }
+        if self.context.body == Body::Aggregate {
+            let own = self.variables.ids().skip(first).filter(|&var| !self.variables[var].free);
+            enclose_binders(&mut body, &own.collect());
+        }
+        body
     }
 
     /// As [`body`](Self::body), after those of the `conditions` that must guard its calls.
@@ -166,8 +176,8 @@ impl Resolver<'_> {
         body
     }
 
-    /// Repeats a `condition` whose failure is an alternative of its own. That changes no result
-    /// only if the condition is settled, as true or as false, before the rule runs.
+    /// Rules out that `condition` is false, which is an alternative of its own. That changes no
+    /// result, provided that what it reads is complete and certain before the rule runs.
     fn guard(&mut self, condition: &Formula, body: &mut Vec<Goal>) {
         if let Formula::And(parts) = condition {
             return parts.iter().for_each(|part| self.guard(part, body));
@@ -182,14 +192,14 @@ impl Resolver<'_> {
             let help = "define a relation for a part of it, or declare its functors `total`";
             return self.report.add(error.at(self.span).help(help));
         }
-        body.push(self.test(condition));
+        body.push(Goal::Not(self.nested(condition, false)));
     }
 
     /// Whether `formula`, on which the negations around it cancel, must keep two of them.
     fn keeps_negations(&self, formula: &Formula) -> bool {
         self.declared.pragmas.well_founded
             && self.context.is_negated
-            && !self.context.is_nested
+            && self.context.body == Body::Rule
             && self.mentions(formula).relations.into_iter().any(|read| self.is_recursive(read))
     }
 

@@ -11,6 +11,7 @@ use super::Report;
 use super::declarations::Declarations;
 use super::draft::{Atom, Expr, ExprKind, Goal, Variable};
 use super::names::Scope;
+use super::warnings::Doubt;
 use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;
 use crate::ir::{Change, Comparison, Constructor, Direction, RelationId, Type, VarId};
@@ -79,8 +80,8 @@ impl<'a> Resolver<'a> {
             if !name.trim_start_matches('?').starts_with('_') {
                 let warning =
                     Diagnostic::warning(format!("the variable `{name}` is used only once"));
-                self.report
-                    .add(warning.at(*span).help("if that is meant, start its name with `_`"));
+                let help = "if that is meant, start its name with `_`";
+                self.report.warn(Doubt::LoneVariable, warning.at(*span).help(help));
             }
         }
         (self.report.errors == self.errors_before).then_some(self.variables)
