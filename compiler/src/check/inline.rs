@@ -87,6 +87,7 @@ struct Unfolding<'a> {
 impl Unfolding<'_> {
     /// The bodies, one of which holds exactly when `body` does.
     fn body(&mut self, body: Vec<Literal>) -> Result<Vec<Vec<Literal>>, Diagnostic> {
+        let own = outer_variables(&body);
         let mut ways = vec![Vec::new()];
         for literal in body {
             let endings = match literal {
@@ -106,6 +107,11 @@ impl Unfolding<'_> {
                 longer.push(joined);
             }
             ways = longer;
+        }
+        // A rule may ignore an argument. That variable must not fall to a nested body that uses it.
+        for way in &mut ways {
+            let used = way.iter().flat_map(Literal::variables).collect();
+            way.extend((&(&own & &used) - &outer_variables(way)).into_iter().map(anchor));
         }
         Ok(ways)
     }

@@ -103,6 +103,8 @@ fn unsafe_rules_name_the_variable() {
     assert_rule_refused("n(y) :- 0 < count : e(y, _).", "only `min` and `max`");
     assert_rule_refused("n(x) :- x = min a : e(a, y), y = min b : e(b, x).", "depends on itself");
     assert_rule_refused(".decl i(x: number) inline i(x) :- !e(x, x). n(1) :- i(y).", unbound);
+    let ignoring = ".decl i(x: number, y: number) inline i(x, _y) :- x > 0.";
+    assert_rule_refused(&format!("{ignoring} n(x) :- e(x, _), i(x, y), !e(y, y)."), unbound);
     assert_rule_refused("n(_).", "`_` cannot stand in a head");
     assert_rule_refused("n(1) :- 1 < _.", "`_` cannot be compared");
 }

@@ -66,6 +66,38 @@ fn a_witness_takes_every_value_that_reaches_the_extreme() {
 }
 
 #[test]
+fn a_witness_obeys_the_whole_body_of_its_aggregate() {
+    assert_rule("out(x, m) :- m = max y : { e(x, y), !n(y), !e(x, 2) }.", "2,3");
+    assert_rule("out(x, m) :- m = min y : { e(x, y), (y = 2; y = 3) }.", "1,2");
+    assert_rule("out(x, k) :- k = min m : { m = max y : e(x, y), x > 1 }.", "2,3");
+    let many = String::from_iter((5..35).map(|it| format!(", (x < {it}; x > {it})")));
+    assert_rule(&format!("out(x, m) :- m = max y : e(x, y){many}."), "1,3 2,3");
+}
+
+#[test]
+fn a_witness_in_a_count_is_counted_once() {
+    assert_rule("out(c) :- c = count : { m = max y : { e(x, y), n(_) }, x > 0, m > 0 }.", "2");
+    assert_rule("out(s) :- s = sum y : { y = min z : { e(_, z), e(x, _) }, x < 2 }.", "0");
+    assert_rule("out(s) :- s = sum x : { _ = max y : { e(_, y), e(x, _) } }.", "7");
+}
+
+#[test]
+fn an_aggregate_does_not_range_over_the_variables_of_a_test() {
+    assert_rule("out(c) :- c = count : { n(x), exists y: e(x, y) }.", "2");
+    assert_rule("out(c) :- c = count : { n(x), !!e(x, _) }.", "2");
+    assert_rule("out(c) :- c = count : { n(x), !forall y: (e(x, y) -> y = 0) }.", "2");
+    assert_rule("out(c) :- c = count : { n(x), exists y: (e(x, y); e(y, x)) }.", "3");
+    assert_rule("out(c) :- c = count : { exists x, y: e(x, y) }.", "1");
+}
+
+#[test]
+fn a_quantifier_may_bind_what_an_aggregate_ranges_over() {
+    assert_rule("out(c) :- c = count : { exists y: e(_x, y) }.", "3");
+    assert_rule("out(s) :- s = sum y : { exists p, x: (e(x, y), p = [x], p != [2]) }.", "5");
+    assert_rule("out(0). out(c) :- out(k), c = count : { exists y: (e(_x, y), y > k) }.", "0 2");
+}
+
+#[test]
 fn a_disjunction_in_an_aggregate_counts_a_solution_once() {
     assert_rule("out(c) :- c = count : { n(x), (x > 0; e(x, _)) }.", "2");
 }

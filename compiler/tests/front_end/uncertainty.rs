@@ -18,6 +18,15 @@ fn both_print_back_as_themselves() {
 }
 
 #[test]
+fn two_negations_cancel_unless_a_well_founded_recursion_passes_through_them() {
+    let rule = "c(x) :- n(x), !(x > 0, !c(x)).";
+    assert!(core(&format!("{GAME}{rule}")).contains("c(x) :- n(x), !exists: (!c(x))."));
+    assert!(core(&format!("{CASES}{rule}")).contains("c(x) :- n(x), c(x)."));
+    assert!(core(&format!("{GAME} c(x) :- !!a(x).")).contains("c(x) :- a(x)."));
+    assert!(core(&format!("{GAME} c(x) :- n(x), (x > 0 -> c(x)).")).contains(":- n(x), c(x)."));
+}
+
+#[test]
 fn the_stratification_error_names_the_pragma() {
     assert_refused(".decl a() a() :- !a().", r#".pragma "semantics" "well-founded""#);
     assert_refused(r#".pragma "semantics" "stable""#, r#"is "stratified" or "well-founded""#);

@@ -7,5 +7,6 @@ mod evaluation;
 mod explanations;
 mod incomplete;
 mod large;
+mod order_dependent;
 mod rows;
 mod transactions;

@@ -41,8 +41,8 @@ struct Part {
     /// Its alternatives; a literal has one.
     bodies: Vec<Vec<Literal>>,
     is_choice: bool,
-    /// Whether it has a call that the parts before it guard.
-    is_guarded: bool,
+    /// The bodies without the literals that call a user's function, unless it is total.
+    without_calls: Vec<Vec<Literal>>,
     /// For each body, the variables that must have values there.
     needs: Vec<Variables>,
 }
@@ -72,8 +72,10 @@ fn parts(draft: &Draft, head: &Variables, declared: &Declarations) -> Vec<Part> 
         declared.program.is_guarded(literal)
             || literal.atoms().iter().any(|atom| declared.outline.hides_call(atom.relation))
     };
+    let without_calls =
+        |body: &Vec<Literal>| body.iter().filter(|it| !is_guarded(it)).cloned().collect();
     let part = |(bodies, is_choice): (Vec<Vec<Literal>>, bool)| Part {
-        is_guarded: bodies.iter().flatten().any(is_guarded),
+        without_calls: bodies.iter().map(without_calls).collect(),
         needs: bodies.iter().map(needs).collect(),
         bodies,
         is_choice,
@@ -116,9 +118,9 @@ impl<'a> Arranger<'a> {
     }
 
     /// The parts that must run before the one at `position`: if it has a call, all that are written
-    /// before it and can do without it.
+    /// before it and can do without that call.
     fn guards_of(&self, position: usize) -> Positions {
-        if !self.parts[position].is_guarded {
+        if self.parts[position].without_calls == self.parts[position].bodies {
             return Positions::new();
         }
         let bound = self.bound_without(Some(position));
@@ -198,13 +200,15 @@ impl<'a> Arranger<'a> {
         Some(Link { bodies, kept: live })
     }
 
-    /// What all parts but the one `left_out` bind, whichever alternatives are taken.
-    fn bound_without(&self, left_out: Option<usize>) -> Variables {
+    /// What the parts bind without the calls of the one at `position`, whichever alternatives are taken.
+    fn bound_without(&self, position: Option<usize>) -> Variables {
         let mut bound = self.given.clone();
         loop {
             let before = bound.len();
-            for (_, part) in self.parts.iter().enumerate().filter(|&(it, _)| Some(it) != left_out) {
-                let each = part.bodies.iter().map(|body| self.bound_by(body, &bound));
+            for (index, part) in self.parts.iter().enumerate() {
+                let bodies =
+                    if Some(index) == position { &part.without_calls } else { &part.bodies };
+                let each = bodies.iter().map(|body| self.bound_by(body, &bound));
                 bound = each.reduce(|left, right| &left & &right).unwrap_or(bound);
             }
             if bound.len() == before {

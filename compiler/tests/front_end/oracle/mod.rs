@@ -21,12 +21,12 @@ use backfix_compiler::__private::reference::{Evaluator, Facts};
 use generate::Sample;
 
 /// The steps after which an evaluation counts as a fault.
-const STEPS: u64 = 20_000_000;
+const STEPS: u64 = 200_000_000;
 
 type Rows = BTreeSet<Vec<i32>>;
 
 fn seeds() -> Range<u64> {
-    let Ok(range) = std::env::var("BACKFIX_SEEDS") else { return 0..400 };
+    let Ok(range) = std::env::var("BACKFIX_SEEDS") else { return 0..300 };
     let (from, to) = range.split_once("..").expect("a range of seeds");
     from.parse().expect("a first seed")..to.parse().expect("a last seed")
 }

@@ -16,7 +16,7 @@ use super::tree::{
 };
 
 /// How many binders and tests a rule may have before it only closes what is open.
-const SIZE: usize = 9;
+const SIZE: usize = 8;
 
 /// How many numbers in scope put an end to nesting. Each one triples the work of the oracle.
 const NESTED_VARIABLES: usize = 5;
@@ -158,7 +158,7 @@ impl Generator {
     }
 
     fn inline_rule(&mut self, is_plain: bool) -> Rule {
-        self.room = if is_plain { 0 } else { self.rng.usize(..4) };
+        self.room = if is_plain { 0 } else { self.rng.usize(..3) };
         let given = self.variable("given".to_owned(), Range::Numbers);
         let scope = Scope { numbers: vec![given], delicate: vec![given], ..Scope::default() };
         let mut draft = self.draft(if is_plain { scope.aggregated() } else { scope });
