@@ -4,7 +4,9 @@ use crate::constrain::{Removal, prune};
 use crate::diagnostic::Diagnostic;
 use crate::ground::ground;
 use crate::ir::{Program, Specialized};
-use crate::logic::{linearize_closures, mark_unused_inputs, split_long_bodies, tabulate_constants};
+use crate::logic::{
+    linearize_closures, mark_unused_inputs, order_all_guards, split_long_bodies, tabulate_constants,
+};
 use crate::plan::{self, Plan};
 use crate::prove::check_claims;
 
@@ -28,6 +30,7 @@ pub fn prune_and_specialize(
     product: Product,
 ) -> Result<(Vec<Removal>, Specialized), Vec<Diagnostic>> {
     check_claims(&program).map_err(|rejection| rejection.errors)?;
+    order_all_guards(&mut program);
     if !program.explained.is_empty() {
         // A long rule has far more instances than its parts. Refusals can wait for the cut below.
         split_long_bodies(&mut program).ok();

@@ -82,6 +82,7 @@ impl<'a, 'b> Attempts<'a, 'b> {
     }
 
     /// The first literal that can run, unless a later one avoids a product or a lack of values.
+    /// A call of a user's function waits for its guards.
     fn choose(&self, waiting: &[Literal], flow: &Flow) -> Option<usize> {
         let drawback = |&place: &usize| {
             as_atom(&waiting[place]).map_or((false, false), |atom| {
@@ -90,7 +91,9 @@ impl<'a, 'b> Attempts<'a, 'b> {
                 (is_open && self.needy.contains(&atom.relation), is_open && known == 0)
             })
         };
-        (0..waiting.len()).filter(|&place| flow.is_ready(&waiting[place])).min_by_key(drawback)
+        let is_early = |place: usize| place > 0 && self.teller.program.is_guarded(&waiting[place]);
+        let ready = (0..waiting.len()).filter(|&place| flow.is_ready(&waiting[place]));
+        ready.min_by_key(|place| (is_early(*place), drawback(place)))
     }
 
     /// `passed`, and then `literal` as far as `flow` knows it.

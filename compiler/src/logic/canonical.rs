@@ -1,8 +1,8 @@
 //! Forms of a rule that do not depend on the order in which it was written.
 
-use super::{edit_bodies, substitute};
+use super::{edit_bodies, has_guards, substitute};
 use crate::ids::{Id, IdVec};
-use crate::ir::{Literal, Rule, Term, Type, VarId};
+use crate::ir::{Literal, Program, Rule, Term, Type, VarId};
 
 /// A rule without its head's relation. Rules with equal forms derive the same tuples.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,8 +27,12 @@ pub fn canonical(rule: &Rule) -> Canonical {
     Canonical { head: rule.head.args, body: rule.body, types: types.values().copied().collect() }
 }
 
-/// Sorts each body of `rule` by what its literals say, taking variables by their names.
-pub fn sort_by_names(rule: &mut Rule) {
+/// Sorts each body of `rule` by what its literals say, taking variables by their names. A rule
+/// that [has guards](has_guards) keeps its order.
+pub fn sort_by_names(rule: &mut Rule, program: &Program) {
+    if has_guards(rule, program) {
+        return;
+    }
     let mut names: Vec<_> = rule.variables.values().map(|variable| &variable.name).collect();
     names.sort();
     let ranks = rule.variables.map(|variable| names.partition_point(|&name| *name < variable.name));

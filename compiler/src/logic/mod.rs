@@ -7,6 +7,7 @@ mod edit;
 mod equivalence;
 mod flow;
 mod ground;
+mod guards;
 mod inputs;
 mod isolate;
 mod linearize;
@@ -31,6 +32,7 @@ pub use edit::{
 pub use equivalence::equivalence_closure;
 pub use flow::{Flow, unbound_variable};
 pub use ground::{Ground, ground_value};
+pub use guards::{has_guards, order_all_guards, order_guards};
 pub use inputs::{feeder, set_input_apart};
 pub use isolate::isolate;
 pub use linearize::{composition, linearize_closures};

@@ -1,6 +1,6 @@
 //! The form in which rules are easiest to take apart.
 
-use super::{edit_bodies, equal, terms_mut};
+use super::{edit_bodies, equal, has_guards, terms_mut};
 use crate::ids::IdVec;
 use crate::ir::{Comparison, Literal, Program, Rule, Term, VarId, Variable};
 
@@ -11,19 +11,27 @@ pub fn is_pattern(term: &Term) -> bool {
 
 /// Rewrites `rule` so that atoms hold only [patterns](is_pattern), and each side of an equality
 /// is a pattern or a computation.
+///
+/// The new equalities go to the end of their body. In a rule that [has guards](has_guards) each goes
+/// before the literal that it was taken from, since it is a part of that guard.
 pub fn normalize(rule: &mut Rule, program: &Program) {
+    let keeps_order = has_guards(rule, program);
     let Rule { head, body, variables, .. } = rule;
     let mut namer = Namer { program, variables, definitions: Vec::new() };
     edit_bodies(body, &mut |body| {
-        for literal in body.iter_mut() {
-            match literal {
+        for mut literal in std::mem::take(body) {
+            match &mut literal {
                 Literal::Atom(atom) => namer.name_within(&mut atom.args),
-                Literal::Compare(Comparison::Equal, ..) => terms_mut(literal)
+                Literal::Compare(Comparison::Equal, ..) => terms_mut(&mut literal)
                     .into_iter()
                     .filter(|side| matches!(side, Term::Construct(..)))
                     .for_each(|side| namer.name_within(side.children_mut())),
                 _ => {}
             }
+            if keeps_order {
+                body.append(&mut namer.definitions);
+            }
+            body.push(literal);
         }
         body.append(&mut namer.definitions);
     });

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::mem;
 
-use super::{Names, depends_on_order, edit_bodies, fresh_variables, terms_mut};
+use super::{Names, depends_on_order, edit_bodies, fresh_variables, has_guards, terms_mut};
 use crate::ir::{Atom, Column, Constant, Literal, Program, Relation, Rule, Term, Type};
 
 /// Fewer rules stay as they are, so that each has its own join order and its own line in a profile.
@@ -85,7 +85,9 @@ fn merge(rows: &[Row], names: &mut Names, program: &mut Program) {
         let (head, span) = (Atom { relation, args }, program.rules[*place].span);
         program.rules.push(Rule { head, body: Vec::new(), variables: Default::default(), span });
     }
-    rule.body.push(Literal::Atom(Atom { relation, args }));
+    // Guards and calls may need the constants, which must then be known before them.
+    let place = if has_guards(&rule, program) { 0 } else { rule.body.len() };
+    rule.body.insert(place, Literal::Atom(Atom { relation, args }));
     program.rules.push(rule);
 }
 

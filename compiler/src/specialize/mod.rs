@@ -26,7 +26,7 @@ use crate::ids::IdVec;
 use crate::ir::{Program, RelationId, Specialized};
 use meta::Encoding;
 use modes::Moded;
-use relax::Role;
+use relax::{Role, UnguardedCalls};
 use residual::{Residual, retained};
 
 /// Rewrites the queries of `program` with the Backward Fixpoint Procedure.
@@ -64,12 +64,26 @@ impl Specializer<'_> {
         program: &Program,
         materialized: &BTreeSet<RelationId>,
     ) -> Result<Specialized, Vec<Diagnostic>> {
+        self.run_with(program, materialized, UnguardedCalls::Dropped).or_else(|errors| {
+            if program.functors.values().all(|functor| functor.total) {
+                return Err(errors);
+            }
+            self.run_with(program, materialized, UnguardedCalls::Kept)
+        })
+    }
+
+    fn run_with(
+        self,
+        program: &Program,
+        materialized: &BTreeSet<RelationId>,
+        unguarded: UnguardedCalls,
+    ) -> Result<Specialized, Vec<Diagnostic>> {
         // The relations that goals could not be passed into. Each failed attempt adds some.
         let mut opaque = BTreeSet::new();
         loop {
             let moded = Moded::new(program, materialized, &opaque)?;
             let retained = retained(program, materialized, &moded.rules)?;
-            match self.evaluate(&moded, program.relations.len()) {
+            match self.evaluate(&moded, program.relations.len(), unguarded) {
                 Ok(residual) => return Ok(residual.finish(program, retained)),
                 Err(stuck) => opaque.extend(stuck),
             }
@@ -86,7 +100,12 @@ impl Specializer<'_> {
         Ok(Specialized { program: encoding.program, queries: encoding.queries })
     }
 
-    fn evaluate(self, moded: &Moded, originals: usize) -> Result<Residual, BTreeSet<RelationId>> {
+    fn evaluate(
+        self,
+        moded: &Moded,
+        originals: usize,
+        unguarded: UnguardedCalls,
+    ) -> Result<Residual, BTreeSet<RelationId>> {
         let Encoding { mut program, link, queries, subjects } = Encoding::new(moded, self.meta);
         program.rules = partial::unfold_static(&program, link);
         let goals = link.relation("query");
@@ -95,7 +114,7 @@ impl Specializer<'_> {
                 let call = *skeleton.constructors.iter().find_map(|branch| subjects.get(branch))?;
                 Some((flat, Role { call, is_goal: skeleton.relation == goals }))
             });
-        relax::stratify(&mut program, &roles.collect())?;
+        relax::stratify(&mut program, &roles.collect(), unguarded)?;
         let mut residual = Residual { program, queries, originals };
         if self.tidies {
             tidy::tidy(&mut residual);

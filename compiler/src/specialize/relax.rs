@@ -3,6 +3,7 @@
 //! In `reach(y) :- reach(x), edge(x, y), !blocked(y)` the goals for `blocked` come from `reach`,
 //! which waits for their answers. Posing too many goals does no harm, so they are taken instead
 //! from a *relaxed* copy of the cycle: one that leaves out the negations and aggregates in it.
+//! It leaves out each call of a user's function that thereby loses a guard, too.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,11 +19,20 @@ pub(super) struct Role<'a> {
     pub is_goal: bool,
 }
 
+/// What becomes of a call whose guards a relaxed copy lacks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum UnguardedCalls {
+    Dropped,
+    /// The last resort, where goals that a relation cannot do without come from such a call.
+    Kept,
+}
+
 /// Breaks each cycle through a negation or an aggregate. Where one cannot be broken, the error
 /// holds the user's relations that are negated or aggregated in it.
 pub(super) fn stratify(
     program: &mut Program,
     roles: &BTreeMap<RelationId, Role>,
+    unguarded: UnguardedCalls,
 ) -> Result<(), BTreeSet<RelationId>> {
     let by_head = rules_by_head(program);
     let cycles: Vec<Cycle> = (strata(program).into_iter())
@@ -33,7 +43,7 @@ pub(super) fn stratify(
                 (member, vec![true; program.relations[member].columns.len()])
             };
             let columns = stratum.relations.iter().map(whole).collect();
-            let mut cycle = Cycle { roles, columns, rules: Vec::new() };
+            let mut cycle = Cycle { roles, unguarded, columns, rules: Vec::new() };
             let is_faulty = rules.clone().any(|rule| cycle.awaited(&rule.body).next().is_some());
             is_faulty.then(|| {
                 cycle.rules.extend(rules.cloned());
@@ -46,7 +56,7 @@ pub(super) fn stratify(
     program.rules.retain(|rule| !replaced.contains(&rule.head.relation));
     let mut stuck = BTreeSet::new();
     for mut cycle in cycles {
-        cycle.find_columns();
+        cycle.find_columns(program);
         if cycle.rewrite(program).is_none() {
             let awaited = cycle.rules.iter().flat_map(|rule| cycle.awaited(&rule.body));
             stuck.extend(awaited.map(|atom| roles[&atom.relation].call.origin));
@@ -58,6 +68,7 @@ pub(super) fn stratify(
 /// Relations that depend on one another, somewhere through a negation or an aggregate.
 struct Cycle<'a> {
     roles: &'a BTreeMap<RelationId, Role<'a>>,
+    unguarded: UnguardedCalls,
     /// For each of them, whether its relaxed copy has each column.
     columns: BTreeMap<RelationId, Vec<bool>>,
     rules: Vec<Rule>,
@@ -80,12 +91,25 @@ impl Cycle<'_> {
     }
 
     /// What is left of the body of `rule` in the relaxed copy, and what that binds.
-    fn relaxed_body(&self, rule: &Rule) -> (Vec<Literal>, Flow) {
-        let mut body = rule.body.clone();
-        body.retain(|literal| self.awaited(std::slice::from_ref(literal)).next().is_none());
-        for literal in &mut body {
-            if let Literal::Atom(atom) = literal {
+    fn relaxed_body(&self, rule: &Rule, program: &Program) -> (Vec<Literal>, Flow) {
+        let mut body = Vec::new();
+        // What is bound so far, as long as all that has been passed is as strict as it was.
+        let mut exact = Some(Flow::new(rule, BTreeSet::new()));
+        for mut literal in rule.body.iter().cloned() {
+            let is_awaited = self.awaited(std::slice::from_ref(&literal)).next().is_some();
+            // Goals guard nothing, so more of them do no harm.
+            let is_weakened = as_atom(&literal)
+                .is_some_and(|it| self.holds(it) && !self.roles[&it.relation].is_goal);
+            if let Literal::Atom(atom) = &mut literal {
                 self.narrow(atom.relation, &mut atom.args);
+            }
+            exact = exact.filter(|flow| !is_awaited && !is_weakened && flow.is_ready(&literal));
+            exact.iter_mut().for_each(|flow| flow.pass(&literal));
+            let is_dropped = self.unguarded == UnguardedCalls::Dropped
+                && exact.is_none()
+                && program.is_guarded(&literal);
+            if !is_awaited && !is_dropped {
+                body.push(literal);
             }
         }
         let mut flow = Flow::new(rule, BTreeSet::new());
@@ -94,11 +118,11 @@ impl Cycle<'_> {
 
     /// Leaves out of the relaxed copy each column that it could not bind, and each in which it
     /// could invent values for ever, now that it lacks a test that may have stopped it.
-    fn find_columns(&mut self) {
+    fn find_columns(&mut self, program: &Program) {
         let mut is_settled = false;
         while !std::mem::replace(&mut is_settled, true) {
             for rule in &self.rules {
-                let (body, _) = self.relaxed_body(rule);
+                let (body, _) = self.relaxed_body(rule, program);
                 let (inside, outside): (Vec<_>, Vec<_>) = body
                     .iter()
                     .partition(|literal| as_atom(literal).is_some_and(|a| self.holds(a)));
@@ -136,7 +160,7 @@ impl Cycle<'_> {
             copies.insert(member, program.relations.push(copy));
         }
         for rule in &self.rules {
-            let (body, flow) = self.relaxed_body(rule);
+            let (body, flow) = self.relaxed_body(rule, program);
             let mut relaxed = Rule { body, ..rule.clone() };
             self.narrow(rule.head.relation, &mut relaxed.head.args);
             edit_atoms(&mut relaxed, &mut |atom| {

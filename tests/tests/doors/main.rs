@@ -5,6 +5,7 @@ mod build_script;
 mod claims;
 mod command_line;
 mod files;
+mod guards;
 mod incomplete;
 mod install;
 #[cfg(target_os = "linux")]

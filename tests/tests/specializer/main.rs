@@ -1,6 +1,7 @@
 //! The specializer, judged by the reference evaluator.
 
 mod demand;
+mod guards;
 mod interpreted;
 mod limits;
 mod long_rules;

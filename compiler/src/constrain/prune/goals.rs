@@ -19,7 +19,8 @@ pub(super) struct Body<'a> {
     /// Those whose values matter outside it.
     pub results: Variables,
     /// Whether it may lose goals. Where a relation needs values from its caller, a goal that is
-    /// implied may still be what binds them, or what ends a recursion.
+    /// implied may still be what binds them, or what ends a recursion. Where a user's function is
+    /// called, it may be a guard.
     pub may_shrink: bool,
 }
 

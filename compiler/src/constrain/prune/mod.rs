@@ -14,7 +14,7 @@ use super::refute::Refuter;
 use super::theory::{Reasons, Theory};
 use super::{Removal, Removed};
 use crate::ir::{Atom, Literal, Program, Query, RelationId, Rule, Term, VarId};
-use crate::logic::{as_atom, cone, unbound_variable};
+use crate::logic::{as_atom, cone, has_guards, unbound_variable};
 use context::{Call, Context};
 use copies::Copies;
 use goals::Body;
@@ -160,7 +160,8 @@ impl<'a> Pruner<'a> {
         }
         let mut atoms = rule.body.iter().flat_map(Literal::atoms);
         let may_shrink = atoms.all(|atom| self.theory.stands_alone(atom.relation))
-            && unbound_variable(rule, &given).is_none();
+            && unbound_variable(rule, &given).is_none()
+            && !has_guards(rule, self.theory.program);
         let body =
             Body { rule, literals: &rule.body, given, results: rule.head.variables(), may_shrink };
         let mut related = context.related.enter(rule);

@@ -100,6 +100,16 @@ fn traits(program: &Program) -> IdVec<RelationId, Traits> {
     traits
 }
 
+/// Where a body stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    Rule {
+        /// Whether it has too many recursive atoms.
+        is_tangled: bool,
+    },
+    Nested,
+}
+
 struct Splitter<'a> {
     program: &'a mut Program,
     /// Those of the relations that were there before.
@@ -119,38 +129,43 @@ impl Splitter<'_> {
         if !is_long || minds_rounds || is_uncertain || rule.applies(Operator::Counter) {
             return self.program.rules.push(rule);
         }
-        sort_by_names(&mut rule);
+        sort_by_names(&mut rule, self.program);
         normalize(&mut rule, self.program);
         let (flow, wanted) = (Flow::new(&rule, BTreeSet::new()), rule.head.variables());
         let mut body = mem::take(&mut rule.body);
-        self.shorten(&mut body, is_tangled, &flow, &wanted, &rule);
+        self.shorten(&mut body, Place::Rule { is_tangled }, &flow, &wanted, &rule);
         self.program.rules.extend(simplify(Rule { body, ..rule }));
     }
 
-    /// Cuts the long bodies in `body`, and then `body` if it is long or `is_tangled`.
+    /// Cuts the long bodies in `body`, and then `body` if it is long or tangled.
     /// It starts at `flow`, and must go on binding the `wanted` variables.
     fn shorten(
         &mut self,
         body: &mut Vec<Literal>,
-        is_tangled: bool,
+        place: Place,
         flow: &Flow,
         wanted: &BTreeSet<VarId>,
         rule: &Rule,
     ) {
+        // A call can move only with all its guards, and a piece has no body around it.
+        let mut leaves_guards = place == Place::Nested;
         let can_move = |literal: &Literal| {
-            literal.atoms().iter().all(|atom| !self.traits[atom.relation].needs_caller)
+            let stays = literal.atoms().iter().any(|atom| self.traits[atom.relation].needs_caller)
+                || leaves_guards && self.program.is_guarded(literal);
+            leaves_guards |= stays;
+            !stays
         };
         let (mut movable, mut staying): (Vec<_>, Vec<_>) = body.drain(..).partition(can_move);
         for literal in movable.iter_mut().chain(&mut staying) {
             let wanted = wanted_of_nested(literal, flow);
             if let Some(nested) = nested_mut(literal) {
-                self.shorten(nested, false, &flow.enter(nested), &wanted, rule);
+                self.shorten(nested, Place::Nested, &flow.enter(nested), &wanted, rule);
             }
         }
-        if is_tangled || WHOLE.is_passed_by(&movable) {
+        if place == (Place::Rule { is_tangled: true }) || WHOLE.is_passed_by(&movable) {
             let mut wanted = wanted.clone();
             wanted.extend(staying.iter().flat_map(Literal::variables));
-            let mut walk = Walk::new(mem::take(&mut movable), flow.clone(), &wanted);
+            let mut walk = Walk::new(mem::take(&mut movable), flow.clone(), &wanted, self.program);
             while let Some(next) = walk.choose() {
                 let is_full = if next.opens_loop() { PIECE } else { LONGEST_PIECE };
                 if is_full.is_passed_by(&movable) {

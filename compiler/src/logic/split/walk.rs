@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::ir::{Literal, Term, VarId};
+use crate::ir::{Literal, Program, Term, VarId};
 use crate::logic::Flow;
 
 /// How soon a literal should run: the least goes first.
@@ -16,7 +16,7 @@ enum Rank {
         growth: isize,
         constants: Reverse<usize>,
     },
-    /// A generator, or a call of a user's function, which tests may be there to guard.
+    /// A generator, or a call of a user's function.
     Costly,
 }
 
@@ -39,6 +39,8 @@ struct Waiting {
     /// The variables that it shares with its body.
     variables: Vec<VarId>,
     is_costly: bool,
+    /// Whether it must wait for all literals before it.
+    is_guarded: bool,
 }
 
 /// A body part way through.
@@ -54,12 +56,21 @@ pub(super) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(body: Vec<Literal>, flow: Flow, wanted: &'a BTreeSet<VarId>) -> Self {
+    pub fn new(
+        body: Vec<Literal>,
+        flow: Flow,
+        wanted: &'a BTreeSet<VarId>,
+        program: &Program,
+    ) -> Self {
         let (mut waiting, mut users) = (BTreeMap::new(), BTreeMap::<_, BTreeSet<_>>::new());
         for (place, literal) in body.into_iter().enumerate() {
             let variables = Vec::from_iter(flow.shared_by(&literal));
             variables.iter().for_each(|&var| _ = users.entry(var).or_default().insert(place));
-            waiting.insert(place, Waiting { is_costly: is_costly(&literal), literal, variables });
+            let is_guarded = program.is_guarded(&literal);
+            waiting.insert(
+                place,
+                Waiting { is_costly: is_costly(&literal), is_guarded, literal, variables },
+            );
         }
         Self { waiting, users, flow, wanted, live: BTreeSet::new() }
     }
@@ -99,7 +110,8 @@ impl<'a> Walk<'a> {
 
     fn best<'p>(&self, places: impl Iterator<Item = &'p usize>) -> Option<Choice> {
         let mut loops = Vec::new();
-        for &place in places {
+        let first = self.waiting.keys().next();
+        for &place in places.filter(|&it| !self.waiting[it].is_guarded || Some(it) == first) {
             match self.rank(&self.waiting[&place]) {
                 Some(Rank::Test) => return Some(Choice { rank: Rank::Test, place }),
                 rank => loops.extend(rank.map(|rank| Choice { rank, place })),
@@ -108,7 +120,7 @@ impl<'a> Walk<'a> {
         loops.into_iter().min()
     }
 
-    fn rank(&self, Waiting { literal, variables, is_costly }: &Waiting) -> Option<Rank> {
+    fn rank(&self, Waiting { literal, variables, is_costly, .. }: &Waiting) -> Option<Rank> {
         let is_known = |var| self.live.contains(var);
         let lives_on = |var| self.users[var].len() > 1 || self.wanted.contains(var);
         self.flow.is_ready(literal).then(|| match literal {

@@ -3,7 +3,7 @@
 use std::slice;
 
 use crate::ir::{Comparison, Literal, Program, RelationId, Rule, Subsumption, Type};
-use crate::logic::distinct_variables;
+use crate::logic::{distinct_variables, order_guards};
 
 /// One rule for each subsumption that is no [`extremum`].
 pub(crate) fn retractions(program: &Program) -> Vec<Rule> {
@@ -11,15 +11,17 @@ pub(crate) fn retractions(program: &Program) -> Vec<Rule> {
         .subsumptions
         .iter()
         .filter(|rule| extremum(program, rule.dominated.relation).is_none());
-    general.cloned().map(retraction).collect()
+    let mut rules = Vec::from_iter(general.cloned().map(retraction));
+    rules.iter_mut().for_each(|rule| order_guards(rule, program));
+    rules
 }
 
 fn retraction(subsumption: Subsumption) -> Rule {
-    let Subsumption { dominated, dominating, mut body, variables, span } = subsumption;
+    let Subsumption { dominated, dominating, body, variables, span } = subsumption;
     let differing: Vec<_> =
         dominated.args.iter().zip(&dominating.args).filter(|(a, b)| a != b).collect();
     // A tuple does not dominate itself.
-    body.push(match differing[..] {
+    let differs = match differing[..] {
         [(a, b)] => Literal::Compare(Comparison::NotEqual, a.clone(), b.clone()),
         _ => Literal::Not(
             differing
@@ -27,9 +29,10 @@ fn retraction(subsumption: Subsumption) -> Rule {
                 .map(|(a, b)| Literal::Compare(Comparison::Equal, a.clone(), b.clone()))
                 .collect(),
         ),
-    });
-    body.extend([Literal::Atom(dominated.clone()), Literal::Atom(dominating)]);
-    Rule { head: dominated, body, variables, span }
+    };
+    // The two tuples are written before the body, and so guard its calls.
+    let pair = [dominated.clone().into(), dominating.into(), differs];
+    Rule { head: dominated, body: pair.into_iter().chain(body).collect(), variables, span }
 }
 
 /// What a subsumption comes to that only keeps the best value in one column.

@@ -5,15 +5,23 @@
 //! bindings for which a negation or an aggregate may have changed. Then the suspects are removed,
 //! and the *repair* runs on the new state: it brings back those that still follow, and adds what is
 //! new. From there the stratum's own recursion carries on.
+//!
+//! The survey drops negations and mixes old tuples with new ones, which is harmless but for calls
+//! of users' functions, whose guards must hold together in one state. So a rule that has guards
+//! finds its suspects in exactly the old state, which is the mixed one without what was inserted.
+//! Elsewhere the survey does without such calls.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::mem;
 
 use super::flatten;
 use crate::ir::{
     Atom, Change, Column, Direction, Literal, Program, Relation, RelationId, Rule, Stratum, Term,
     VarId, bound_variables, outer_variables, strata,
 };
-use crate::logic::{as_atom, cone, depends_on_order, equal, fresh_variables, rules_by_head};
+use crate::logic::{
+    as_atom, cone, depends_on_order, edit_bodies, equal, fresh_variables, has_guards, rules_by_head,
+};
 use crate::specialize::{PotentialUpdate, potential_updates};
 
 /// The upkeep of a whole program. The rules of the survey are among the program's own.
@@ -40,10 +48,16 @@ pub(crate) fn upkeep(program: &mut Program, roots: impl IntoIterator<Item = Rela
     let mut builder = Builder { program, upkeep: Upkeep::default(), changes: BTreeMap::new() };
     kept.keys().for_each(|&relation| builder.declare(relation));
     rules.iter().for_each(|rule| builder.derive_again(rule));
-    for update in updates {
+    for mut update in updates {
         let rule = &rules[update.rule];
-        let is_recursive = kept[&rule.head.relation].relations.contains(&update.cause.relation);
+        let stratum = &kept[&rule.head.relation].relations;
+        let is_recursive = stratum.contains(&update.cause.relation);
+        update.context.retain(|literal| !builder.program.is_guarded(literal));
         match update.direction {
+            Direction::Removed if has_guards(rule, builder.program) => {
+                let is_mixed = |it| changing.contains(&it) && !stratum.contains(&it);
+                builder.suspect_in_old_state(rule, update, is_recursive, &is_mixed);
+            }
             Direction::Removed => builder.suspect(rule, update, is_recursive),
             Direction::Inserted if is_recursive => {}
             Direction::Inserted => builder.derive_new(rule, update),
@@ -132,15 +146,11 @@ impl Builder<'_> {
     /// `suspect head :- head, change, context`.
     fn suspect(&mut self, rule: &Rule, update: PotentialUpdate, is_recursive: bool) {
         let Some(&relation) = self.upkeep.suspects.get(&rule.head.relation) else { return };
-        let cause = if is_recursive {
-            self.upkeep.suspects[&update.cause.relation]
-        } else {
-            self.change(update.cause)
-        };
+        let cause = self.cause(update.cause, is_recursive);
         let mut variables = rule.variables.clone();
         let args = fresh_variables(&self.program.relations[relation].columns, &mut variables);
-        let mut body = update.context;
-        body.push(Literal::Atom(Atom { relation: cause, args: update.args }));
+        let mut body = vec![Literal::Atom(Atom { relation: cause, args: update.args })];
+        body.extend(update.context);
         body.extend(
             args.iter()
                 .cloned()
@@ -150,14 +160,65 @@ impl Builder<'_> {
         // Doubly negated, the old tuple is only tested, which takes no further index of its relation.
         // But an aggregate may be all that binds a column, and then it has to be looked up.
         let old = Literal::Atom(Atom { relation: rule.head.relation, args: args.clone() });
-        let is_known = old.variables().is_subset(&outer_variables(&runnable(body.clone())));
+        let is_known =
+            old.variables().is_subset(&outer_variables(&runnable(body.clone(), &BTreeSet::new())));
         body.push(if is_known { Literal::Not(vec![Literal::Not(vec![old])]) } else { old });
         self.survey(Rule {
             head: Atom { relation, args },
-            body: runnable(body),
+            body: runnable(body, &BTreeSet::new()),
             variables,
             span: rule.span,
         });
+    }
+
+    /// `suspect head :- change, body as it was`. The relations that `is_mixed` hold both states.
+    fn suspect_in_old_state(
+        &mut self,
+        rule: &Rule,
+        update: PotentialUpdate,
+        is_recursive: bool,
+        is_mixed: &dyn Fn(RelationId) -> bool,
+    ) {
+        let Some(&relation) = self.upkeep.suspects.get(&rule.head.relation) else { return };
+        let PotentialUpdate { cause, args, mut context, .. } = update;
+        let mut survey = Rule { head: Atom { relation, ..rule.head.clone() }, ..rule.clone() };
+        if cause.direction == Direction::Removed {
+            // The change itself says that its tuple was there.
+            let lost = Literal::Atom(Atom { relation: cause.relation, args: args.clone() });
+            survey.body.retain(|literal| *literal != lost);
+        }
+        edit_bodies(&mut survey.body, &mut |body| {
+            for literal in mem::take(body) {
+                let mixed = as_atom(&literal).filter(|atom| is_mixed(atom.relation)).cloned();
+                body.push(literal);
+                if let Some(Atom { relation, args }) = mixed {
+                    let relation = self.change(Change { relation, direction: Direction::Inserted });
+                    body.push(Literal::Not(vec![Atom { relation, args }.into()]));
+                }
+            }
+        });
+
+        // A change inside a nested body, and what links it to the body around, get variables of
+        // their own, so that the nested body still ranges over all values.
+        context.retain(|literal| !rule.body.contains(literal));
+        context.insert(0, Atom { relation: self.cause(cause, is_recursive), args }.into());
+        let outer = outer_variables(&rule.body);
+        let mut copies = BTreeMap::new();
+        for literal in &mut context {
+            literal.substitute(&mut |var| {
+                let copy = || survey.variables.push(rule.variables[var].clone());
+                (!outer.contains(&var)).then(|| Term::Var(*copies.entry(var).or_insert_with(copy)))
+            });
+        }
+        let mut context = runnable(context, &outer).into_iter();
+        survey.body.splice(..0, context.next());
+        survey.body.extend(context);
+        self.survey(survey);
+    }
+
+    /// The relation that holds the tuples of `change`; within a recursion, the suspects.
+    fn cause(&mut self, change: Change, is_recursive: bool) -> RelationId {
+        if is_recursive { self.upkeep.suspects[&change.relation] } else { self.change(change) }
     }
 
     fn derive_new(&mut self, rule: &Rule, update: PotentialUpdate) {
@@ -170,7 +231,8 @@ impl Builder<'_> {
             return self.repair(rule, changed, Some(position));
         }
         // The change is inside a negation or an aggregate: find the bindings around that it touches.
-        let body = runnable([update.context, vec![Literal::Atom(changed)]].concat());
+        let body =
+            runnable([vec![Literal::Atom(changed)], update.context].concat(), &BTreeSet::new());
         let nested = rule
             .body
             .iter()
@@ -198,7 +260,7 @@ impl Builder<'_> {
     fn repair(&mut self, rule: &Rule, driver: Atom, replaced: Option<usize>) {
         let mut rule = rule.clone();
         replaced.into_iter().for_each(|position| drop(rule.body.remove(position)));
-        rule.body.push(Literal::Atom(driver));
+        rule.body.insert(0, Literal::Atom(driver));
         flatten(&mut rule, self.program);
         self.upkeep.repairs.push(rule);
     }
@@ -230,13 +292,91 @@ impl Builder<'_> {
     }
 }
 
-/// `body` without the tests on variables that it does not bind. It holds wherever `body` does.
-fn runnable(mut body: Vec<Literal>) -> Vec<Literal> {
+/// `body` without the tests on variables that it does not bind from those `given`. It holds
+/// wherever `body` does.
+fn runnable(mut body: Vec<Literal>, given: &BTreeSet<VarId>) -> Vec<Literal> {
     loop {
-        let (bound, len) = (bound_variables(&body, &BTreeSet::new()), body.len());
+        let (bound, len) = (bound_variables(&body, given), body.len());
         body.retain(|literal| literal.variables().is_subset(&bound));
         if body.len() == len {
             return body;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+
+    use super::*;
+    use crate::check::from_text;
+    use crate::ids::Id;
+    use crate::ir::FunctorId;
+    use crate::logic::Value;
+    use crate::reference::{Evaluator, Facts, Rows};
+
+    const RULES: &str = "
+        .decl a, b, c, q(x: number, y: number) .input a, b, c
+        .functor f(x: number, y: number): number
+        .functor g(x: number, y: number): number
+        .functor h(x: number, y: number): number
+        q(x, @f(x, z)) :- a(x, y), b(y, z), !c(x, z), count : { c(z, w), @g(x, w) != 1 } < 2.
+        q(x, z) :- q(x, y), a(y, z), !b(z, _), !c(@h(y, z), _), !b(x, x).
+
+        // What the guards of each function accept.
+        .decl for_f, for_g, for_h(x: number, y: number)
+        for_f(x, z) :- a(x, y), b(y, z), !c(x, z), count : { c(z, w), w != 1 } < 2.
+        for_g(x, w) :- a(x, y), b(y, z), !c(x, z), c(z, w).
+        for_h(y, z) :- q(_, y), a(y, z), !b(z, _).";
+
+    /// The tuples of the `wanted` relations, and the calls that were made for them.
+    fn run(
+        program: &Program,
+        facts: &Facts,
+        wanted: &[RelationId],
+    ) -> (Facts, BTreeSet<(FunctorId, Vec<Value>)>) {
+        let calls = RefCell::new(BTreeSet::new());
+        let function = |functor, args: &[Value]| {
+            calls.borrow_mut().insert((functor, args.to_vec()));
+            vec![args[1].clone()]
+        };
+        let evaluator = Evaluator::new(program).with_functors(&function);
+        (evaluator.compute(facts, wanted.iter().copied()).unwrap(), calls.take())
+    }
+
+    #[test]
+    fn the_survey_finds_all_losses_and_calls_functions_only_behind_the_old_guards() {
+        let written = from_text("test.dl", RULES).unwrap();
+        let [a, b, c, q, ref accepted @ ..] = Vec::from_iter(written.relations.ids())[..] else {
+            unreachable!()
+        };
+        let mut surveying = written.clone();
+        surveying.rules.iter_mut().for_each(|rule| flatten(rule, &written));
+        let Upkeep { surveys, suspects, .. } = upkeep(&mut surveying, [q]);
+        surveying.rules.retain(|rule| rule.head.relation != q);
+
+        let mut rng = fastrand::Rng::with_seed(0);
+        let number = |value| Value::int(written.word.number(), value);
+        let mut rows = || {
+            Rows::from_iter((0..4).map(|_| vec![number(rng.i128(0..4)), number(rng.i128(0..4))]))
+        };
+        for _ in 0..200 {
+            let [old, new] = [(); 2].map(|()| Facts::from([a, b, c].map(|input| (input, rows()))));
+            let before = run(&written, &old, accepted).0;
+            let mut mixed = Facts::from([a, b, c].map(|it| (it, &old[&it] | &new[&it])));
+            mixed.insert(q, before[&q].clone());
+            for (id, relation) in surveying.relations.iter() {
+                let Some(Change { relation, direction }) = relation.change else { continue };
+                let other = if direction == Direction::Inserted { &old } else { &new };
+                mixed.insert(id, &mixed[&relation] - &other[&relation]);
+            }
+            let (found, calls) = run(&surveying, &mixed, &surveys[&q]);
+            for (functor, args) in calls {
+                assert!(before[&accepted[functor.index()]].contains(&args), "{old:?} {new:?}");
+            }
+            let lost = &before[&q] - &run(&written, &new, &[q]).0[&q];
+            assert!(lost.is_subset(&found[&suspects[&q]]), "{old:?} {new:?}");
+            assert!(found[&suspects[&q]].is_subset(&before[&q]));
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::logic::{
 
 /// A relation that is computed on demand.
 pub(super) struct Definition {
-    /// Its rules, normalized, and in a form that does not depend on how their bodies were ordered.
+    /// Its rules, normalized. The written order of a body is kept only where it guards a call.
     pub rules: Vec<Rule>,
     pub component: Component,
     /// The user's relation that it is, or that it helps to compute.
@@ -104,7 +104,7 @@ impl Definitions {
             rules.iter().partition(|rule| rule.is_fact());
         let mut rules = Vec::from_iter(self.stored_part(relation, &facts));
         for mut rule in proper.into_iter().cloned() {
-            sort_by_names(&mut rule);
+            sort_by_names(&mut rule, &self.program);
             normalize(&mut rule, &self.program);
             // A rule that no call can make safe is left as it is, to be reported.
             if unbound_variable(&rule, &rule.head.variables()).is_some() {

@@ -61,6 +61,7 @@ pub(super) fn factor(
 /// The part that each rule of each stage plays. Adds the stages that it finds to `stages`.
 fn classify(definitions: &Definitions, stages: &mut Vec<Stage>) -> Option<Vec<Part>> {
     let level = |relation| definitions.get(relation).map(|found| found.component.level);
+    let is_guarded = |literal| definitions.program.is_guarded(literal);
     let mut parts = Vec::new();
     for stage in 0..=STAGES {
         let Some(Stage { relation, mode }) = stages.get(stage).cloned() else { return Some(parts) };
@@ -71,7 +72,8 @@ fn classify(definitions: &Definitions, stages: &mut Vec<Stage>) -> Option<Vec<Pa
             let role = match recursive[..] {
                 [] => Role::Exit,
                 [(place, atom)] if extends(rule, &mode, atom) => Role::Extend { place },
-                [(place, atom)] => {
+                // A step loses its recursive atom, which therefore must guard no call.
+                [(place, atom)] if !rule.body[place..].iter().any(is_guarded) => {
                     let callee =
                         Stage { relation: atom.relation, mode: tail_mode(rule, &mode, place)? };
                     let next =

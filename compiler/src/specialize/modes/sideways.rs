@@ -39,13 +39,16 @@ enum Rank {
     /// A generator, or a negation or aggregate that poses goals.
     Costly,
     /// It needs values from its caller, and has them. It waits for the tests that may guard it.
-    Guarded,
+    Needy,
     Scan {
         constants: Reverse<usize>,
         is_derived: bool,
     },
-    /// As `Guarded`, but recursive: it waits for all that might make the recursion end.
-    GuardedRecursion,
+    /// As `Needy`, but recursive: it waits for all that might make the recursion end.
+    NeedyRecursion,
+    /// It calls a user's function, and a literal before it has not run. That must be one which
+    /// needs its result, if it comes to this.
+    Unguarded,
     /// It lacks values that it needs.
     Unsafe,
 }
@@ -92,6 +95,7 @@ impl<'a> Passing<'a> {
         let ready = (0..waiting.len()).filter(|&place| self.flow.is_ready(&waiting[place]));
         ready.min_by_key(|&place| match &waiting[place] {
             literal if !callable.allows(literal, &self.flow, definitions) => Rank::Unsafe,
+            literal if place > 0 && definitions.program.is_guarded(literal) => Rank::Unguarded,
             Literal::Atom(atom) => self.rank(atom, definitions.get(atom.relation)),
             Literal::Generate(result, _) if !self.flow.bound().contains(result) => Rank::Costly,
             literal if literal.atoms().iter().any(|a| definitions.get(a.relation).is_some()) => {
@@ -109,9 +113,9 @@ impl<'a> Passing<'a> {
             Some(callee) if callee.sole_mode.is_some() => Rank::Search,
             Some(_) if self.repeats_goal(atom) => Rank::SameGoal,
             Some(callee) if !callee.component.stands_alone && self.recurs_to(callee) => {
-                Rank::GuardedRecursion
+                Rank::NeedyRecursion
             }
-            Some(callee) if !callee.component.stands_alone => Rank::Guarded,
+            Some(callee) if !callee.component.stands_alone => Rank::Needy,
             None if known.len() == atom.args.len() => Rank::Test,
             _ if known.len() == constants => {
                 Rank::Scan { constants: Reverse(constants), is_derived }
