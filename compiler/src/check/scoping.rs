@@ -30,30 +30,14 @@ struct Scoping<'a> {
     span: Span,
 }
 
-/// What a body binds, without the help of witnesses.
-struct Bindings {
-    all: Variables,
-    /// For the position of each aggregate, what is bound without its result.
-    without: HashMap<usize, Variables>,
-}
-
-impl Bindings {
-    fn of(body: &[Goal], outer: &Variables) -> Self {
-        let plain = plain_literals(body);
-        let bound_without = |left_out| bound_variables(&plain, &supplied(body, outer, left_out));
-        let positions = (0..body.len()).filter(|&index| matches!(body[index], Goal::Aggregate(_)));
-        let without = positions.map(|index| (index, bound_without(Some(index)))).collect();
-        Self { all: bound_without(None), without }
-    }
-}
-
-/// What is known of the variables around an aggregate.
-struct Surroundings<'a> {
-    visible: &'a Variables,
-    /// Those bound without the aggregate's result.
-    bound_before: &'a Variables,
+/// What is known of the variables around an aggregate, or a disjunction that has one.
+struct Surroundings {
+    /// Those that the rest of the body, or a body around it, uses.
+    visible: Variables,
+    /// Those bound without the goal itself. Here and below, witnesses do not count.
+    bound_before: Variables,
     /// Those bound with it.
-    bound_after: &'a Variables,
+    bound_after: Variables,
 }
 
 impl Scoping<'_> {
@@ -70,19 +54,17 @@ impl Scoping<'_> {
         let mut visible = outer | head;
         self.add_owned(body, false, &mut visible);
         self.lift_witnessing(body, &mut visible, outer);
-        let bindings = Bindings::of(body, outer);
-        for (position, mut goal) in std::mem::take(body).into_iter().enumerate() {
+        let surroundings = self.surroundings(body, &(outer | head), outer);
+        for (mut goal, around) in std::mem::take(body).into_iter().zip(surroundings) {
             // These are settled already, as a part of the aggregate that they are copied from.
             let mut witnessing = Vec::new();
-            if let Goal::Aggregate(aggregate) = &mut goal {
-                let around = Surroundings {
-                    visible: &visible,
-                    bound_before: &bindings.without[&position],
-                    bound_after: &bindings.all,
-                };
-                witnessing = self.aggregate(aggregate, &around)?;
+            match (&mut goal, around) {
+                (Goal::Aggregate(aggregate), Some(around)) => {
+                    witnessing = self.aggregate(aggregate, &around)?;
+                }
+                (Goal::Or(_), Some(around)) => self.alternatives(&mut goal, &around)?,
+                _ => self.nested(&mut goal, &visible)?,
             }
-            self.nested(&mut goal, &visible)?;
             body.push(goal);
             body.extend(witnessing);
         }
@@ -93,6 +75,46 @@ impl Scoping<'_> {
             Some(&var) => Err(unanchored(&self.variables[var])),
             None => Ok(()),
         }
+    }
+
+    /// The surroundings of each goal of `body` that may have witnesses. `used` are the variables
+    /// that are used outside `body`, and `outer` those of them that are bound there.
+    fn surroundings(
+        &self,
+        body: &[Goal],
+        used: &Variables,
+        outer: &Variables,
+    ) -> Vec<Option<Surroundings>> {
+        let plain = plain_literals(body);
+        let bound_without = |left_out| bound_variables(&plain, &supplied(body, outer, left_out));
+        let bound_after = bound_without(None);
+        let around = |position: usize| {
+            let mut visible = used.clone();
+            self.add_owned(&body[..position], false, &mut visible);
+            self.add_owned(&body[position + 1..], false, &mut visible);
+            Surroundings {
+                visible,
+                bound_before: bound_without(Some(position)),
+                bound_after: bound_after.clone(),
+            }
+        };
+        body.iter()
+            .enumerate()
+            .map(|(position, goal)| aggregates(goal).then(|| around(position)))
+            .collect()
+    }
+
+    /// Settles each alternative of a `disjunction` as if it stood in the body around it.
+    fn alternatives(
+        &mut self,
+        disjunction: &mut Goal,
+        around: &Surroundings,
+    ) -> Result<(), Diagnostic> {
+        let mut bindable = Variables::new();
+        add_bindable(disjunction, &mut bindable);
+        let outer = &(&(&around.bound_after - &bindable) | &around.bound_before) & &around.visible;
+        let Goal::Or(bodies) = disjunction else { return Ok(()) };
+        bodies.iter_mut().try_for_each(|body| self.body(body, &around.visible, &outer))
     }
 
     /// Adds the variables that belong to `body` or to one around it. Negation hides none that are
@@ -179,11 +201,11 @@ impl Scoping<'_> {
     ) -> Result<Vec<Goal>, Diagnostic> {
         let inside = aggregate.inner_variables();
         let in_value: Variables = aggregate.value.iter().flat_map(Expr::variables).collect();
-        let injected = &(&inside & around.bound_before) - &in_value;
-        let bound_inside = ranging(&aggregate.body, &injected, around.bound_after);
+        let injected = &(&inside & &around.bound_before) - &in_value;
+        let bound_inside = ranging(&aggregate.body, &injected, &around.bound_after);
 
         let (mut shared, mut witnesses) = (Variables::new(), Vec::new());
-        for &var in inside.intersection(around.visible) {
+        for &var in inside.intersection(&around.visible) {
             let ranges_inside = bound_inside.contains(&var);
             if around.bound_after.contains(&var) {
                 let shadows = ranges_inside && in_value.contains(&var);
@@ -250,6 +272,14 @@ fn ranging(body: &[Goal], given: &Variables, known: &Variables) -> Variables {
         }
     }
     bound_variables(&literals(body), &given)
+}
+
+/// Whether `goal` is an aggregate, or a disjunction with one in an alternative.
+fn aggregates(goal: &Goal) -> bool {
+    match goal {
+        Goal::Or(bodies) => bodies.iter().flatten().any(aggregates),
+        _ => matches!(goal, Goal::Aggregate(_)),
+    }
 }
 
 /// The literals of `body` that nest no other.

@@ -72,6 +72,10 @@ fn a_witness_obeys_the_whole_body_of_its_aggregate() {
     assert_rule("out(x, k) :- k = min m : { m = max y : e(x, y), x > 1 }.", "2,3");
     let many = String::from_iter((5..35).map(|it| format!(", (x < {it}; x > {it})")));
     assert_rule(&format!("out(x, m) :- m = max y : e(x, y){many}."), "1,3 2,3");
+    assert_rule(
+        &format!("out(x, m) :- (m = max y : e(x, y); e(x, m), m = 0){many}."),
+        "1,3 2,3 4,0",
+    );
 }
 
 #[test]
