@@ -5,7 +5,8 @@ use crate::diagnostic::Diagnostic;
 use crate::ground::ground;
 use crate::ir::{Program, Specialized};
 use crate::logic::{
-    linearize_closures, mark_unused_inputs, order_all_guards, split_long_bodies, tabulate_constants,
+    inline_relations, linearize_closures, mark_unused_inputs, order_all_guards, split_long_bodies,
+    tabulate_constants,
 };
 use crate::plan::{self, Plan};
 use crate::prove::check_claims;
@@ -51,5 +52,5 @@ pub fn prune_and_specialize(
 
 /// Plans a checked `program`.
 pub fn plan(program: Program, product: Product) -> Result<Plan, Vec<Diagnostic>> {
-    specialize(program, product).map(plan::plan)
+    specialize(program, product).map(inline_relations).map(plan::plan)
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::unbound_variable;
 use crate::ids::IdVec;
-use crate::ir::{Program, RelationId, Rule, Term, reachable};
+use crate::ir::{Operator, Program, RelationId, Rule, Stratum, Term, reachable};
 
 /// `roots` and every relation that they read, directly or not.
 pub fn cone(
@@ -35,4 +35,17 @@ pub fn depends_on_order(rule: &Rule) -> bool {
         found |= matches!(term, Term::Apply { operator, .. } if operator.depends_on_order());
     });
     found
+}
+
+/// Whether the tuples of `stratum` can depend on the round in which it derives something. `rules` are
+/// those [of each relation](rules_by_head).
+pub fn minds_rounds(
+    stratum: &Stratum,
+    rules: &IdVec<RelationId, Vec<&Rule>>,
+    program: &Program,
+) -> bool {
+    let minds = |&member: &RelationId| {
+        !program.is_plain(member) || rules[member].iter().any(|it| it.applies(Operator::Iteration))
+    };
+    stratum.recursive && stratum.relations.iter().any(minds)
 }

@@ -8,6 +8,7 @@ mod equivalence;
 mod flow;
 mod ground;
 mod guards;
+mod inline;
 mod inputs;
 mod isolate;
 mod linearize;
@@ -24,7 +25,7 @@ mod unify;
 mod value;
 
 pub use canonical::{Canonical, canonical, sort_by_names};
-pub use dependencies::{cone, depends_on_order, needy_relations, rules_by_head};
+pub use dependencies::{cone, depends_on_order, minds_rounds, needy_relations, rules_by_head};
 pub use edit::{
     as_atom, copy_rule, distinct_variables, edit_atoms, edit_bodies, edit_body_atoms, equal,
     fresh_variables, nested_mut, occurrences, substitute, terms_mut,
@@ -33,6 +34,7 @@ pub use equivalence::equivalence_closure;
 pub use flow::{Flow, unbound_variable};
 pub use ground::{Ground, ground_value};
 pub use guards::{has_guards, order_all_guards, order_guards};
+pub use inline::inline_relations;
 pub use inputs::{feeder, set_input_apart};
 pub use isolate::isolate;
 pub use linearize::{composition, linearize_closures};

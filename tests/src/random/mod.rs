@@ -16,7 +16,7 @@ use backfix_compiler::__private::logic::Value;
 use backfix_compiler::__private::reference::{Error, Evaluator, Facts, Row, Rows};
 use fastrand::Rng;
 
-use program::Draft;
+use program::{Draft, Views};
 
 /// The steps that the reference evaluator may take on one sample.
 const BUDGET: u64 = 60_000;
@@ -35,7 +35,7 @@ pub enum Size {
 /// A program that ends, and what it must give.
 #[derive(Debug)]
 pub struct Sample {
-    /// The text. Every derived relation is an output.
+    /// The text. Every derived relation is an output, but for [views](Self::with_views).
     pub source: String,
     /// `source`, checked.
     pub program: Program,
@@ -62,9 +62,19 @@ impl Sample {
     /// The sample for `seed`. Each name in it starts with `prefix`, so samples with different
     /// prefixes can be joined into one program. The prefix changes nothing else.
     pub fn new(seed: u64, prefix: &str, size: Size) -> Self {
+        Self::draw(seed, |rng| Draft::new(rng, prefix, size, Views::None))
+    }
+
+    /// As [`new`](Self::new), with *views* too: copies, products and `inline` relations that are not
+    /// outputs, and so need not be stored.
+    pub fn with_views(seed: u64, prefix: &str, size: Size) -> Self {
+        Self::draw(seed, |rng| Draft::new(rng, prefix, size, Views::Some))
+    }
+
+    fn draw(seed: u64, write: impl Fn(Rng) -> Draft) -> Self {
         let mut rng = Rng::with_seed(seed);
         loop {
-            if let Some(sample) = Self::attempt(&mut rng, prefix, size) {
+            if let Some(sample) = Self::attempt(write(rng.fork()), &mut rng) {
                 return sample;
             }
         }
@@ -76,8 +86,7 @@ impl Sample {
     }
 
     /// `None` if the program drawn is too slow to evaluate, or derives too little.
-    fn attempt(rng: &mut Rng, prefix: &str, size: Size) -> Option<Self> {
-        let Draft { declarations, rules, facts } = Draft::new(rng.fork(), prefix, size);
+    fn attempt(Draft { declarations, rules, facts }: Draft, rng: &mut Rng) -> Option<Self> {
         let source = format!("{declarations}{rules}");
         let program = checked(&source);
         let relations = &program.relations;

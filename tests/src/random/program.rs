@@ -17,6 +17,13 @@ pub(super) struct Draft {
     pub(super) facts: String,
 }
 
+/// Whether a program has [views](super::Sample::with_views).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Views {
+    None,
+    Some,
+}
+
 struct Writer {
     pools: Pools,
     draft: Draft,
@@ -26,7 +33,7 @@ struct Writer {
 }
 
 impl Draft {
-    pub(super) fn new(rng: Rng, prefix: &str, size: Size) -> Self {
+    pub(super) fn new(rng: Rng, prefix: &str, size: Size, views: Views) -> Self {
         let pools = Pools::new(rng, prefix, size);
         let draft = Self { declarations: pools.type_declarations(), ..Self::default() };
         let mut writer = Writer { pools, draft, earlier: Vec::new(), declared: 0 };
@@ -36,7 +43,12 @@ impl Draft {
             let columns = writer.columns();
             writer.stored(columns);
         }
-        (0..writer.pools.rng.u8(2..=most)).for_each(|_| writer.stratum());
+        for _ in 0..writer.pools.rng.u8(2..=most) {
+            if views == Views::Some {
+                (0..writer.pools.rng.u8(1..=2)).for_each(|_| writer.view());
+            }
+            writer.stratum();
+        }
         (0..most - 1).for_each(|number| writer.query(number));
         writer.draft
     }
@@ -140,6 +152,37 @@ impl Writer {
             }
         };
         self.earlier.extend(members);
+    }
+
+    fn view(&mut self) {
+        let source = self.pools.pick(&self.earlier);
+        let is_copy = self.pools.chance(20);
+        let columns = if is_copy { source.columns.clone() } else { self.columns() };
+        let qualifier = if self.pools.chance(60) { " inline" } else { "" };
+        let view = self.declare("v", columns, qualifier);
+        if is_copy {
+            let args = Vec::from_iter((0..view.columns.len()).map(|place| format!("x{place}")));
+            self.draft.rules += &format!("{} :- {}.\n", view.atom(&args), source.atom(&args));
+        } else {
+            for _ in 0..self.pools.pick(&[1, 1, 2, 3]) {
+                if self.pools.chance(50) {
+                    self.product(&view)
+                } else {
+                    self.rule(&view, Vec::new())
+                }
+            }
+        }
+        self.earlier.push(view);
+    }
+
+    fn product(&mut self, head: &Relation) {
+        let mut body = Body::new(&mut self.pools, &self.earlier, false);
+        for _ in 0..2 {
+            let factor = body.earlier_relation();
+            let atom = body.atom(&factor, &[]);
+            body.literals.push(atom);
+        }
+        self.draft.rules += &body.rule(head);
     }
 
     fn recursive_stratum(&mut self) -> Vec<Relation> {

@@ -24,7 +24,10 @@ pub struct Batch {
 
 /// The samples of each of `count` batches of `len`.
 pub fn batches(count: u64, len: u64, size: Size) -> impl Iterator<Item = Vec<Sample>> {
-    let sample = move |seed| Sample::new(seed, &format!("s{seed}_"), size);
+    let sample = move |seed: u64| {
+        let draw = if seed % 3 == 2 { Sample::with_views } else { Sample::new };
+        draw(seed, &format!("s{seed}_"), size)
+    };
     seeds(count).map(move |batch| (batch * len..(batch + 1) * len).map(sample).collect())
 }
 

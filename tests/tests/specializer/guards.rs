@@ -11,7 +11,9 @@ use backfix_compiler::__private::ids::Id;
 use backfix_compiler::__private::ir::{
     Atom, FunctorId, Literal, Program, Relation, RelationId, Rule, Specialized, Term,
 };
-use backfix_compiler::__private::logic::{Flow, Value, normalize, order_all_guards};
+use backfix_compiler::__private::logic::{
+    Flow, Value, inline_relations, normalize, order_all_guards,
+};
 use backfix_compiler::__private::pipeline::{self, Product};
 use backfix_compiler::__private::print;
 use backfix_compiler::__private::reference::{Evaluator, Facts, Row, Rows};
@@ -229,6 +231,21 @@ fn random_programs_call_functions_only_behind_their_guards() {
             );
         }
     }
+}
+
+#[test]
+fn unfolded_relations_call_functions_only_behind_their_guards() {
+    let mut unfolded = 0;
+    for seed in seeds(40) {
+        let mut writer = Writer { rng: Rng::with_seed(seed), functors: 0, variables: 0 };
+        let mut written = checked(&(writer.program() + ".output d3"));
+        written.relations.ids().for_each(|id| written.relations[id].inline = writer.rng.bool());
+        let stored = pipeline::specialize(written.clone(), Product::Library).unwrap();
+        let specialized = inline_relations(stored.clone());
+        unfolded += usize::from(specialized.program.rules != stored.program.rules);
+        assert_guarded(&written, &specialized, &mut writer.rng);
+    }
+    assert!(unfolded > 0);
 }
 
 /// Checks `rules`, which must call only what the left-to-right rules `ordered` do.

@@ -2,6 +2,7 @@
 
 mod demand;
 mod guards;
+mod inlining;
 mod interpreted;
 mod limits;
 mod long_rules;

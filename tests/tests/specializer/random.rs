@@ -13,9 +13,9 @@ use fastrand::Rng;
 use super::checked;
 
 /// Far more steps than any sample takes in full, so that only a query without end runs out.
-const BUDGET: u64 = 30_000_000;
+pub(super) const BUDGET: u64 = 30_000_000;
 
-fn assert_answers(sample: &Sample, specialized: &Specialized, seed: u64) {
+pub(super) fn assert_answers(sample: &Sample, specialized: &Specialized, seed: u64) {
     let text = || print::program(&standalone(specialized, None));
     assert!(
         is_safe_and_stratified(&specialized.program),

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use std::mem;
 
 use super::{Flow, Names, as_atom, nested_mut, normalize, rules_by_head, simplify};
-use super::{needy_relations, sort_by_names};
+use super::{minds_rounds, needy_relations, sort_by_names};
 use crate::diagnostic::Diagnostic;
 use crate::ids::IdVec;
 use crate::ir::{
@@ -45,6 +45,11 @@ impl Length {
     fn is_passed_within(self, body: &[Literal]) -> bool {
         self.is_passed_by(body) || body.iter().any(|it| self.is_passed_within(it.nested()))
     }
+}
+
+/// Whether `body`, or one nested in it, has so many atoms or literals that it should be cut.
+pub(super) fn is_long(body: &[Literal]) -> bool {
+    WHOLE.is_passed_within(body)
 }
 
 /// Replaces the start of each long body by a new relation, again and again until it is short.
@@ -90,10 +95,7 @@ fn traits(program: &Program) -> IdVec<RelationId, Traits> {
     let mut traits = program.relations.map(|_| Traits::default());
     for (place, stratum) in strata(program).iter().enumerate() {
         let members = || stratum.relations.iter().copied();
-        let own = || members().flat_map(|member| &rules[member]);
-        let minds_rounds = stratum.recursive
-            && (members().any(|member| !program.is_plain(member))
-                || own().any(|rule| rule.applies(Operator::Iteration)));
+        let minds_rounds = minds_rounds(stratum, &rules, program);
         let needs_caller = needy.contains(&stratum.relations[0]);
         members().for_each(|it| traits[it] = Traits { stratum: place, minds_rounds, needs_caller });
     }

@@ -1,0 +1,80 @@
+//! What it takes to find some tuples of a rule from its body, rather than in a table.
+
+use std::collections::BTreeSet;
+
+use crate::ir::{Comparison, Literal, Rule, Term, VarId, outer_variables};
+use crate::logic::{Flow, as_atom, is_pattern};
+
+/// What a reader does with one column of an atom.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    /// It has the value from elsewhere.
+    Given,
+    /// It takes the value from the atom.
+    Wanted,
+    /// It does not use the value.
+    Ignored,
+}
+
+/// How a reader gets at the tuples of a rule that is unfolded in it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Access {
+    /// It finds only the part that it asks for.
+    Part,
+    /// It goes through all of them.
+    Whole,
+    /// It has to try tuples against a value, which a table could have looked up.
+    Search,
+}
+
+/// Whether no atom of `rule` leads, by joins, to all the values of the head.
+pub(super) fn is_product(rule: &Rule) -> bool {
+    let head = rule.head.variables();
+    let mut atoms = rule.body.iter().filter_map(as_atom);
+    atoms.clone().count() > 1 && atoms.all(|atom| !head.is_subset(&joined(rule, atom.variables())))
+}
+
+/// How a reader that uses the head's columns in these `modes` gets at the tuples of `rule`.
+pub(super) fn access(rule: &Rule, modes: &[Mode]) -> Access {
+    let columns = |wanted: Mode| {
+        let args = rule.head.args.iter().zip(modes);
+        args.filter(move |(arg, mode)| **mode == wanted && !arg.variables().is_empty())
+            .map(|(arg, _)| arg)
+    };
+    let keys = columns(Mode::Given).filter(|arg| is_pattern(arg)).flat_map(Term::variables);
+    let known = joined(rule, keys.collect());
+    let is_open = |term: &Term| !term.variables().is_subset(&known);
+    let scope = outer_variables(&rule.body);
+    let filters_a_scan = |literal: &Literal| {
+        let only_defines = match literal {
+            Literal::Compare(Comparison::Equal, left, right) => is_open(left) && is_open(right),
+            _ => literal.result().is_some_and(|result| !known.contains(&result)),
+        };
+        let shared = &literal.variables() & &scope;
+        !only_defines && !shared.is_subset(&known) && !shared.is_disjoint(&known)
+    };
+    if columns(Mode::Given).any(is_open) || rule.body.iter().any(filters_a_scan) {
+        Access::Search
+    } else if columns(Mode::Given).chain(columns(Mode::Ignored)).next().is_some() {
+        Access::Part
+    } else {
+        Access::Whole
+    }
+}
+
+/// `start`, and the variables of `rule` that lookups and computations lead to from there.
+fn joined(rule: &Rule, start: BTreeSet<VarId>) -> BTreeSet<VarId> {
+    let mut flow = Flow::new(rule, start);
+    let mut waiting = Vec::from_iter(&rule.body);
+    let follows = |literal: &Literal, flow: &Flow| match literal {
+        // Only a whole column is a key, and not a field of a record.
+        Literal::Atom(atom) => {
+            atom.args.iter().any(|arg| flow.knows(arg) && !arg.variables().is_empty())
+        }
+        _ => flow.is_ready(literal),
+    };
+    while let Some(next) = waiting.iter().position(|literal| follows(literal, &flow)) {
+        flow.pass(waiting.swap_remove(next));
+    }
+    flow.bound().clone()
+}
