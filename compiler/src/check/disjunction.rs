@@ -118,14 +118,28 @@ pub(super) fn enclose_binders(body: &mut Vec<Goal>, own: &Variables) {
         return;
     }
     let given = &body.iter().flat_map(Goal::variables).collect() - own;
-    let chosen = &bound_every_way(body, &given) - &bound_variables(&literals(body), &given);
-    let uses_chosen = |goal: &Goal| match goal {
-        Goal::Declare(var) => chosen.contains(var),
-        _ => !goal.variables().is_disjoint(&chosen),
-    };
-    if let Some(last) = body.iter().rposition(uses_chosen) {
-        let enclosed = Vec::from_iter(body.extract_if(.., |goal| uses_chosen(goal)));
+    let mut chosen = &bound_every_way(body, &given) - &bound_variables(&literals(body), &given);
+    // What the goals that stay cannot bind must follow those that go.
+    loop {
+        let (going, staying): (Vec<_>, Vec<_>) = body.iter().partition(|goal| uses(goal, &chosen));
+        let staying = Vec::from_iter(staying.into_iter().filter_map(Goal::literal));
+        let used: Variables = going.into_iter().flat_map(Goal::variables).collect();
+        let unbound = &used - &bound_variables(&staying, &given);
+        if unbound.is_subset(&chosen) {
+            break;
+        }
+        chosen.extend(unbound);
+    }
+    if let Some(last) = body.iter().rposition(|goal| uses(goal, &chosen)) {
+        let enclosed = Vec::from_iter(body.extract_if(.., |goal| uses(goal, &chosen)));
         body.insert(last + 1 - enclosed.len(), Goal::Not(vec![Goal::Not(enclosed)]));
+    }
+}
+
+fn uses(goal: &Goal, variables: &Variables) -> bool {
+    match goal {
+        Goal::Declare(var) => variables.contains(var),
+        _ => !goal.variables().is_disjoint(variables),
     }
 }
 

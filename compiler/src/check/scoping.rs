@@ -162,6 +162,10 @@ impl Scoping<'_> {
             };
             let mut own = around.value.iter().flat_map(Expr::variables).collect();
             add_standing(&around.body, &mut own);
+            if around.selects() {
+                // It can pass on, as its own witness, one that it only tests.
+                own.extend(tested(&around.body));
+            }
             for inner in &mut around.body {
                 let Goal::Aggregate(aggregate) = inner else { continue };
                 let used = &aggregate.inner_variables() - &bound;
@@ -261,8 +265,7 @@ impl Scoping<'_> {
 /// that are `known` outside are no witnesses.
 fn ranging(body: &[Goal], given: &Variables, known: &Variables) -> Variables {
     let bound = bound_variables(&plain_literals(body), &supplied(body, given, None));
-    let others = body.iter().filter(|goal| !matches!(goal, Goal::Aggregate(_)));
-    let waiting = &(&others.flat_map(Goal::variables).collect() - &bound) - known;
+    let waiting = &(&tested(body) - &bound) - known;
     let mut given = given.clone();
     for goal in body.iter().filter(|_| !waiting.is_empty()) {
         if let Goal::Aggregate(aggregate) = goal
@@ -272,6 +275,12 @@ fn ranging(body: &[Goal], given: &Variables, known: &Variables) -> Variables {
         }
     }
     bound_variables(&literals(body), &given)
+}
+
+/// The variables that `body` uses outside its own aggregates.
+fn tested(body: &[Goal]) -> Variables {
+    let others = body.iter().filter(|goal| !matches!(goal, Goal::Aggregate(_)));
+    others.flat_map(Goal::variables).collect()
 }
 
 /// Whether `goal` is an aggregate, or a disjunction with one in an alternative.

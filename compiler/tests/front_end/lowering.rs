@@ -70,6 +70,7 @@ fn a_witness_obeys_the_whole_body_of_its_aggregate() {
     assert_rule("out(x, m) :- m = max y : { e(x, y), !n(y), !e(x, 2) }.", "2,3");
     assert_rule("out(x, m) :- m = min y : { e(x, y), (y = 2; y = 3) }.", "1,2");
     assert_rule("out(x, k) :- k = min m : { m = max y : e(x, y), x > 1 }.", "2,3");
+    assert_rule("out(x, k) :- k = min y : { _ = max y : e(x, y), y > 0, !e(x, 2) }.", "2,3");
     let many = String::from_iter((5..35).map(|it| format!(", (x < {it}; x > {it})")));
     assert_rule(&format!("out(x, m) :- m = max y : e(x, y){many}."), "1,3 2,3");
     assert_rule(
@@ -91,6 +92,8 @@ fn an_aggregate_does_not_range_over_the_variables_of_a_test() {
     assert_rule("out(c) :- c = count : { n(x), !!e(x, _) }.", "2");
     assert_rule("out(c) :- c = count : { n(x), !forall y: (e(x, y) -> y = 0) }.", "2");
     assert_rule("out(c) :- c = count : { n(x), exists y: (e(x, y); e(y, x)) }.", "3");
+    let degree = "exists y, d: ((e(x, y); e(y, x)), d = count : e(y, _), d > 1)";
+    assert_rule(&format!("out(c) :- c = count : {{ n(x), {degree} }}."), "1");
     assert_rule("out(c) :- c = count : { exists x, y: e(x, y) }.", "1");
 }
 

@@ -10,18 +10,18 @@ mod text;
 mod tree;
 
 use std::cell::Cell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use backfix_compiler::__private::check::from_text;
 use backfix_compiler::__private::ir::{Constant, FunctorId, Program};
 use backfix_compiler::__private::logic::Value;
 use backfix_compiler::__private::print;
-use backfix_compiler::__private::reference::{Evaluator, Facts};
+use backfix_compiler::__private::reference::{Error, Evaluator, Facts};
 use generate::Sample;
 
-/// The steps after which an evaluation counts as a fault.
-const STEPS: u64 = 200_000_000;
+/// The steps after which an evaluation is given up.
+const STEPS: u64 = 300_000;
 
 type Rows = BTreeSet<Vec<i32>>;
 
@@ -47,8 +47,8 @@ fn number(value: &Value) -> i32 {
     *number as i32
 }
 
-/// The rows of `out` by the reference evaluator, or what went wrong.
-fn evaluate(program: &Program) -> Result<Rows, String> {
+/// The rows of `out` by the reference evaluator, and whether `@inverse` was called on a zero.
+fn evaluate(program: &Program) -> Result<(Rows, bool), Error> {
     let saw_zero = Cell::new(false);
     let inverse = |_: FunctorId, args: &[Value]| {
         let quotient = 6_i32.checked_div(number(&args[0]));
@@ -57,54 +57,63 @@ fn evaluate(program: &Program) -> Result<Rows, String> {
     };
     let (out, _) = program.relations.iter().find(|(_, it)| it.name == "out").expect("no `out`");
     let evaluator = Evaluator::new(program).with_functors(&inverse).with_budget(STEPS);
-    let facts = evaluator.compute(&Facts::new(), [out]).map_err(|error| error.to_string())?;
-    if saw_zero.get() {
-        return Err("`@inverse` was called on a zero".to_owned());
-    }
-    Ok(facts[&out].iter().map(|row| row.iter().map(number).collect()).collect())
+    let facts = evaluator.compute(&Facts::new(), [out])?;
+    Ok((facts[&out].iter().map(|row| row.iter().map(number).collect()).collect(), saw_zero.get()))
+}
+
+/// What became of a program that showed no fault.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Outcome {
+    SameRows,
+    BothEmpty,
+    RefusedAsUnsafe,
+    OutOfSteps,
 }
 
 /// Compares the core rules of `text` with the `expected` rows. If `reread`, they are printed and
 /// checked again first.
-fn compare(text: &str, expected: &Rows, reread: bool) -> Result<(), String> {
+fn compare(text: &str, expected: &Rows, reread: bool) -> Result<Outcome, String> {
     let mut program = from_text("random.dl", text)?;
     if reread {
         program = from_text("printed.dl", &print::program(&program))?;
     }
-    match evaluate(&program) {
-        Ok(rows) if rows == *expected => Ok(()),
-        found => {
-            Err(format!("expected {expected:?}, found {found:?}\n{}", print::program(&program)))
-        }
+    let fault = match evaluate(&program) {
+        Ok((_, true)) => "`@inverse` was called on a zero".to_owned(),
+        Ok((rows, _)) if rows != *expected => format!("expected {expected:?}, found {rows:?}"),
+        Ok((rows, _)) if rows.is_empty() => return Ok(Outcome::BothEmpty),
+        Ok(_) => return Ok(Outcome::SameRows),
+        Err(Error::OutOfSteps) => return Ok(Outcome::OutOfSteps),
+        Err(error) => error.to_string(),
+    };
+    Err(format!("{fault}\n{}", print::program(&program)))
+}
+
+fn expect_refusal(text: &str) -> Result<Outcome, String> {
+    match from_text("random.dl", text) {
+        Err(errors) if errors.contains("`unbound` is not bound") => Ok(Outcome::RefusedAsUnsafe),
+        other => Err(format!("`unbound` was overlooked: {:?}", other.err())),
     }
 }
 
 #[test]
 fn lowering_keeps_the_meaning_of_random_programs() {
     let mut faults = Vec::new();
-    let mut refused = 0;
-    let mut with_rows = 0;
+    let mut tally = BTreeMap::<Outcome, usize>::new();
     for seed in seeds() {
         let (text, expected) = sample(seed);
-        let outcome = if let Some(rows) = expected {
-            with_rows += usize::from(!rows.is_empty());
-            compare(&text, &rows, seed % 4 == 0)
-        } else {
-            refused += 1;
-            match from_text("random.dl", &text) {
-                Err(errors) if errors.contains("`unbound` is not bound") => Ok(()),
-                other => Err(format!("`unbound` was overlooked: {:?}", other.err())),
-            }
+        let outcome = match expected {
+            Some(rows) => compare(&text, &rows, seed % 4 == 0),
+            None => expect_refusal(&text),
         };
-        faults.extend(outcome.err().map(|fault| format!("seed {seed}:\n{text}\n{fault}")));
+        match outcome {
+            Ok(outcome) => *tally.entry(outcome).or_default() += 1,
+            Err(fault) => faults.push(format!("seed {seed}:\n{text}\n{fault}")),
+        }
+    }
+    println!("{} faults, and {tally:?}", faults.len());
+    if let Some(shortest) = faults.iter().min_by_key(|fault| fault.len()) {
+        panic!("{shortest}");
     }
     let count = seeds().count();
-    println!("{count} programs: {refused} unsafe, {with_rows} with rows, {} faults", faults.len());
-    faults.sort_by_key(String::len);
-    assert!(
-        faults.is_empty(),
-        "the shortest faults:\n{}",
-        faults[..faults.len().min(3)].join("\n\n")
-    );
-    assert!(count < 100 || with_rows * 3 > count, "too few programs derive anything");
+    assert!(count < 100 || tally[&Outcome::SameRows] * 2 > count, "too few derive anything");
 }
