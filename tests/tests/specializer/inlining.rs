@@ -184,3 +184,32 @@ fn what_could_show_the_difference_stays_stored() {
         "{r} r(y) :- out(_, y).  out(0, 0).  out(x, x + 1) :- r(x).  .limitsize out(n = 4)"
     ));
 }
+
+#[test]
+fn a_reader_that_cannot_take_a_product_stores_what_it_demands() {
+    let r = ".decl r(x: number, y: number) inline  r(x, y) :- e(x, _), b(y).";
+    assert_eq!(
+        rewritten(&format!("{r} out(x, n) :- a(x), n = sum y : {{ r(x, y) }}.")),
+        [
+            "out(x, n) :- a(x), n = sum y : { r_demanded(x, y) }.",
+            "r_demanded(x, y) :- a(x), e(x, _), b(y)."
+        ]
+    );
+    assert_unfolded(&format!("{r} out(x, n) :- a(x), n = count : {{ r(x + 1, _) }}."));
+    assert_unfolded(&format!("{r} out(0, autoinc()) :- e(x, y), r(x, y), !r(y, x)."));
+    assert_stored(&format!("{r} out(0, n) :- n = count : {{ r(_, _) }}."));
+    // Demand from the reader's own recursion would put the count in a cycle.
+    assert_stored(&format!("{r} out(0, 1).  out(x, n) :- out(_, x), n = count : {{ r(x, _) }}."));
+}
+
+#[test]
+fn a_plan_follows_the_atoms_that_it_names() {
+    let written = checked(&format!(
+        "{PRELUDE} .decl r(x: number, y: number) inline  r(x, y) :- e(x, y), b(y).
+         out(0, 0).  out(x, w) :- out(x, y), r(y, z), e(z, w). .plan 0: (4, 2, 3, 1)"
+    ));
+    let program = inline_relations(specialized(&written)).program;
+    let atoms = program.plans.values().flatten().flat_map(|order| &order.atoms);
+    let named = atoms.map(|it| format!("{}{}", program.relations[it.relation].name, it.index));
+    assert_eq!(Vec::from_iter(named), ["e1", "e0", "b0", "out0"]);
+}

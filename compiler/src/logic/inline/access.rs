@@ -2,8 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::ir::{Comparison, Literal, Rule, Term, VarId, outer_variables};
-use crate::logic::{Flow, as_atom, is_pattern};
+use crate::ir::{
+    Comparison, Literal, RelationId, Rule, Term, VarId, bound_variables, outer_variables,
+};
+use crate::logic::{Flow, as_atom, is_pattern, occurrences};
 
 /// What a reader does with one column of an atom.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,6 +34,32 @@ pub(super) fn is_product(rule: &Rule) -> bool {
     let head = rule.head.variables();
     let mut atoms = rule.body.iter().filter_map(as_atom);
     atoms.clone().count() > 1 && atoms.all(|atom| !head.is_subset(&joined(rule, atom.variables())))
+}
+
+/// For each atom of `relation` in `reader`, at any depth, the mode of each column.
+pub(super) fn modes(reader: &Rule, relation: RelationId) -> Vec<Vec<Mode>> {
+    let uses = occurrences(reader);
+    let mut found = Vec::new();
+    let mut waiting = vec![(&reader.body[..], BTreeSet::new())];
+    while let Some((body, given)) = waiting.pop() {
+        for (position, literal) in body.iter().enumerate() {
+            if !literal.nested().is_empty() {
+                waiting.push((literal.nested(), &outer_variables(body) | &given));
+            }
+            let Some(atom) = as_atom(literal).filter(|it| it.relation == relation) else {
+                continue;
+            };
+            let others = [&body[..position], &body[position + 1..]].concat();
+            let known = bound_variables(&others, &given);
+            let mode = |arg: &Term| match arg.as_var() {
+                _ if arg.variables().is_subset(&known) => Mode::Given,
+                Some(var) if uses[var] == 1 => Mode::Ignored,
+                _ => Mode::Wanted,
+            };
+            found.push(atom.args.iter().map(mode).collect());
+        }
+    }
+    found
 }
 
 /// How a reader that uses the head's columns in these `modes` gets at the tuples of `rule`.

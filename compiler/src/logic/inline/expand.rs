@@ -9,7 +9,6 @@
 
 use std::collections::BTreeSet;
 
-use super::access::{Access, Mode, access, is_product};
 use crate::ids::IdVec;
 use crate::ir::{
     Aggregate, Aggregator, Atom, Literal, Program, Rule, Term, VarId, Variable, bound_variables,
@@ -17,8 +16,7 @@ use crate::ir::{
 };
 use crate::logic::split::is_long;
 use crate::logic::{
-    as_atom, has_guards, instantiate, is_pattern, occurrences, order_guards, simplify,
-    unbound_variable,
+    as_atom, has_guards, instantiate, is_pattern, order_guards, simplify, unbound_variable,
 };
 
 /// How many literals, at any depth, a rule may grow to. This bounds its nesting too.
@@ -34,20 +32,9 @@ pub(super) struct Reader<'a> {
     pub(super) most_cases: usize,
 }
 
-/// One definition, unfolded for one atom.
-pub(super) struct Site {
-    pub(super) is_product: bool,
-    pub(super) access: Access,
-}
-
 /// Rules that derive what `reader` does, from the bodies of `definitions` instead of their heads;
-/// `None` if there are none of a modest size. Adds to `sites` what it unfolds.
-pub(super) fn expand(
-    reader: Reader,
-    definitions: &[Rule],
-    program: &Program,
-    sites: &mut Vec<Site>,
-) -> Option<Vec<Rule>> {
+/// `None` if there are none of a modest size.
+pub(super) fn expand(reader: Reader, definitions: &[Rule], program: &Program) -> Option<Vec<Rule>> {
     let rule = reader.rule;
     // `autoinc()` would show that a tuple is now found once for each of its derivations.
     if rule.is_unrepeatable() {
@@ -57,9 +44,7 @@ pub(super) fn expand(
         reader,
         definitions,
         has_guards: has_guards(rule, program),
-        uses: occurrences(rule),
         variables: rule.variables.clone(),
-        sites,
     };
     let cases = expansion.cases(&rule.body, &BTreeSet::new(), Place::Rule)?;
     let case = |body| {
@@ -92,11 +77,8 @@ struct Expansion<'a> {
     reader: Reader<'a>,
     definitions: &'a [Rule],
     has_guards: bool,
-    /// How often each variable stands in the reader.
-    uses: IdVec<VarId, usize>,
     /// Those of the reader, and of all that has been unfolded.
     variables: IdVec<VarId, Variable>,
-    sites: &'a mut Vec<Site>,
 }
 
 impl Expansion<'_> {
@@ -116,8 +98,8 @@ impl Expansion<'_> {
         for (position, literal) in body.iter().enumerate() {
             let endings = match literal {
                 Literal::Atom(atom) if self.is_unfolded(atom) => {
-                    let others = [&body[..position], &body[position + 1..]].concat();
-                    let bodies = self.bodies(atom, &bound_variables(&others, given));
+                    let body_for = |rule| instantiate(atom, rule, &mut self.variables);
+                    let bodies = Vec::from_iter(self.definitions.iter().map(body_for));
                     if self.can_join(cases.len(), place) {
                         bodies
                     } else if self.can_test(body, position, given, place) {
@@ -142,19 +124,6 @@ impl Expansion<'_> {
                 .collect();
         }
         Some(cases)
-    }
-
-    /// The body of each definition for `atom`, whose surroundings bind the variables `known`.
-    fn bodies(&mut self, atom: &Atom, known: &BTreeSet<VarId>) -> Vec<Vec<Literal>> {
-        let mode = |arg: &Term| match arg.as_var() {
-            _ if arg.variables().is_subset(known) => Mode::Given,
-            Some(var) if self.uses[var] == 1 => Mode::Ignored,
-            _ => Mode::Wanted,
-        };
-        let modes = Vec::from_iter(atom.args.iter().map(mode));
-        let site = |rule| Site { is_product: is_product(rule), access: access(rule, &modes) };
-        self.sites.extend(self.definitions.iter().map(site));
-        self.definitions.iter().map(|rule| instantiate(atom, rule, &mut self.variables)).collect()
     }
 
     /// Whether the definitions can become part of a body that has this many `cases` so far.
