@@ -154,6 +154,10 @@ fn the_other_rules_of_a_product_stay() {
 
 #[test]
 fn no_lookup_becomes_a_search() {
+    let near = ".decl r(x: number, y: number)  r(x, y) :- a(x), b(y), x < y, y < x * x.";
+    assert_unfolded(&format!("{near} out(x, y) :- e(x, y), r(x, y)."));
+    // The other atoms give both columns, but only `r` connects them.
+    assert_stored(&format!("{near} out(x, y) :- e(x, _), e(y, _), r(x, y)."));
     assert_stored(
         ".decl r(x: number, y: number)  r(x, x + y) :- a(x), b(y).
          out(x, y) :- e(y, _), r(x, y).",

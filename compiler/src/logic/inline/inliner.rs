@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::mem;
 
-use super::access::{Access, access, is_product, modes};
+use super::access::{Access, is_product, reads_of};
 use super::demand::pass_demand;
 use super::expand::{Reader, expand};
 use super::plans;
@@ -118,7 +118,7 @@ impl<'a> Inliner<'a> {
             // One more case reads what the other rules derive.
             definitions.push(copy_rule(self.program, relation, relation));
         }
-        if !accepted(&self.sites(&definitions)) {
+        if !definitions.iter().all(is_copy) && !accepted(&self.sites(&definitions)) {
             return false;
         }
         let mut parts = Vec::new();
@@ -147,10 +147,10 @@ impl<'a> Inliner<'a> {
     fn sites(&self, definitions: &[Rule]) -> Vec<Site> {
         let relation = definitions[0].head.relation;
         let readers = self.readers[relation].iter().flat_map(|&family| self.live_rules(family));
-        let atoms = Vec::from_iter(readers.flat_map(|reader| modes(reader, relation)));
+        let atoms = Vec::from_iter(readers.flat_map(|reader| reads_of(reader, relation)));
         let sites = definitions.iter().flat_map(|rule| {
             let is_product = is_product(rule);
-            atoms.iter().map(move |modes| Site { is_product, access: access(rule, modes) })
+            atoms.iter().map(move |read| Site { is_product, access: read.access(rule) })
         });
         sites.collect()
     }
