@@ -12,7 +12,7 @@ use toml::{Table, Value, toml};
 type Files = BTreeMap<String, String>;
 
 /// The source folders of this project's crates that the runtime depends on.
-const NESTED: &[&str] = &[backfix_regex::SOURCE_FOLDER];
+const NESTED: &[&str] = &[backfix_plan::SOURCE_FOLDER, backfix_regex::SOURCE_FOLDER];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let runtime = Path::new(backfix::__private::SOURCE_FOLDER);

@@ -19,13 +19,14 @@ mod partition;
 )]
 #[path = ""]
 pub mod __private {
+    pub use backfix_plan::ids;
+
     pub mod check;
     pub mod constrain;
     pub mod describe;
     pub mod diagnostic;
     pub mod emit;
     pub mod ground;
-    pub mod ids;
     pub mod ir;
     pub mod logic;
     pub mod pipeline;

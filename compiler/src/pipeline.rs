@@ -8,7 +8,7 @@ use crate::logic::{
     inline_relations, linearize_closures, mark_unused_inputs, order_all_guards, split_long_bodies,
     tabulate_constants,
 };
-use crate::plan::{self, Plan};
+use crate::plan::{self, Plan, Sample};
 use crate::prove::check_claims;
 
 /// What a program is compiled into.
@@ -50,7 +50,7 @@ pub fn prune_and_specialize(
     Ok((removals, crate::specialize::specialize(&program, &materialized)?))
 }
 
-/// Plans a checked `program`.
-pub fn plan(program: Program, product: Product) -> Result<Plan, Vec<Diagnostic>> {
-    specialize(program, product).map(inline_relations).map(plan::plan)
+/// Plans a checked `program`, with the orders of `sample` among those to compile.
+pub fn plan(program: Program, product: Product, sample: &Sample) -> Result<Plan, Vec<Diagnostic>> {
+    Ok(plan::plan(inline_relations(specialize(program, product)?), sample))
 }

@@ -90,22 +90,20 @@ pub mod __private {
 
     pub use crate::database::{Commit, Database, Solution, Transaction};
     pub use crate::engine::{
-        Atom, Change, Constraint, Derivation, Direction, Discipline, Extremum, Join, JoinPlan,
-        Method, Order, Output, Plan, Procedure, QueryPlan, Read, Reading, RelationPlan, Results,
-        Role, Scratch, Site, Source, Stratum, Update, Upkeep, Visit,
+        Arguments, Change, Constraint, Datum, Direction, Functor, Join, Output, Plan, Procedure,
+        QueryPlan, Reading, RelationPlan, Results, Role, Schedule, Scratch, Site, Update,
     };
     pub use crate::executable::main;
     pub use crate::files::{Channel, Format, Transfer};
-    #[cfg(feature = "sat")]
-    pub use crate::ground::cases::Solver;
     pub use crate::ground::{Cycle, Origin, OriginKind, Pattern, Phrase, Schema, Wording};
-    pub use crate::storage::{Grouping, Id, Index, Shape, Share};
+    pub use crate::storage::{Id, Shape, Share};
     pub use crate::typed::{Decoder, Encoder};
     pub use crate::values::{
         CompositeType, Domain, Field, ForeignDictionary, Number, Scalar, VariantType,
         foreign_dictionary, probe,
     };
     pub use crate::{__require_regex as require_regex, __with_sat as with_sat};
+    pub use backfix_plan::Comparison;
 
     /// Where this crate's source is, for the command line's build script to embed.
     pub const SOURCE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");

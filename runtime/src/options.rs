@@ -28,6 +28,8 @@ pub struct Options {
     pub(crate) cancellation: Option<CancelToken>,
     pub(crate) profile: bool,
     pub(crate) on_progress: Option<Arc<ProgressListener>>,
+    /// Gets the profile of work that has been stopped, and so has no results to carry it.
+    pub(crate) on_stop: Option<fn(&crate::Profile)>,
 }
 
 impl Options {
@@ -43,6 +45,7 @@ impl Options {
             cancellation: None,
             profile: false,
             on_progress: None,
+            on_stop: None,
         }
     }
 
@@ -123,6 +126,12 @@ impl CancelToken {
         self.0.store(true, Ordering::Relaxed);
     }
 
+    /// The flag that cancels it when set.
+    #[cfg(feature = "signals")]
+    pub(crate) fn flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.0)
+    }
+
     /// Whether [`cancel`](Self::cancel) has been called.
     #[must_use]
     pub fn is_cancelled(&self) -> bool {
@@ -136,6 +145,8 @@ impl CancelToken {
 pub struct Progress {
     /// The relation that is being computed.
     pub relation: &'static str,
+    /// The rule that is running, if one is.
+    pub rule: Option<crate::Place>,
     /// The round of its recursion, counted from 0.
     pub round: u64,
     /// How many tuples have been derived, in all relations.

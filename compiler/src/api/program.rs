@@ -6,7 +6,7 @@ use super::Error;
 use crate::check::{Checked, check};
 use crate::diagnostic::{Diagnostic, render};
 use crate::pipeline::{self, Product};
-use crate::plan::Plan;
+use crate::plan::{Plan, Sample};
 use crate::source::{FileId, SourceFile, Sources};
 use crate::syntax::LoadOptions;
 use crate::{constrain, ir, syntax};
@@ -25,6 +25,7 @@ pub struct Program {
     pub(super) options: LoadOptions,
     pub(super) rules: ir::Program,
     warnings: Vec<Diagnostic>,
+    sample: Sample,
 }
 
 impl Program {
@@ -68,7 +69,7 @@ impl Program {
         match tree.and_then(|tree| check(&tree)) {
             Ok(Checked { program, mut warnings }) => {
                 warnings.extend(constrain::impossible_rules(&program));
-                Ok(Self { sources, options, rules: program, warnings })
+                Ok(Self { sources, options, rules: program, warnings, sample: Sample::default() })
             }
             Err(errors) => Err(Error::new(errors, sources)),
         }
@@ -100,13 +101,19 @@ impl Program {
     }
 
     #[doc(hidden)]
+    pub fn sample(&self) -> &Sample {
+        &self.sample
+    }
+
+    #[doc(hidden)]
     pub fn sources(&self) -> &Sources {
         &self.sources
     }
 
     #[doc(hidden)]
     pub fn plan(&self, product: Product) -> Result<Plan, Error> {
-        pipeline::plan(self.rules.clone(), product).map_err(|errors| self.error(errors))
+        pipeline::plan(self.rules.clone(), product, &self.sample)
+            .map_err(|errors| self.error(errors))
     }
 
     /// An error that tells the `consequence`, if `relation` may have unknown tuples.

@@ -1,5 +1,6 @@
 //! The descriptions of domains.
 
+use backfix_plan::Id;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
@@ -8,10 +9,10 @@ use super::types::scalar_name;
 use super::user_code::foreign_dictionary;
 use super::{Emitter, position, slice};
 use crate::ir::{Column, CompositeId, CompositeKind, Constant, Constructor, Type};
-use crate::plan::{Constants, Domain, DomainId, Id};
+use crate::plan::{Constants, Domain, DomainId};
 
 /// `&[1, 2, ...]`.
-pub(super) fn ids(ids: &[Id]) -> TokenStream {
+fn ids(ids: &[Id]) -> TokenStream {
     slice(ids.iter().copied().map(Literal::u32_unsuffixed))
 }
 

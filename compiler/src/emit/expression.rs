@@ -1,14 +1,15 @@
 //! Computations on values, and the ids of their results.
 
+use backfix_plan::{Comparison, Expression, Form, Operator, Scalar, Target, Type};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
 use super::join::Block;
+use super::literal;
 use super::names::snake_case;
-use super::position;
-use super::user_code::{foreign_alias, foreign_order, functor_name};
-use crate::ir::{Comparison, Constant, FloatType, Operator, Type};
-use crate::plan::{Expression, Form, Target};
+use super::user_code::{foreign_order, functor_name};
+use crate::ids::Id;
+use crate::ir;
 
 /// Rust code for a value.
 pub(super) struct Code {
@@ -50,17 +51,16 @@ impl Block<'_> {
     pub(super) fn value(&self, expression: &Expression) -> Code {
         let (ty, rust) = (expression.ty, self.local_type(expression.ty));
         let tokens = match &expression.form {
-            Form::Literal(constant) => constant_value(constant, &rust),
+            Form::Symbol(text) => quote!(#text),
+            &Form::Number(bits) => number(bits, ty),
             &Form::Ordinal(id) => {
                 let id = self.operand(id);
                 quote!(ops::convert::<rt::Id, #rust>(#id))
             }
             &Form::Decode(id, domain) => {
-                let (id, is_inline, domain) = (
-                    self.operand(id),
-                    self.emitter.plan.domains.all[domain].inline,
-                    position(domain),
-                );
+                let id = self.operand(id);
+                let is_inline = domain.is_inline;
+                let domain = literal(domain.number);
                 match ty {
                     Type::Symbol => quote!(join.reader().symbol(#domain, #id)),
                     Type::Foreign(_) => quote!(join.reader().foreign::<#rust>(#domain, #id)),
@@ -71,10 +71,9 @@ impl Block<'_> {
             }
             Form::Apply(operator, args) => return self.apply(*operator, args, ty),
             Form::Call(functor, args) => {
-                let (name, args) = (functor_name(*functor), self.arguments(args));
+                let (name, args) = (self.functor(*functor), self.arguments(args));
                 let call = quote!(#name(#(#args),*));
-                let tokens =
-                    if let Type::Float(_) = ty { quote!(ops::canonical(#call)) } else { call };
+                let tokens = if is_float(ty) { quote!(ops::canonical(#call)) } else { call };
                 return Code { tokens, ty, is_owned: true };
             }
         };
@@ -97,9 +96,9 @@ impl Block<'_> {
             Comparison::GreaterOrEqual => (quote!(>=), quote!(is_ge)),
         };
         match ty {
-            Type::Float(_) => quote!(ops::compare(#left, #right).#method()),
-            Type::Foreign(foreign) if comparison.is_ordering() => {
-                let order = foreign_order(foreign);
+            _ if is_float(ty) => quote!(ops::compare(#left, #right).#method()),
+            Type::Foreign(domain) if comparison.is_ordering() => {
+                let order = self.foreign_order(domain);
                 quote!(#order(#left, #right).#method())
             }
             _ => quote!((#left #operator #right)),
@@ -110,11 +109,11 @@ impl Block<'_> {
     pub(super) fn encode(&self, target: Target, value: Code) -> TokenStream {
         let (var, domain, rust, ty) = (
             self.variable(target.var),
-            position(target.domain),
+            literal(target.domain.number),
             self.local_type(value.ty),
             value.ty,
         );
-        if self.emitter.plan.domains.all[target.domain].inline {
+        if target.domain.is_inline {
             let value = value.tokens;
             return quote!(let #var = <#rust as rt::Number>::inline_id(#value););
         }
@@ -143,9 +142,28 @@ impl Block<'_> {
     /// A number type, or how joins name a Rust type or a composite one.
     pub(super) fn local_type(&self, ty: Type) -> TokenStream {
         match ty {
-            Type::Foreign(foreign) => foreign_alias(foreign).into_token_stream(),
-            _ => self.emitter.column_description(ty),
+            Type::Scalar(scalar) => format_ident!("{}", scalar.name()).into_token_stream(),
+            Type::Symbol => quote!(::std::string::String),
+            Type::Composite(domain) | Type::Foreign(domain) => {
+                self.emitter.local_type(self.declared_type(domain))
+            }
         }
+    }
+
+    /// The function that calls the functor which has this number.
+    pub(super) fn functor(&self, number: usize) -> Ident {
+        functor_name(self.emitter.plan.catalog.functors[number])
+    }
+
+    fn foreign_order(&self, domain: usize) -> Ident {
+        let ir::Type::Foreign(foreign) = self.declared_type(domain) else {
+            unreachable!("it is a Rust type's")
+        };
+        foreign_order(foreign)
+    }
+
+    fn declared_type(&self, domain: usize) -> ir::Type {
+        self.emitter.plan.domains.all[Id::new(domain)].ty
     }
 
     fn apply(&self, operator: Operator, operands: &[Expression], ty: Type) -> Code {
@@ -181,8 +199,9 @@ impl Block<'_> {
             (Operator::Divide | Operator::Remainder | Operator::Power | Operator::Matches, ..) => {
                 defined(call)
             }
-            (Operator::Min | Operator::Max, _, Type::Foreign(foreign)) => {
-                let (select, order) = (format_ident!("{function}_by"), foreign_order(foreign));
+            (Operator::Min | Operator::Max, _, Type::Foreign(domain)) => {
+                let select = format_ident!("{function}_by");
+                let order = self.foreign_order(domain);
                 quote!(::core::cmp::#select(#(#args),*, |a, b| #order(a, b)))
             }
             _ => call,
@@ -191,20 +210,19 @@ impl Block<'_> {
     }
 }
 
-fn constant_value(constant: &Constant, rust: &TokenStream) -> TokenStream {
-    let typed = |digits: String| format!("{digits}{rust}").parse().expect("a number is a token");
-    match *constant {
-        Constant::Symbol(ref text) => quote!(#text),
-        Constant::Bool(value) => quote!(#value),
-        Constant::Int(ty, value) if ty.signed => typed(value.to_string()),
-        Constant::Int(..) => typed(constant.bits().to_string()),
-        Constant::Float(ty, bits) => match f64::from_bits(bits) {
-            value if !value.is_finite() => {
-                let bits = Literal::u128_unsuffixed(constant.bits());
-                quote!(#rust::from_bits(#bits))
-            }
-            value if ty == FloatType::F32 => typed(format!("{:?}", value as f32)),
-            value => typed(format!("{value:?}")),
-        },
+fn is_float(ty: Type) -> bool {
+    matches!(ty, Type::Scalar(scalar) if scalar.is_float())
+}
+
+/// The number of type `ty` that has these `bits`.
+fn number(bits: u128, ty: Type) -> TokenStream {
+    let Type::Scalar(scalar) = ty else { unreachable!("a number has a number type") };
+    let digits = scalar.spell(bits);
+    let suffix = if scalar == Scalar::Bool { String::new() } else { scalar.name() };
+    if scalar.is_float() && !digits.ends_with(|last: char| last.is_ascii_digit()) {
+        let rust = format_ident!("{suffix}");
+        let bits = Literal::u128_unsuffixed(bits);
+        return quote!(#rust::from_bits(#bits));
     }
+    format!("{digits}{suffix}").parse().expect("a number is a token")
 }

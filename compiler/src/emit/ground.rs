@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use backfix_plan::Shape;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::domains::fields;
+use super::relations::shape;
 use super::{Emitter, literal, numbers, slice};
-use crate::ir::{Column, Origin, Pattern, Phrase, QueryId, Reading, Schema, Solving};
+use crate::ir::{Column, Cycle, Origin, Pattern, Phrase, QueryId, Reading, Schema};
 
 impl Emitter<'_> {
     /// The columns of the answers that the user gets from `query`.
@@ -33,8 +35,7 @@ impl Emitter<'_> {
             Reading::Cases(goal) => (quote!(Cases), &domains.fields[&goal][query.parameters..]),
         };
         let (columns, arity) = (fields(self.results(id), domains), self.results(id).len().max(1));
-        let (arity, set_column) = (literal(arity), literal(arity - 1));
-        let shape = quote!(rt::Shape { arity: #arity, set_column: #set_column, groupings: &[] });
+        let shape = shape(Shape { arity, set_column: arity - 1 });
         quote!(rt::Reading::#kind(&rt::Results { columns: #columns, shape: #shape }))
     }
 
@@ -57,16 +58,8 @@ impl Emitter<'_> {
         })
     }
 
-    /// The variant of `Method` for a stratum that a solver fills. It belongs to the main procedure.
-    pub(super) fn solving(&self, solving: Solving) -> TokenStream {
-        let cycle = match solving {
-            Solving::WellFounded(cycle) => &self.plan.program.cycles[cycle],
-            Solving::Cases { solver, rules } => {
-                let (solver, rules) =
-                    (format_ident!("{}", format!("{solver:?}")), self.numbers.of(rules));
-                return quote!(Cases { solver: rt::Solver::#solver, rules: #rules });
-            }
-        };
+    /// A stratum with a negation in its cycle. It belongs to the main procedure.
+    pub(super) fn cycle(&self, cycle: &Cycle) -> TokenStream {
         let solved =
             cycle.verdicts.iter().map(|&it| self.plan.program.relations[it].columns.len() - 1);
         let mut arities: BTreeMap<usize, usize> = solved.enumerate().collect();
@@ -76,10 +69,11 @@ impl Emitter<'_> {
                 let (predicate, columns) = (literal(*predicate), numbers(columns));
                 quote!(rt::Pattern { predicate: #predicate, is_negated: #is_negated, columns: #columns })
             }));
-            let instances = self.numbers.of(*instances);
+            // A cycle that nothing needs is not in the plan, and is never solved.
+            let instances = literal(self.plan.catalog.main.binary_search(instances).unwrap_or(0));
             quote!(rt::Schema { instances: #instances, atoms: #atoms })
         }));
         let arities = numbers(arities.values());
-        quote!(WellFounded(&rt::Cycle { arities: #arities, schemas: #schemas }))
+        quote!(rt::Cycle { arities: #arities, schemas: #schemas })
     }
 }

@@ -137,14 +137,13 @@ fn lints() -> TokenStream {
 struct Emitter<'a> {
     plan: &'a Plan,
     origin: Origin<'a>,
-    numbers: schedule::Numbers,
     composite_names: crate::ids::IdVec<crate::ir::CompositeId, Ident>,
 }
 
 impl<'a> Emitter<'a> {
     fn new(plan: &'a Plan, origin: Origin<'a>, declaration: Option<&Declaration>) -> Self {
         let composite_names = composites::names(&plan.program, declaration);
-        Self { plan, origin, numbers: schedule::Numbers::new(plan), composite_names }
+        Self { plan, origin, composite_names }
     }
 }
 

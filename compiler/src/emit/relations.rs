@@ -1,27 +1,24 @@
 //! The descriptions of relations.
 
+use backfix_plan::Shape;
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::domains::fields;
 use super::{Emitter, literal, numbers, option, slice};
 use crate::ir::{Channel, FileFormat, Output, RelationId, Transfer};
-use crate::plan::{Grouping, Role, Storage};
+use crate::plan::{Role, Storage};
 use crate::source::Span;
 
 impl Emitter<'_> {
     pub(super) fn relation(&self, id: RelationId) -> TokenStream {
         let relation = &self.plan.program.relations[id];
-        let Storage { arity, set_column, groupings, role, .. } = &self.plan.storage[id];
+        let Storage { shape, role, .. } = &self.plan.storage[id];
         let (site, columns) = (
             self.site(id, relation.span),
             fields(&relation.columns, &self.plan.domains.columns[id]),
         );
-        let (arity, set_column) = (literal(*arity), literal(*set_column));
-        let groupings = slice(groupings.iter().map(|Grouping { set_column, by }| {
-            let (set_column, by) = (literal(*set_column), numbers(by));
-            quote!(rt::Grouping { set_column: #set_column, by: #by })
-        }));
+        let shape = self::shape(*shape);
         let role = match role {
             Role::Input => quote!(Input),
             Role::Kept => quote!(Kept),
@@ -40,7 +37,7 @@ impl Emitter<'_> {
             rt::RelationPlan {
                 site: #site,
                 columns: #columns,
-                shape: rt::Shape { arity: #arity, set_column: #set_column, groupings: #groupings },
+                shape: #shape,
                 role: rt::Role::#role,
                 inputs: #inputs,
                 outputs: #outputs,
@@ -67,6 +64,11 @@ impl Emitter<'_> {
             location.line,
         )
     }
+}
+
+pub(super) fn shape(Shape { arity, set_column }: Shape) -> TokenStream {
+    let [arity, set_column] = [arity, set_column].map(literal);
+    quote!(rt::Shape { arity: #arity, set_column: #set_column })
 }
 
 fn transfer(Transfer { channel, format, compress, is_unused, .. }: &Transfer) -> TokenStream {

@@ -10,7 +10,7 @@ impl Emitter<'_> {
     pub(super) fn constraints(&self) -> TokenStream {
         slice(self.plan.program.constraints.iter().map(|Constraint { name, violations }| {
             let (file, line) = self.file_and_line(self.plan.program.relations[*violations].span);
-            let (line, violations) = (literal(line), self.numbers.of(*violations));
+            let (line, violations) = (literal(line), self.number(*violations));
             quote! {
                 rt::Constraint {
                     site: rt::Site { name: #name, file: #file, line: #line },
@@ -22,13 +22,13 @@ impl Emitter<'_> {
 
     pub(super) fn updates(&self) -> TokenStream {
         slice(self.plan.program.updates.iter().map(|Update { name, change, tuples }| {
-            let (change, tuples) = (self.change(*change), self.numbers.of(*tuples));
+            let (change, tuples) = (self.change(*change), self.number(*tuples));
             quote!(rt::Update { name: #name, change: #change, tuples: #tuples })
         }))
     }
 
     pub(super) fn change(&self, Change { relation, direction }: Change) -> TokenStream {
-        let relation = self.numbers.of(relation);
+        let relation = self.number(relation);
         let direction = match direction {
             Direction::Inserted => quote!(Inserted),
             Direction::Removed => quote!(Removed),

@@ -4,9 +4,9 @@
 //! a mismatch there, and once.
 
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 
-use super::Emitter;
+use super::{Emitter, literal};
 use crate::ids::Id;
 use crate::ir::{Arity, CompositeKind, ForeignId, Functor, FunctorId, RustCode, Type};
 use crate::plan::Plan;
@@ -17,7 +17,7 @@ pub(super) fn functor_name(functor: FunctorId) -> Ident {
 }
 
 /// The alias of a Rust type.
-pub(super) fn foreign_alias(foreign: ForeignId) -> Ident {
+fn foreign_alias(foreign: ForeignId) -> Ident {
     format_ident!("__Foreign{}", foreign.index())
 }
 
@@ -66,12 +66,13 @@ impl Emitter<'_> {
                 }
             }
         });
+        let ordered = ordering.is_some().then(|| quote_spanned!(span=> .ordered_by::<#ty>(#order)));
         quote_spanned! {span=>
             #doc
             type #alias = #ty;
             #doc
             fn #dictionary() -> ::backfix::__private::ForeignDictionary {
-                ::backfix::__private::foreign_dictionary!(#ty)
+                ::backfix::__private::foreign_dictionary!(#ty) #ordered
             }
             #ordering
         }
@@ -116,6 +117,48 @@ impl Emitter<'_> {
             fn #name(#(#parameters),*) -> #result {
                 #body
             }
+        }
+    }
+
+    /// The functor as the interpreter calls it, on values of any type.
+    pub(super) fn interpreted_functor(&self, id: FunctorId) -> TokenStream {
+        let Functor { name, parameters, result, arity, .. } = &self.plan.program.functors[id];
+        let arguments = parameters.iter().enumerate().map(|(position, parameter)| {
+            let position = literal(position);
+            let rust = self.local_type(parameter.ty);
+            match parameter.ty {
+                Type::Symbol => quote!(arguments.symbol(#position)),
+                Type::Foreign(_) => quote!(arguments.foreign::<#rust>(#position)),
+                Type::Composite(_) => quote!(arguments.composite::<#rust, _>(#position)),
+                _ => quote!(arguments.number::<#rust>(#position)),
+            }
+        });
+        let function = functor_name(id);
+        let call = quote!(#function(#(#arguments),*));
+        let rust = self.local_type(*result);
+        let datum = |value: TokenStream| match result {
+            Type::Symbol => quote!(rt::Datum::Symbol(::std::borrow::Cow::Owned(#value))),
+            Type::Foreign(_) => quote!(rt::Datum::Foreign(::std::boxed::Box::new(#value))),
+            Type::Composite(_) => quote!(rt::Datum::composite::<#rust, _>(#value)),
+            _ => quote!(rt::Datum::number(#value)),
+        };
+        match arity {
+            Arity::One => {
+                let result = datum(call);
+                quote!(rt::Functor::One(#name, |arguments| #result))
+            }
+            Arity::Many => {
+                let one = datum(quote!(value));
+                quote!(rt::Functor::Many(#name, |arguments| #call.into_iter().map(|value| #one).collect()))
+            }
+        }
+    }
+
+    /// A number type, or how joins name a Rust type or a composite one.
+    pub(super) fn local_type(&self, ty: Type) -> TokenStream {
+        match ty {
+            Type::Foreign(foreign) => foreign_alias(foreign).into_token_stream(),
+            _ => self.column_description(ty),
         }
     }
 

@@ -3,7 +3,7 @@
 //! Outside a [`Cycle`], ground rules are the tuples of a relation `(head, body)` of *formulas*, which
 //! are values of a composite type that the compiler makes up.
 
-use super::{Constructor, Program, RelationId};
+use super::{Constructor, Program, RelationId, Solver};
 use crate::ids::define_id;
 use crate::source::Span;
 
@@ -33,15 +33,6 @@ pub enum Solving {
         /// The relation of the rules.
         rules: RelationId,
     },
-}
-
-/// What is asked of ground rules with disjunctive heads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Solver {
-    /// Denied atoms of which every case has one, if there is no case without.
-    Conflict,
-    /// The goals that hold in every case, or in some.
-    Goals,
 }
 
 /// Rules with a negation in their cycle, over predicates that are numbered from zero.

@@ -9,7 +9,6 @@ mod calls;
 mod dependencies;
 mod directive;
 mod ground;
-mod operator;
 mod program;
 mod rule;
 mod statement;
@@ -18,14 +17,14 @@ mod term;
 mod types;
 
 pub use atom_order::{AtomOrder, Occurrence};
+pub use backfix_plan::{Aggregator, Comparison, Operator, Solver};
 pub use binding::{bound_variables, outer_variables};
 pub use dependencies::reachable;
 pub use directive::{Channel, FileFormat, Output, Transfer};
 pub use ground::{
-    Cycle, CycleId, Origin, OriginKind, Pattern, Phrase, Reading, Schema, Solver, Solving,
-    Uncertainty, Wording,
+    Cycle, CycleId, Origin, OriginKind, Pattern, Phrase, Reading, Schema, Solving, Uncertainty,
+    Wording,
 };
-pub use operator::{Aggregator, Comparison, Operator};
 pub use program::{
     Arity, Column, Functor, FunctorId, Program, Query, QueryId, Relation, RelationId, RustCode,
     Specialized, SpecializedQuery,

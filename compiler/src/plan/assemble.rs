@@ -2,16 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use backfix_plan::Shape;
+
 use super::domains::infer;
-use super::flow::flowing_columns;
-use super::lower::Lowering;
-use super::order::{Context, most_orders};
-use super::prepare::{Upkeep, extremum};
+use super::prepare::{Upkeep, extremum, is_operand};
+use super::propagation::propagated_columns;
 use super::schedule::Schedule;
-use super::strata::{Lowered, Planner, Purpose, RulesByHead};
-use super::{Domains, Index, Order, Plan, Procedure, QueryPlan, RuleSite, Step, Storage, layout};
+use super::strata::{Context, FlatRule, Purpose, RulesByHead, StrataWriter};
+use super::{Catalog, Domains, Plan, RuleSite, Storage, layout};
 use crate::ids::IdVec;
-use crate::ir::{self, Literal, Operator, Program, RelationId, Rule, Term, Type};
+use crate::ir::{self, Comparison, Literal, Operator, Program, RelationId, Rule, Term, Type};
 
 /// A program whose rules are all flat, with those that planning adds.
 pub(super) struct Prepared {
@@ -24,50 +24,27 @@ pub(super) struct Prepared {
 
 pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
     let Prepared { program, retractions, upkeep, .. } = &prepared;
-    let (domains, rules, sites) = lower_all(&prepared, schedule);
-    let (mut storage, flows) = lay_out(program, &rules, schedule);
-    let plan_all = |storage: &IdVec<RelationId, Storage>, is_draft, most_orders| {
-        let context = Context {
-            storage,
-            domains: &domains,
-            is_local: &schedule.is_local,
-            is_draft,
-            most_orders,
-        };
-        let planner = Planner { program, context, schedule, rules: &rules, flows: &flows, upkeep };
-        schedule.procedures().map(|part| planner.procedure(part)).collect::<Vec<_>>()
+    let (mut domains, rules, sites) = infer_domains(&prepared, schedule);
+    let (storage, propagated) = lay_out(program, &rules, schedule);
+    let catalog = catalog(program, schedule);
+    let is_sequential = depends_on_order(program);
+    let context = Context {
+        program,
+        catalog: &catalog,
+        storage: &storage,
+        schedule,
+        rules: &rules,
+        propagated: &propagated,
+        upkeep,
+        is_sequential,
     };
-    // Joins say which tables of an input they want, and then make do with the one that it has.
-    let draft = plan_all(&storage, true, 1);
-    layout::choose_input_set_columns(draft.iter().flat_map(Procedure::orders), &mut storage);
-    let drafted = draft.iter().flat_map(Procedure::orders).map(|order| order.visits.len());
-    let atoms = drafted.chain(upkeep.repairs.iter().map(|rule| rule.body.len())).sum();
-    let mut procedures = plan_all(&storage, false, most_orders(atoms));
 
-    for read in procedures.iter().flat_map(Procedure::orders).flat_map(|order| order.reads.values())
-    {
-        let groupings = &mut storage[read.source.relation()].groupings;
-        match &read.index {
-            Index::Groups(grouping) if !groupings.contains(grouping) => {
-                groupings.push(grouping.clone())
-            }
-            _ => {}
-        }
-    }
-    if depends_on_order(program, &procedures) {
-        procedures.iter_mut().for_each(Procedure::forbid_threads);
-    }
-    let mut main = procedures.remove(0);
-    main.relations.extend(schedule.surveys.values().flat_map(|survey| &survey.relations));
-    let ends = schedule.queries.values().map(|(ends, _)| ends);
-    let queries = ends
-        .zip(procedures)
-        .map(|(ends, procedure)| QueryPlan {
-            procedure,
-            arguments: ends.arguments,
-            answers: ends.answers,
-        })
-        .collect();
+    let mut lowered = Vec::new();
+    let parts = catalog.procedures().zip(schedule.procedures());
+    let mut queries = Vec::from_iter(parts.map(|(procedure, part)| {
+        StrataWriter::new(&context, procedure, &mut domains, &mut lowered).strata(part)
+    }));
+    let main = queries.remove(0);
     let ordered_types = program
         .rules
         .iter()
@@ -76,10 +53,31 @@ pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
         .collect();
     drop(rules);
     let Prepared { program, inputs, .. } = prepared;
-    Plan { program, inputs, domains, ordered_types, storage, sites, main, queries }
+    Plan {
+        catalog,
+        program,
+        inputs,
+        domains,
+        ordered_types,
+        storage,
+        sites,
+        queries: schedule.queries.map(|&(ends, _)| ends),
+        schedule: backfix_plan::Schedule { rules: lowered, main, queries },
+    }
 }
 
-fn lower_all<'a>(
+fn catalog(program: &Program, schedule: &Schedule) -> Catalog {
+    let main = [&schedule.main].into_iter().chain(schedule.surveys.values());
+    let main: BTreeSet<_> = main.flat_map(|part| &part.relations).copied().collect();
+    Catalog {
+        main: main.into_iter().collect(),
+        queries: schedule.queries.map(|(_, part)| part.relations.clone()),
+        functors: program.called_functors().into_iter().collect(),
+    }
+}
+
+/// The domains, the rules that are needed, and their sites.
+fn infer_domains<'a>(
     prepared: &'a Prepared,
     schedule: &Schedule,
 ) -> (Domains, RulesByHead<'a>, Vec<RuleSite>) {
@@ -88,7 +86,7 @@ fn lower_all<'a>(
     let groups = [
         (&program.rules, Purpose::Derive),
         (retractions, Purpose::Retract),
-        (&upkeep.repairs, Purpose::Repair),
+        (&upkeep.repairs, Purpose::Rederive),
     ];
     let (rules, purposes): (Vec<&Rule>, Vec<Purpose>) = groups
         .into_iter()
@@ -96,21 +94,20 @@ fn lower_all<'a>(
         .filter(|(rule, _)| needed.contains(&rule.head.relation))
         .unzip();
 
-    let (mut domains, variables) = infer(program, &rules);
+    let (domains, variables) = infer(program, &rules);
     let (mut by_head, mut sites) = (program.relations.map(|_| Vec::new()), BTreeMap::new());
-    for ((rule, purpose), variables) in rules.into_iter().zip(purposes).zip(&variables) {
-        let goals = Lowering { program, domains: &mut domains, rule, variables }.goals();
+    for ((rule, purpose), variables) in rules.into_iter().zip(purposes).zip(variables) {
         let (next, head) = (sites.len(), rule.head.relation);
         let site = (!rule.body.is_empty())
             .then(|| *sites.entry(RuleSite { span: rule.span, head }).or_insert(next));
-        by_head[head].push(Lowered { rule, goals, site, purpose });
+        by_head[head].push(FlatRule { rule, variables, site, purpose });
     }
     let mut sites = Vec::from_iter(sites);
     sites.sort_by_key(|&(_, position)| position);
     (domains, by_head, sites.into_iter().map(|(site, _)| site).collect())
 }
 
-/// The storage of each relation, and the relations that are computed by a flow.
+/// The storage of each relation, and the relations that are computed by propagation.
 fn lay_out(
     program: &Program,
     rules: &RulesByHead<'_>,
@@ -119,15 +116,13 @@ fn lay_out(
     let default = |(id, relation): (RelationId, &ir::Relation)| {
         let arity = relation.columns.len().max(1);
         Storage {
-            arity,
-            set_column: arity - 1,
-            groupings: Vec::new(),
+            shape: Shape { arity, set_column: arity - 1 },
             role: schedule.roles[id],
             extremum: extremum(program, id),
         }
     };
     let mut storage: IdVec<_, _> = program.relations.iter().map(default).collect();
-    let mut flows = BTreeSet::new();
+    let mut propagated = BTreeSet::new();
     let rules_of = |&relation: &RelationId| {
         rules[relation]
             .iter()
@@ -136,9 +131,9 @@ fn lay_out(
     };
     for stratum in schedule.parts().flat_map(|part| &part.strata) {
         let all_rules: Vec<_> = stratum.relations.iter().flat_map(rules_of).collect();
-        let flowing = flowing_columns(program, stratum, &all_rules);
+        let columns = propagated_columns(program, stratum, &all_rules);
         for relation in &stratum.relations {
-            storage[*relation].set_column = match &flowing {
+            storage[*relation].shape.set_column = match &columns {
                 Some(columns) => columns[relation],
                 None => {
                     let own_rules: Vec<_> = rules_of(relation).collect();
@@ -146,9 +141,9 @@ fn lay_out(
                 }
             };
         }
-        flows.extend(flowing.into_iter().flat_map(BTreeMap::into_keys));
+        propagated.extend(columns.into_iter().flat_map(BTreeMap::into_keys));
     }
-    (storage, flows)
+    (storage, propagated)
 }
 
 /// The types whose values `rule` compares by order, or takes the least or greatest of.
@@ -170,11 +165,21 @@ fn ordered_types(rule: &Rule, program: &Program) -> Vec<Type> {
 }
 
 /// Whether a result could tell in which order the tuples were found, and so how many threads ran.
-fn depends_on_order(program: &Program, procedures: &[Procedure]) -> bool {
+fn depends_on_order(program: &Program) -> bool {
     let uses = |operator| program.rules.iter().any(|rule| rule.applies(operator));
     let reads_ids = uses(Operator::Ordinal)
         || program.relations.values().any(|relation| !relation.choice_domains.is_empty());
-    let creates_ids = |order: &Order| order.steps.iter().any(Step::creates_values);
-    uses(Operator::Counter)
-        || reads_ids && procedures.iter().flat_map(Procedure::orders).any(creates_ids)
+    uses(Operator::Counter) || reads_ids && program.rules.iter().any(computes_values)
+}
+
+/// Whether `rule` may give an id to a value that has none.
+fn computes_values(rule: &Rule) -> bool {
+    let mut computes = false;
+    for literal in &rule.body {
+        literal.walk(&mut |literal| {
+            computes |= literal.result().is_some()
+                || matches!(literal, Literal::Compare(Comparison::Equal, left, right) if !is_operand(left) || !is_operand(right));
+        });
+    }
+    computes
 }

@@ -1,6 +1,9 @@
 //! Chooses the column that a relation's sets hold.
 
-use super::{Index, Order, Storage};
+use backfix_plan::Index;
+
+use super::precompile::for_each_join;
+use super::{Plan, Storage};
 use crate::ids::IdVec;
 use crate::ir::{Atom, Program, RelationId, Rule, Stratum, Term};
 use crate::logic::as_atom;
@@ -46,7 +49,7 @@ fn rule_score(
     let is_recursive = |atom: &Atom| stratum.relations.binary_search(&atom.relation).is_ok();
     let is_in_sets = |atom: &Atom| {
         let source = &storage[atom.relation];
-        source.role != Role::Input && atom.args[source.set_column] == *var
+        source.role != Role::Input && atom.args[source.shape.set_column] == *var
     };
     let stays = |atom: &&Atom| atom.relation == rule.head.relation && atom.args[column] == *var;
     match &holders[..] {
@@ -58,20 +61,22 @@ fn rule_score(
     }
 }
 
-/// Loads each input straight into the table that the favourite `orders` read most often.
-pub(super) fn choose_input_set_columns<'a>(
-    orders: impl Iterator<Item = &'a Order>,
-    storage: &mut IdVec<RelationId, Storage>,
-) {
-    let mut votes = storage.map(|storage| vec![0; storage.arity]);
-    for read in orders.flat_map(|order| order.reads.values()) {
-        if let Index::Sets(column) = read.index {
-            votes[read.source.relation()][column] += 1;
-        }
+/// Loads each input straight into the table that the likeliest orders would read most often.
+pub(super) fn choose_input_set_columns(plan: &mut Plan) {
+    let mut votes = plan.storage.map(|storage| vec![0; storage.shape.arity]);
+    for procedure in plan.catalog.procedures() {
+        for_each_join(plan, procedure, true, &mut |problem, _| {
+            for read in problem.replay(&[]).order.reads.values() {
+                if let Index::Table(column) = read.index {
+                    votes[plan.catalog.relation(procedure, read.source.relation)][column] += 1;
+                }
+            }
+        });
     }
     for (relation, votes) in votes.iter() {
-        if storage[relation].role == Role::Input {
-            storage[relation].set_column =
+        let storage = &mut plan.storage[relation];
+        if storage.role == Role::Input {
+            storage.shape.set_column =
                 (0..votes.len()).max_by_key(|&column| votes[column]).unwrap_or(0);
         }
     }

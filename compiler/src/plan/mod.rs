@@ -1,39 +1,34 @@
-//! From core rules to a plan: storage, strata, join orders and indexes.
+//! From core rules to a plan: domains, storage, strata, and the join orders that are compiled.
 //!
-//! Every decision about how a program runs is made here. The emitter only writes it down.
+//! The joins themselves, and the planner that orders them, are in the `backfix-plan` crate, which
+//! the runtime uses too. The emitter only writes the plan down.
 
 mod assemble;
 mod domains;
-mod flow;
-mod goal;
+mod guards;
+mod guess;
 mod layout;
 mod lower;
 mod model;
-mod order;
+mod precompile;
 mod prepare;
 mod print;
+mod propagation;
+mod sample;
 mod schedule;
-mod step;
 mod strata;
 #[cfg(test)]
 mod tests;
-mod vars;
 
 pub use domains::{Constants, Domain, DomainId, Domains};
-pub use model::{
-    Derivation, Grouping, Index, Join, JoinAtom, Method, Order, Plan, Procedure, QueryPlan, Read,
-    Role, RuleSite, Source, Storage, Stratum, Upkeep, Visit,
-};
+pub use model::{Catalog, Plan, Procedure, ProcedureNames, Role, RuleSite, Storage};
 pub use prepare::Extremum;
-pub use step::{
-    Bound, Expression, Fold, Form, Group, Id, Members, Operand, ReadId, Refinement, SetId, Slot,
-    Step, Target,
-};
+pub use sample::Sample;
 
 use crate::ir::Specialized;
 
-/// Plans `specialized`.
-pub fn plan(specialized: Specialized) -> Plan {
+/// Plans `specialized`, with the orders of `sample` among those to compile.
+pub fn plan(specialized: Specialized, sample: &Sample) -> Plan {
     let Specialized { mut program, queries } = specialized;
     let inputs = prepare::separate_inputs(&mut program);
     if program.transactional {
@@ -43,7 +38,6 @@ pub fn plan(specialized: Specialized) -> Plan {
     let mut rules = std::mem::take(&mut program.rules);
     rules.iter_mut().chain(&mut retractions).for_each(|rule| prepare::flatten(rule, &program));
     program.rules = rules;
-    prepare::project_ranges(&mut program);
 
     let mut upkeep = prepare::Upkeep::default();
     if program.transactional {
@@ -51,5 +45,9 @@ pub fn plan(specialized: Specialized) -> Plan {
         upkeep = prepare::upkeep(&mut program, lasting);
     }
     let schedule = schedule::schedule(&program, &queries, &upkeep);
-    assemble::assemble(assemble::Prepared { program, retractions, upkeep, inputs }, &schedule)
+    let mut plan =
+        assemble::assemble(assemble::Prepared { program, retractions, upkeep, inputs }, &schedule);
+    layout::choose_input_set_columns(&mut plan);
+    precompile::precompile(&mut plan, sample);
+    plan
 }

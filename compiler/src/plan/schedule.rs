@@ -14,8 +14,6 @@ pub(super) struct Schedule {
     /// The survey of each stratum that is kept up to date, by the stratum's first relation.
     pub(super) surveys: BTreeMap<RelationId, Part>,
     pub(super) roles: IdVec<RelationId, Role>,
-    /// Whether each relation is computed anew for each call of a query.
-    pub(super) is_local: IdVec<RelationId, bool>,
 }
 
 /// Some relations.
@@ -80,7 +78,7 @@ pub(super) fn schedule(
         (stratum.relations[0], part(relations.copied().collect(), &roles))
     };
     let surveys = kept_up.map(survey).collect();
-    Schedule { main, queries, surveys, roles, is_local }
+    Schedule { main, queries, surveys, roles }
 }
 
 /// The roles that do not depend on queries.

@@ -1,20 +1,24 @@
-//! The joins of each stratum.
+//! The joins of each stratum of one procedure.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::flow::recursive_atoms;
-use super::lower::Goals;
-use super::order::{Context, Drive, plan_join};
-use super::prepare;
+use backfix_plan::{
+    self as plan, Derivation, Driver, Join, Maintenance, Method, Semantics, Stratum,
+};
+
+use super::domains::VariableDomains;
+use super::lower::Lowering;
+use super::prepare::Upkeep;
+use super::propagation::recursive_atoms;
 use super::schedule::{Part, Schedule};
-use super::{Derivation, Method, Procedure, Stratum, Upkeep};
-use crate::ids::IdVec;
-use crate::ir::{self, RelationId, Rule};
+use super::{Catalog, Domains, Procedure, Storage};
+use crate::ids::{Id, IdVec};
+use crate::ir::{self, Program, RelationId, Rule, Solving};
 
-/// A flat rule, ready to be ordered.
-pub(super) struct Lowered<'a> {
+/// A flat rule whose variables have their domains.
+pub(super) struct FlatRule<'a> {
     pub(super) rule: &'a Rule,
-    pub(super) goals: Goals,
+    pub(super) variables: VariableDomains,
     /// Its position in [`Plan::sites`](super::Plan::sites); facts have none.
     pub(super) site: Option<usize>,
     pub(super) purpose: Purpose,
@@ -27,101 +31,195 @@ pub(super) enum Purpose {
     /// It finds dominated tuples.
     Retract,
     /// It derives what a transaction makes true.
-    Repair,
+    Rederive,
 }
 
-pub(super) type RulesByHead<'a> = IdVec<RelationId, Vec<Lowered<'a>>>;
+pub(super) type RulesByHead<'a> = IdVec<RelationId, Vec<FlatRule<'a>>>;
 
-pub(super) struct Planner<'a> {
-    pub(super) program: &'a ir::Program,
-    pub(super) context: Context<'a>,
+/// What holds for all procedures.
+pub(super) struct Context<'a> {
+    pub(super) program: &'a Program,
+    pub(super) catalog: &'a Catalog,
+    pub(super) storage: &'a IdVec<RelationId, Storage>,
     pub(super) schedule: &'a Schedule,
     pub(super) rules: &'a RulesByHead<'a>,
-    /// The relations that are computed by a flow.
-    pub(super) flows: &'a BTreeSet<RelationId>,
-    pub(super) upkeep: &'a prepare::Upkeep,
+    /// The relations that are computed by propagation.
+    pub(super) propagated: &'a BTreeSet<RelationId>,
+    pub(super) upkeep: &'a Upkeep,
+    /// Whether results could show the order in which tuples were found.
+    pub(super) is_sequential: bool,
 }
 
-impl Planner<'_> {
-    pub(super) fn procedure(&self, part: &Part) -> Procedure {
-        Procedure { relations: part.relations.clone(), strata: self.strata(part) }
+/// Writes the strata of one procedure.
+pub(super) struct StrataWriter<'a> {
+    context: &'a Context<'a>,
+    procedure: Procedure,
+    domains: &'a mut Domains,
+    /// The rules of the whole schedule.
+    lowered: &'a mut Vec<plan::Rule>,
+    /// The position among those of each rule so far, by its head and its place among the head's.
+    positions: BTreeMap<(RelationId, usize), usize>,
+    joins: usize,
+}
+
+impl<'a> StrataWriter<'a> {
+    pub(super) fn new(
+        context: &'a Context<'a>,
+        procedure: Procedure,
+        domains: &'a mut Domains,
+        lowered: &'a mut Vec<plan::Rule>,
+    ) -> Self {
+        Self { context, procedure, domains, lowered, positions: BTreeMap::new(), joins: 0 }
     }
 
-    fn strata(&self, part: &Part) -> Vec<Stratum> {
+    pub(super) fn strata(&mut self, part: &Part) -> Vec<Stratum> {
         let stratum = |stratum: &ir::Stratum| {
-            let method = match self.program.relations[stratum.relations[0]].solving {
-                Some(solving) => Method::Ground(solving),
-                None if self.flows.contains(&stratum.relations[0]) => Method::Flow,
+            let first = stratum.relations[0];
+            let method = match self.context.program.relations[first].solving {
+                Some(Solving::WellFounded(cycle)) => Method::WellFounded(cycle.index()),
+                Some(Solving::Cases { solver, rules }) => {
+                    Method::Cases { solver, rules: self.number(rules) }
+                }
+                None if self.context.propagated.contains(&first) => Method::Propagation,
                 None => Method::Rounds,
             };
-            Stratum {
-                upkeep: self.upkeep(stratum),
-                ..self.stratum(stratum, method, Purpose::Derive)
-            }
+            let plain = self.stratum(stratum, method, Purpose::Derive);
+            Stratum { maintenance: self.maintenance(stratum), ..plain }
         };
         part.strata.iter().map(stratum).collect()
     }
 
-    fn upkeep(&self, stratum: &ir::Stratum) -> Option<Box<Upkeep>> {
-        // Layouts are chosen from the draft, and for the sake of whole runs.
-        let survey =
-            self.schedule.surveys.get(&stratum.relations[0]).filter(|_| !self.context.is_draft)?;
-        Some(Box::new(Upkeep {
-            survey: self.strata(survey),
-            suspects: stratum
-                .relations
-                .iter()
-                .map(|relation| self.upkeep.suspects.get(relation).copied())
-                .collect(),
-            repair: self.stratum(stratum, Method::Rounds, Purpose::Repair),
+    fn maintenance(&mut self, stratum: &ir::Stratum) -> Option<Box<Maintenance>> {
+        let Context { schedule, upkeep, .. } = self.context;
+        let overdeletion = schedule.surveys.get(&stratum.relations[0])?;
+        let overdeleted = stratum.relations.iter().map(|relation| upkeep.suspects.get(relation));
+        Some(Box::new(Maintenance {
+            overdeleted: overdeleted.map(|relation| Some(self.number(*relation?))).collect(),
+            overdeletion: self.strata(overdeletion),
+            rederivation: self.stratum(stratum, Method::Rounds, Purpose::Rederive),
         }))
     }
 
     /// The stratum's recursion, started by the rules that have the purpose `start`.
-    fn stratum(&self, stratum: &ir::Stratum, method: Method, start: Purpose) -> Stratum {
-        let derivations = stratum
-            .relations
-            .iter()
-            .map(|&relation| self.derivation(relation, stratum, method, start));
-        Stratum { method, derivations: derivations.collect(), upkeep: None }
+    fn stratum(&mut self, stratum: &ir::Stratum, method: Method, start: Purpose) -> Stratum {
+        let relations = stratum.relations.iter();
+        let derivations =
+            relations.map(|&relation| self.derivation(relation, stratum, method, start));
+        let mut stratum = Stratum {
+            method,
+            derivations: derivations.collect(),
+            reads: Vec::new(),
+            maintenance: None,
+        };
+        let mut reads = BTreeSet::new();
+        for join in stratum.joins() {
+            self.lowered[join.rule]
+                .for_each_atom(&mut |atom| _ = reads.insert(atom.source.relation));
+        }
+        match method {
+            Method::Rounds | Method::Propagation => {}
+            Method::Cases { rules, .. } => _ = reads.insert(rules),
+            Method::WellFounded(cycle) => {
+                let schemas = &self.context.program.cycles[Id::new(cycle)].schemas;
+                reads.extend(schemas.iter().map(|schema| self.number(schema.instances)));
+            }
+        }
+        stratum.reads.extend(reads);
+        stratum
     }
 
     fn derivation(
-        &self,
+        &mut self,
         relation: RelationId,
         stratum: &ir::Stratum,
         method: Method,
         start: Purpose,
     ) -> Derivation {
-        let mut derivation =
-            Derivation { relation, facts: Vec::new(), joins: Vec::new(), retractions: Vec::new() };
-        for Lowered { rule, goals, site, purpose } in &self.rules[relation] {
-            let Some(site) = *site else {
-                derivation.facts.extend(goals.head.iter().filter_map(|id| id.as_id()));
+        let mut derivation = Derivation {
+            relation: self.number(relation),
+            facts: Vec::new(),
+            joins: Vec::new(),
+            semantics: self.semantics(relation),
+        };
+        for (place, flat) in self.context.rules[relation].iter().enumerate() {
+            let Some(site) = flat.site else {
+                let fact = self.lowering(flat).atom(&flat.rule.head);
+                derivation.facts.extend(fact.args.iter().filter_map(|id| id.as_id()));
                 continue;
             };
-            let recursive = recursive_atoms(rule, stratum).into_iter();
-            let mut drives: Vec<Drive> = match purpose {
-                Purpose::Derive if method == Method::Flow => {
-                    recursive.map(|(at, _)| Drive::Nodes(at)).collect()
-                }
-                Purpose::Derive | Purpose::Retract => {
-                    recursive.map(|(at, _)| Drive::Delta(at)).collect()
-                }
-                Purpose::Repair => Vec::new(),
+            let joins = match flat.purpose {
+                Purpose::Retract => &mut derivation.semantics.retractions,
+                Purpose::Derive | Purpose::Rederive => &mut derivation.joins,
             };
-            if drives.is_empty() && *purpose == start {
-                drives.push(Drive::Once);
+            for driver in drivers(flat, stratum, method, start) {
+                let rule = *self.positions.entry((relation, place)).or_insert(self.lowered.len());
+                if rule == self.lowered.len() {
+                    let lowered = self.lowering(flat).lower(site);
+                    self.lowered.push(lowered);
+                }
+                let is_sequential = self.context.is_sequential;
+                joins.push(Join {
+                    number: self.joins,
+                    rule,
+                    driver,
+                    is_sequential,
+                    compiled: Vec::new(),
+                });
+                self.joins += 1;
             }
-            let joins = if *purpose == Purpose::Retract {
-                &mut derivation.retractions
-            } else {
-                &mut derivation.joins
-            };
-            joins.extend(
-                drives.into_iter().map(|drive| plan_join(self.context, rule, goals, drive, site)),
-            );
         }
         derivation
     }
+
+    fn semantics(&self, relation: RelationId) -> Semantics {
+        let declared = &self.context.program.relations[relation];
+        Semantics {
+            retractions: Vec::new(),
+            extremum: self.context.storage[relation].extremum.map(|extremum| plan::Extremum {
+                domain: self.domains.columns[relation][extremum.column].index(),
+                keeps_greatest: extremum.keeps_greatest,
+            }),
+            choice_domains: declared.choice_domains.clone(),
+            is_equivalence: declared.equivalence,
+            size_limit: declared.size_limit,
+        }
+    }
+
+    fn lowering<'l>(&'l mut self, flat: &'l FlatRule<'_>) -> Lowering<'l> {
+        let Context { program, catalog, schedule, .. } = self.context;
+        let arguments = match self.procedure {
+            Procedure::Main => None,
+            Procedure::Query(query) => Some(schedule.queries[query].0.arguments),
+        };
+        let FlatRule { rule, variables, .. } = flat;
+        Lowering {
+            program,
+            catalog,
+            procedure: self.procedure,
+            arguments,
+            domains: self.domains,
+            rule,
+            variables,
+        }
+    }
+
+    fn number(&self, relation: RelationId) -> usize {
+        self.context.catalog.number(self.procedure, relation)
+    }
+}
+
+/// One for each join of the rule, in a recursion that the rules with the purpose `start` begin.
+fn drivers(
+    flat: &FlatRule<'_>,
+    stratum: &ir::Stratum,
+    method: Method,
+    start: Purpose,
+) -> Vec<Driver> {
+    let recursive = recursive_atoms(flat.rule, stratum).into_iter().map(|(position, _)| position);
+    let drivers: Vec<Driver> = match flat.purpose {
+        Purpose::Derive if method == Method::Propagation => recursive.map(Driver::Nodes).collect(),
+        Purpose::Derive | Purpose::Retract => recursive.map(Driver::Delta).collect(),
+        Purpose::Rederive => Vec::new(),
+    };
+    if drivers.is_empty() && flat.purpose == start { vec![Driver::Once] } else { drivers }
 }

@@ -8,7 +8,7 @@ const EDGES: &str = ".decl a, b, c(x: number, y: number) .input a, b, c
 
 fn planned(rules: &str) -> String {
     let program = from_text("test.dl", &format!("{EDGES}{rules}")).unwrap();
-    plan(program, Product::Library).unwrap().to_string()
+    plan(program, Product::Library, &super::Sample::default()).unwrap().to_string()
 }
 
 #[track_caller]
@@ -21,11 +21,11 @@ fn assert_shows(rules: &str, expected: &str) {
 fn a_closure_flows_whichever_way_it_is_written() {
     assert_shows(
         "out(x, y) :- a(x, y). out(x, z) :- out(x, y), a(y, z).",
-        "flow of sets\n  out({x}, y)",
+        "propagation of sets\n  out({x}, y)",
     );
     assert_shows(
         "out(x, y) :- a(x, y). out(x, z) :- a(x, y), out(y, z).",
-        "flow of sets\n  out(x, {y})",
+        "propagation of sets\n  out(x, {y})",
     );
 }
 
@@ -46,12 +46,12 @@ fn a_cycle_is_intersected() {
 
 #[test]
 fn long_rules_leave_the_choice_to_the_runtime() {
-    assert_shows("out(x, w) :- a(x, y), b(y, z), c(z, w).", "or, if the sizes favour it");
+    assert_shows("out(x, w) :- a(x, y), b(y, z), c(z, w).", "or, if the data favour it");
 }
 
 #[test]
 fn comparisons_bound_a_search() {
-    assert_shows("out(lo, id) :- a(lo, hi), b(id, t), lo <= t, t < hi.", "where >= lo, < hi");
+    assert_shows("out(lo, id) :- a(lo, hi), b(id, t), lo <= t, t < hi.", ">= lo and < hi");
 }
 
 #[test]

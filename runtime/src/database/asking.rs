@@ -1,8 +1,9 @@
 //! Reading results and asking queries.
 
-use super::Database;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::engine::{Creation, Evaluation, Monitor, QueryPlan, Stratum};
+use super::Database;
+use crate::engine::{Creation, Evaluation, Histories, Monitor, QueryPlan};
 use crate::storage::{Id, Relation};
 use crate::threads::with_threads;
 use crate::typed::{AnswerSet, Encoder, Row};
@@ -25,6 +26,22 @@ pub(crate) struct Call<'a> {
     /// Watches over what is still to be done with them.
     #[cfg(feature = "sat")]
     pub(super) monitor: Monitor<'a>,
+}
+
+/// What the joins of one query have learnt. Each call that is under way has taken one for itself.
+#[derive(Default)]
+pub(super) struct SpareHistories(Mutex<Vec<Histories>>);
+
+impl SpareHistories {
+    fn lock(&self) -> MutexGuard<'_, Vec<Histories>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Clone for SpareHistories {
+    fn clone(&self) -> Self {
+        Self(Mutex::new(self.lock().clone()))
+    }
 }
 
 impl<'a> Solution<'a> {
@@ -94,16 +111,33 @@ impl<'a> Solution<'a> {
         let Database { plan, dictionaries, relations: shared, .. } = self.database;
         let (procedure, options) = (&query.procedure, self.options);
         let mut own: Vec<Relation> =
-            procedure.relations.iter().map(|relation| Relation::new(&relation.shape)).collect();
+            procedure.relations.iter().map(|relation| Relation::new(relation.shape)).collect();
         own[query.arguments - shared.len()].insert(&arguments);
 
         let mut monitor = Monitor::new(options, plan.rules);
+        let spare = &self.database.query_histories[procedure.query.unwrap_or_default()];
+        let mut histories = spare.lock().pop().unwrap_or_default();
         let evaluate = || {
             let creation = Creation::Apart(dictionaries, &mut extension);
-            let mut evaluation = Evaluation::new(procedure, shared, &mut own, creation, &monitor);
-            procedure.strata.iter().try_for_each(|stratum| evaluation.compute(stratum))
+            let mut evaluation = Evaluation::new(
+                plan,
+                procedure,
+                shared,
+                &mut own,
+                creation,
+                &monitor,
+                &mut histories,
+            );
+            plan.strata(procedure)
+                .iter()
+                .try_for_each(|stratum| evaluation.compute(stratum).map(drop))
         };
-        with_threads(options.threads.or(Some(1)), evaluate)?;
+        let outcome = with_threads(options.threads.or(Some(1)), evaluate);
+        spare.lock().push(histories);
+        if let (Err(_), Some(report)) = (&outcome, &options.on_stop) {
+            monitor.take_profile().inspect(|profile| report(profile));
+        }
+        outcome?;
         let position = query.answers - shared.len();
         let found = AnswerSet {
             tuples: own.swap_remove(position),
@@ -126,7 +160,8 @@ impl<'a> Solution<'a> {
 impl Database {
     /// The relations of the main procedure that `query` reads.
     pub(crate) fn read_by(&self, query: &QueryPlan) -> Vec<usize> {
-        let reads = query.procedure.strata.iter().flat_map(Stratum::relations_read);
+        let reads =
+            self.plan.strata(&query.procedure).iter().flat_map(|it| it.reads.iter().copied());
         reads.filter(|&relation| relation < self.relations.len()).collect()
     }
 }

@@ -5,23 +5,22 @@ mod asking;
 mod by_cases;
 mod checking;
 mod compaction;
-mod propagation;
+mod maintaining;
 mod readings;
 mod running;
 mod sorting;
 mod transaction;
 mod transfer;
 
-use std::time::Duration;
-
 pub(crate) use asking::Call;
 pub use asking::Solution;
+use asking::SpareHistories;
 pub(crate) use running::Keep;
 pub(crate) use sorting::for_each_sorted;
 pub use transaction::{Commit, Transaction};
 
 use crate::Profile;
-use crate::engine::{Difference, Plan, Role};
+use crate::engine::{Difference, Histories, Plan, Role};
 use crate::storage::{Id, Relation};
 use crate::typed::{Encoder, Row};
 use crate::values::{Dictionaries, Reader, Values};
@@ -38,8 +37,12 @@ pub struct Database {
     /// Whether that goes for all that a transaction reads.
     is_complete: bool,
     profile: Option<Profile>,
-    /// How long each stratum took when it was last computed.
-    costs: Vec<Duration>,
+    /// The work that each stratum took when it was last computed.
+    costs: Vec<u64>,
+    /// What the joins of transactions have learnt.
+    histories: Histories,
+    /// What those of each query have.
+    query_histories: Vec<SpareHistories>,
     /// What the last transaction did to each relation; empty before the first.
     differences: Vec<Difference>,
 
@@ -67,12 +70,14 @@ impl Database {
         Self {
             plan,
             dictionaries: Dictionaries::new(plan.domains),
-            relations: relations.iter().map(|relation| Relation::new(&relation.shape)).collect(),
+            relations: relations.iter().map(|relation| Relation::new(relation.shape)).collect(),
             states: vec![State::Changed; relations.len()],
             is_solved: false,
             is_complete: false,
             profile: None,
-            costs: vec![Duration::ZERO; plan.main.strata.len()],
+            costs: vec![0; plan.schedule.main.len()],
+            histories: Histories::default(),
+            query_histories: vec![SpareHistories::default(); plan.queries.len()],
             differences: Vec::new(),
 
             removals: 0,

@@ -80,7 +80,7 @@ impl<'a> Call<'a> {
 
 impl Results {
     pub(super) fn relation(&'static self, rows: Vec<Id>) -> Relation {
-        let mut relation = Relation::new(&self.shape);
+        let mut relation = Relation::new(self.shape);
         relation.extend(rows);
         relation
     }

@@ -1,9 +1,7 @@
 //! Bringing the results up to date.
 
-use std::time::Instant;
-
 use super::{Database, Solution, State};
-use crate::engine::{Creation, Evaluation, Liveness, Monitor, Role};
+use crate::engine::{Creation, Evaluation, Monitor, Role};
 use crate::threads::with_threads;
 use crate::{Error, Options};
 
@@ -49,10 +47,14 @@ impl Database {
         }
         let main = &self.plan.main;
         let is_lasting = |&number: &usize| main.relations[number].role != Role::Transient;
-        let transient =
-            main.strata.iter().filter(|stratum| !is_lasting(&stratum.derivations[0].relation));
+        let transient = self
+            .plan
+            .schedule
+            .main
+            .iter()
+            .filter(|stratum| !is_lasting(&stratum.derivations[0].relation));
         let read_by_transient =
-            transient.flat_map(|stratum| stratum.relations_read()).filter(is_lasting);
+            transient.flat_map(|stratum| stratum.reads.iter().copied()).filter(is_lasting);
         let needed = self
             .with_all_reads(self.lasting().chain(self.state_violations()).chain(read_by_transient));
         self.compute(&[&needed, extra].concat(), Keep::Everything, &Options::new())?;
@@ -84,6 +86,9 @@ impl Database {
                 with_threads(options.threads, || self.evaluate(&strata, &is_kept, keep, &monitor));
         }
         self.profile = monitor.take_profile();
+        if let (Err(_), Some(report), Some(profile)) = (&outcome, options.on_stop, &self.profile) {
+            report(profile);
+        }
         outcome
     }
 
@@ -101,10 +106,15 @@ impl Database {
     fn with_all_reads(&self, roots: impl Iterator<Item = usize>) -> Vec<usize> {
         let mut is_reached = vec![false; self.relations.len()];
         roots.for_each(|relation| is_reached[relation] = true);
-        for stratum in self.plan.main.strata.iter().rev() {
-            let derived = || stratum.derivations.iter().map(|derivation| derivation.relation);
+        for stratum in self.plan.schedule.main.iter().rev() {
+            let derived = || stratum.relations();
             if derived().any(|relation| is_reached[relation]) {
-                stratum.relations_read().chain(derived()).for_each(|read| is_reached[read] = true);
+                stratum
+                    .reads
+                    .iter()
+                    .copied()
+                    .chain(derived())
+                    .for_each(|read| is_reached[read] = true);
             }
         }
         (0..is_reached.len()).filter(|&relation| is_reached[relation]).collect()
@@ -112,9 +122,9 @@ impl Database {
 
     /// Empties every relation that depends on a changed input.
     fn discard_stale(&mut self) {
-        for stratum in self.plan.main.strata {
-            if stratum.relations_read().any(|read| self.states[read] == State::Changed) {
-                for derivation in stratum.derivations {
+        for stratum in &self.plan.schedule.main {
+            if stratum.reads.iter().copied().any(|read| self.states[read] == State::Changed) {
+                for derivation in &stratum.derivations {
                     self.states[derivation.relation] = State::Changed;
                     self.relations[derivation.relation].clear();
                 }
@@ -133,12 +143,12 @@ impl Database {
         let mut is_needed = vec![false; self.relations.len()];
         wanted.iter().for_each(|&relation| is_needed[relation] = true);
         let mut positions = Vec::new();
-        for (position, stratum) in self.plan.main.strata.iter().enumerate().rev() {
-            let mut derived = stratum.derivations.iter().map(|derivation| derivation.relation);
+        for (position, stratum) in self.plan.schedule.main.iter().enumerate().rev() {
+            let mut derived = stratum.relations();
             if derived
                 .any(|relation| is_needed[relation] && self.states[relation] != State::Current)
             {
-                stratum.relations_read().for_each(|read| is_needed[read] = true);
+                stratum.reads.iter().copied().for_each(|read| is_needed[read] = true);
                 positions.push(position);
             }
         }
@@ -153,32 +163,38 @@ impl Database {
         keep: Keep,
         monitor: &Monitor<'_>,
     ) -> Result<(), Error> {
-        let (main, states) = (&self.plan.main, &mut self.states);
-        let liveness = Liveness::new(main, positions);
-        let creation = Creation::Lasting(&mut self.dictionaries);
-        let mut evaluation = Evaluation::new(main, &[], &mut self.relations, creation, monitor);
+        let Self { plan, states, dictionaries, relations, histories, .. } = self;
+        let main = &plan.main;
+        let strata = plan.strata(main);
+        let mut last_readers = vec![0; states.len()];
         for &position in positions {
-            let (stratum, started) = (&main.strata[position], Instant::now());
-            let derived = || stratum.derivations.iter().map(|derivation| derivation.relation);
+            strata[position].reads.iter().for_each(|&read| last_readers[read] = position);
+        }
+        let creation = Creation::Lasting(dictionaries);
+        let mut evaluation =
+            Evaluation::new(plan, main, &[], relations, creation, monitor, histories);
+        for &position in positions {
+            let stratum = &strata[position];
+            let derived = || stratum.relations();
             derived().for_each(|relation| evaluation.relations()[relation].clear());
             derived().for_each(|relation| states[relation] = State::Freed);
-            if let Err(error) = evaluation.compute(stratum) {
+            self.costs[position] = evaluation.compute(stratum).inspect_err(|_| {
                 derived().for_each(|relation| evaluation.relations()[relation].clear());
-                return Err(error);
-            }
+            })?;
             derived().for_each(|relation| states[relation] = State::Current);
-            self.costs[position] = started.elapsed();
 
-            for number in stratum.relations_read().chain(derived()) {
+            for number in stratum.reads.iter().copied().chain(derived()) {
                 let relation = &mut evaluation.relations()[number];
                 // An input that stays keeps its indexes, for the next run and for queries.
                 let keeps_indexes =
                     keep == Keep::Everything || main.relations[number].role == Role::Input;
-                if !is_kept[number] && !liveness.is_read_after(number, position) {
+                if last_readers[number] > position {
+                    continue;
+                } else if !is_kept[number] {
                     relation.clear();
                     states[number] = State::Freed;
-                } else if !is_kept[number] || !keeps_indexes {
-                    liveness.free_indexes(relation, number, position);
+                } else if !keeps_indexes {
+                    relation.retain_indexes(|_| false);
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! Changes that take effect together, or not at all.
 
-use super::propagation::Batch;
+use super::maintaining::Batch;
 use super::{Database, Solution};
 use crate::engine::{Change, Direction};
 use crate::storage::Id;

@@ -13,7 +13,7 @@ pub(crate) struct Difference {
 }
 
 impl Difference {
-    pub(crate) fn new(shape: &'static Shape) -> Self {
+    pub(crate) fn new(shape: Shape) -> Self {
         Self { inserted: Relation::new(shape), removed: Relation::new(shape) }
     }
 

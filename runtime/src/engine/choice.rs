@@ -13,8 +13,8 @@ impl Choices {
     pub(super) fn admit(
         &mut self,
         candidates: &Table,
-        shape: &Shape,
-        domains: &[&[usize]],
+        shape: Shape,
+        domains: &[Vec<usize>],
     ) -> Table {
         if self.0.is_empty() {
             self.0 = domains.iter().map(|columns| Numbering::new(columns.len())).collect();

@@ -1,29 +1,27 @@
-//! Running one join, on one thread or several.
+//! Running one order for a while, on one thread or several.
 
 use std::mem;
-use std::time::Instant;
 
+use backfix_plan::{Index, Order, Read, Source};
+
+use super::interpret::interpret;
+use super::meter::{Cursor, Meter};
 use super::sink::Sink;
-use super::stress::STRESS;
-use super::{Evaluation, Join, JoinPlan, Order, Read, Scratch, Source, order};
-use crate::Error;
-use crate::storage::{Index, Share, Table};
+use super::{Evaluation, Join, JoinFunction, Scratch};
+use crate::storage::{Share, Table};
 use crate::threads;
 use crate::values::Values;
-
-/// A loop over fewer tuples than this is not worth dividing.
-const WORTH_DIVIDING: usize = 1024;
 
 /// What one thread needs to run joins.
 pub(super) struct Worker {
     pub(super) sink: Sink,
+    pub(super) meter: Meter,
     scratch: Scratch,
-    position: usize,
 }
 
 impl Worker {
-    pub(super) fn new(position: usize) -> Self {
-        Self { sink: Sink::new(), scratch: Scratch::borrow(), position }
+    pub(super) fn new() -> Self {
+        Self { sink: Sink::default(), meter: Meter::default(), scratch: Scratch::borrow() }
     }
 }
 
@@ -33,26 +31,21 @@ impl Drop for Worker {
     }
 }
 
+/// An order, and how to run it.
+#[derive(Clone, Copy)]
+pub(super) struct Runnable<'o> {
+    pub(super) order: &'o Order,
+    /// Its generated code. Without any it is interpreted.
+    pub(super) function: Option<JoinFunction>,
+    /// The relation whose tuples need not be derived again.
+    pub(super) known: Option<usize>,
+}
+
 impl Evaluation<'_> {
     /// Readies the sinks for tuples of `relation`.
     pub(super) fn open(&mut self, relation: usize) {
-        let width = self.store.get(Source::Total(relation)).main().width();
+        let width = self.store.total(relation).main().width();
         self.workers.iter_mut().for_each(|worker| worker.sink.table.reset(width));
-    }
-
-    /// Runs `join` into the sinks, leaving out what the relation `known` has.
-    pub(super) fn run_join(&mut self, join: &JoinPlan, known: Option<usize>) -> Result<(), Error> {
-        if join.atoms.iter().any(|atom| self.store.get(atom.source).is_empty()) {
-            return Ok(());
-        }
-        let (started, before) = (self.monitor.now(), self.pending());
-        // An index lasts, so its cost is spread over the runs that are likely to follow.
-        let uses = if self.will_repeat() { 1e4 } else { 1.0 + 4.0 * self.activity.round as f64 };
-        let order = order::choose(join, &self.store, uses);
-        self.excuse_indexing(order);
-        self.run_order(order, self.is_worth_dividing(join, order), known);
-        self.monitor.record_rule(join.rule, started, self.pending() - before);
-        self.monitor.outcome()
     }
 
     /// Everything in the sinks, as the first one's table.
@@ -65,68 +58,72 @@ impl Evaluation<'_> {
         &mut first.sink.table
     }
 
-    /// Builds the indexes that `order` lacks, and extends the patience by the time that took.
-    #[inline]
-    fn excuse_indexing(&mut self, order: &Order) {
-        let Some(patience) = &mut self.activity.patience else { return };
-        for read in order
-            .reads
-            .iter()
-            .filter(|read| self.store.get(read.source).built(read.index).is_none())
-        {
-            let started = Instant::now();
-            self.store.table(*read);
-            *patience += started.elapsed();
-        }
-    }
-
-    fn pending(&self) -> usize {
+    /// How many tuples the sinks hold.
+    pub(super) fn pending(&self) -> usize {
         self.workers.iter().map(|worker| worker.sink.table.len()).sum()
     }
 
-    fn run_order(&mut self, order: &Order, is_divided: bool, known: Option<usize>) {
-        let (store, monitor, activity) = (&self.store, self.monitor, self.activity);
-        let known =
-            known.map_or(&self.nothing, |relation| store.get(Source::Total(relation)).main());
-        let run = |worker: &mut Worker, values: Values<'_>, share| {
-            let Worker { sink, scratch, .. } = worker;
-            let reads = order.reads;
-            let join = &mut Join { store, reads, known, sink, values, share, monitor, activity };
-            (order.run)(join, scratch);
+    /// Runs an order into the sinks, with one worker for each of `cursors`, until it ends or has done
+    /// about `budget` work. Gives the work that it did.
+    pub(super) fn run_order(
+        &mut self,
+        runnable: Runnable<'_>,
+        cursors: &mut [Cursor],
+        budget: u64,
+    ) -> u64 {
+        let Runnable { order, function, known } = runnable;
+        let Self { store, monitor, activity, nothing, workers, creation, plan, .. } = self;
+        let store = &*store;
+        let known = known.map_or(&*nothing, |it| store.get(Source::total(it)).main());
+        let budget = budget / cursors.len() as u64;
+        let run = |worker: &mut Worker, cursor: &mut Cursor, values: Values<'_>, share| {
+            let Worker { sink, meter, scratch } = worker;
+            meter.start(order, cursor, budget);
+            if cursor.is_finished {
+                return;
+            }
+            let mut join = Join {
+                store,
+                order,
+                known,
+                sink,
+                meter: mem::take(meter),
+                values,
+                share,
+                monitor,
+                activity: *activity,
+            };
+            match function {
+                Some(function) => function(&mut join, scratch),
+                None => interpret(&mut join, scratch, plan.functors),
+            }
             join.sink.flush(known);
+            *meter = join.meter;
+            meter.advance(order, cursor);
         };
-        if !is_divided {
-            return run(&mut self.workers[0], self.creation.values(), Share::ALL);
+        let count = cursors.len();
+        if let [cursor] = cursors {
+            run(&mut workers[0], cursor, creation.values(), Share::ALL);
+        } else {
+            // Built now, or else each worker would build its own.
+            let missing =
+                order.reads.values().filter(|read| !store.get(read.source).has(read.index));
+            let (mut tables, mut others): (Vec<Read>, Vec<Read>) =
+                missing.partition(|read| matches!(read.index, Index::Table(_)));
+            let build = |read: &mut Read| match read.index {
+                Index::Sorted { .. } => _ = store.sorted(*read, creation.shared_values().reader()),
+                _ => _ = store.table(*read),
+            };
+            threads::for_each(&mut tables, build);
+            threads::for_each(&mut others, build);
+            let mut tasks = Vec::from_iter(workers.iter_mut().zip(cursors).enumerate());
+            threads::for_each(&mut tasks, |(position, (worker, cursor))| {
+                let share = Share { worker: *position, workers: count };
+                run(worker, cursor, creation.shared_values(), share);
+            });
         }
-        // Built now, or else each worker would build its own.
-        let is_table = |read: &Read| matches!(read.index, Index::Sets(_));
-        let (mut tables, mut groupings): (Vec<Read>, Vec<Read>) = order
-            .reads
-            .iter()
-            .copied()
-            .filter(|read| store.get(read.source).built(read.index).is_none())
-            .partition(is_table);
-        threads::for_each(&mut tables, |read| _ = store.table(*read));
-        threads::for_each(&mut groupings, |read| _ = store.table(*read));
-        let (workers, creation) = (self.workers.len(), &self.creation);
-        threads::for_each(&mut self.workers, |worker| {
-            let share = Share { worker: worker.position, workers };
-            run(worker, creation.shared_values(), share);
-        });
-    }
-
-    fn is_worth_dividing(&self, join: &JoinPlan, order: &Order) -> bool {
-        let Some(divided) = order.divided.filter(|_| self.workers.len() > 1) else { return false };
-        let len = |source| self.store.get(source).len();
-        let source = order.reads[divided].source;
-        // A join that runs once can afford to be wrong about this.
-        let runs_once = matches!(source, Source::Total(_)) && !self.will_repeat();
-        // Merging the threads' results would take as long as a join that only copies sets.
-        if join.atoms.len() == 1 && order.reads.len() == 1 && order.writes_sets {
-            return STRESS.is_some();
-        }
-        STRESS.is_some()
-            || len(source) >= WORTH_DIVIDING
-            || runs_once && order.reads.iter().any(|read| len(read.source) >= 8 * WORTH_DIVIDING)
+        let work = workers[..count].iter().map(|worker| worker.meter.work()).sum();
+        self.work += work;
+        work
     }
 }

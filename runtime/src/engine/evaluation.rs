@@ -1,9 +1,11 @@
 //! One run of a procedure.
 
+use backfix_plan::{Method, Schedule};
+
 use super::dispatch::Worker;
 use super::monitor::Activity;
 use super::store::Store;
-use super::{Difference, Method, Monitor, Procedure, RelationPlan, Site, Source, Stratum};
+use super::{Difference, Histories, Monitor, Plan, Procedure, RelationPlan, Site, Stratum};
 use crate::Error;
 use crate::storage::{Relation, Table};
 use crate::threads;
@@ -35,16 +37,25 @@ impl Creation<'_> {
 
 /// Computes the strata of a procedure, one by one.
 pub(crate) struct Evaluation<'a> {
+    pub(super) plan: &'static Plan,
+    pub(super) schedule: &'static Schedule,
     pub(super) procedure: &'static Procedure,
     pub(super) store: Store<'a>,
     pub(super) creation: Creation<'a>,
     pub(super) monitor: &'a Monitor<'a>,
+    pub(super) histories: &'a mut Histories,
     pub(super) workers: Vec<Worker>,
     pub(super) activity: Activity,
     /// Stands in where a join is to leave nothing out.
     pub(super) nothing: Table,
+    /// The work so far, in turns of a loop.
+    pub(super) work: u64,
+    /// When to give up, if there is another way to get the result.
+    pub(super) work_limit: u64,
+    /// Whether a join has been planned since unread indexes were last dropped.
+    pub(super) has_replanned: bool,
     /// Whether it runs the small joins of a transaction, rather than ones that run once.
-    pub(super) is_keeping_up: bool,
+    pub(super) is_maintaining: bool,
     /// Whether what relations gain goes into their differences too.
     pub(super) notes_insertions: bool,
 }
@@ -52,21 +63,35 @@ pub(crate) struct Evaluation<'a> {
 impl<'a> Evaluation<'a> {
     /// An evaluation that fills `own`, the relations of `procedure`, and may read `shared`.
     pub(crate) fn new(
+        plan: &'static Plan,
         procedure: &'static Procedure,
         shared: &'a [Relation],
         own: &'a mut [Relation],
         creation: Creation<'a>,
         monitor: &'a Monitor<'a>,
+        histories: &'a mut Histories,
     ) -> Self {
         Self {
+            plan,
+            schedule: &plan.schedule,
             procedure,
-            store: Store { shared, own, deltas: Vec::new(), differences: &mut [] },
+            store: Store {
+                shared,
+                own,
+                derivations: &[],
+                deltas: Vec::new(),
+                differences: &mut [],
+            },
             creation,
             monitor,
-            workers: (0..threads::available()).map(Worker::new).collect(),
-            activity: Activity { relation: "", round: 0, patience: None },
+            histories,
+            workers: (0..threads::available()).map(|_| Worker::new()).collect(),
+            activity: Activity::on(""),
             nothing: Table::default(),
-            is_keeping_up: false,
+            work: 0,
+            work_limit: u64::MAX / 4,
+            has_replanned: false,
+            is_maintaining: false,
             notes_insertions: false,
         }
     }
@@ -82,35 +107,46 @@ impl<'a> Evaluation<'a> {
         self.store.own
     }
 
-    /// Computes the relations of `stratum`, which are empty. After an error they are partial.
-    pub(crate) fn compute(&mut self, stratum: &Stratum) -> Result<(), Error> {
-        self.run_stratum(stratum)?;
-        self.workers.iter_mut().for_each(|worker| worker.sink.table = Table::default());
-        for derivation in stratum.derivations {
-            self.store.total_mut(derivation.relation).settle();
-            let len = self.store.get(Source::Total(derivation.relation)).len();
-            self.monitor.record_size(self.site(derivation.relation), len);
+    /// Computes the relations of `stratum`, which are empty, and gives the work that it took. After
+    /// an error they are partial.
+    pub(crate) fn compute(&mut self, stratum: &'static Stratum) -> Result<u64, Error> {
+        let before = self.work;
+        let outcome = self.run_stratum(stratum);
+        // The next call of a query will be much like this one, but the next run may be on any data.
+        if self.procedure.query.is_none() {
+            self.histories.forget(stratum.joins());
         }
-        self.monitor.poll(self.activity, 0)
+        outcome?;
+        self.workers.iter_mut().for_each(|worker| worker.sink.table = Table::default());
+        for relation in stratum.relations() {
+            self.store.total_mut(relation).settle();
+            self.monitor.record_size(self.site(relation), self.store.total(relation).len());
+        }
+        self.monitor.poll(self.activity, 0)?;
+        Ok(self.work - before)
     }
 
     /// Adds to the relations of `stratum` all that its joins derive.
-    pub(super) fn run_stratum(&mut self, stratum: &Stratum) -> Result<(), Error> {
+    pub(super) fn run_stratum(&mut self, stratum: &'static Stratum) -> Result<(), Error> {
         self.activity.round = 0;
+        self.store.derivations = &stratum.derivations;
         let outcome = match stratum.method {
             Method::Rounds => self.run_rounds(stratum),
-            Method::Flow => self.run_flow(stratum),
-            Method::WellFounded(cycle) => self.run_cycle(stratum, cycle),
+            Method::Propagation => self.run_propagation(stratum),
+            Method::WellFounded(cycle) => self.run_cycle(stratum, &self.plan.cycles[cycle]),
             #[cfg(feature = "sat")]
             Method::Cases { solver, rules } => self.run_cases(stratum, solver, rules),
+            #[cfg(not(feature = "sat"))]
+            Method::Cases { .. } => unreachable!("such a program does not compile without `sat`"),
         };
         self.store.deltas.clear();
         outcome
     }
 
-    /// Whether the same joins will run again, for other queries or transactions.
-    pub(super) fn will_repeat(&self) -> bool {
-        self.is_keeping_up || !self.store.shared.is_empty()
+    /// Counts `tuples` that a relation has gained, which took work too.
+    pub(super) fn count_gain(&mut self, tuples: usize) -> Result<(), Error> {
+        self.work += tuples as u64 / 4;
+        self.monitor.count(tuples)
     }
 
     pub(super) fn site(&self, relation: usize) -> &'static Site {

@@ -5,7 +5,8 @@
 
 use std::cmp::Ordering;
 
-use super::Extremum;
+use backfix_plan::Extremum;
+
 use super::store::Growing;
 use crate::storage::{Id, Table, with_tuple};
 use crate::values::Reader;

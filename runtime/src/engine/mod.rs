@@ -1,8 +1,10 @@
 //! Runs a compiled program.
 //!
-//! Generated code is a [`Plan`] in a `static`, and one function for each join. Everything that is
-//! the same for every program is here: rounds, threads, choosing among join orders, and limits.
+//! Generated code is a [`Plan`] in a `static`, with a function for each join order that was
+//! compiled. Everything that is the same for every program is here: rounds, threads, planning from
+//! the data, the interpreter of orders that were not compiled, and limits.
 
+mod adaptive;
 mod changes;
 mod choice;
 mod components;
@@ -10,29 +12,32 @@ mod dispatch;
 mod equivalence;
 mod evaluation;
 mod extremum;
-mod flow;
+mod interpret;
 mod join;
-mod liveness;
+mod maintenance;
+mod meter;
 mod monitor;
-mod order;
 mod plan;
+mod propagation;
+mod range;
 mod rounds;
 mod scratch;
 mod sink;
 mod solve;
 mod store;
 mod stress;
-mod upkeep;
 
+pub(crate) use adaptive::Histories;
+pub use backfix_plan::Schedule;
+pub(crate) use backfix_plan::{Maintenance, Stratum};
 pub(crate) use changes::Difference;
 pub(crate) use evaluation::{Creation, Evaluation};
+pub use interpret::{Arguments, Datum};
 pub use join::Join;
-pub(crate) use liveness::Liveness;
 pub(crate) use monitor::Monitor;
 pub use plan::{
-    Atom, Change, Constraint, Derivation, Direction, Discipline, Extremum, JoinPlan, Method, Order,
-    Output, Plan, Procedure, QueryPlan, Read, Reading, RelationPlan, Results, Role, Site, Source,
-    Stratum, Update, Upkeep, Visit,
+    Change, Constraint, Direction, Functor, JoinFunction, Output, Plan, Procedure, QueryPlan,
+    Reading, RelationPlan, Results, Role, Site, Update,
 };
 pub use scratch::Scratch;
-pub(crate) use stress::STRESS;
+pub(crate) use stress::stress;

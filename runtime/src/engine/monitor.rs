@@ -4,8 +4,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use backfix_plan::{Join, Order};
+
 use super::Site;
-use crate::profile::Recorder;
+use crate::profile::{OrderProfile, Recorder};
 use crate::{Error, Limit, Options, Profile, Progress};
 
 /// The least time between two reports of progress.
@@ -16,13 +18,21 @@ const REPORT_EVERY: Duration = Duration::from_millis(100);
 pub(super) struct Activity {
     pub(super) relation: &'static str,
     pub(super) round: u64,
-    /// When to give up, if there is another way to get the result.
-    pub(super) patience: Option<Instant>,
+    /// The number of the rule that is running, if one is.
+    pub(super) rule: Option<usize>,
+}
+
+impl Activity {
+    /// Work on `relation`, outside any rule.
+    pub(super) fn on(relation: &'static str) -> Self {
+        Self { relation, round: 0, rule: None }
+    }
 }
 
 /// Shared by the workers of one run or one query.
 pub(crate) struct Monitor<'a> {
     options: &'a Options,
+    rules: &'static [Site],
     deadline: Option<Instant>,
     /// How many tuples the relations have gained.
     derived: AtomicUsize,
@@ -38,6 +48,7 @@ impl<'a> Monitor<'a> {
         let timeout = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         Self {
             options,
+            rules,
             deadline: options.deadline.into_iter().chain(timeout).min(),
             derived: AtomicUsize::new(0),
             reached: OnceLock::new(),
@@ -73,11 +84,7 @@ impl<'a> Monitor<'a> {
         if self.options.cancellation.as_ref().is_some_and(|token| token.is_cancelled()) {
             self.reached.get_or_init(|| Limit::Cancelled);
         }
-        if [self.deadline, activity.patience]
-            .into_iter()
-            .flatten()
-            .any(|deadline| Instant::now() >= deadline)
-        {
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             self.reached.get_or_init(|| Limit::Deadline);
         }
         if let (Some(report), Some((began, last))) = (&self.options.on_progress, &self.reports)
@@ -85,16 +92,17 @@ impl<'a> Monitor<'a> {
             && last.elapsed() >= REPORT_EVERY
         {
             *last = Instant::now();
-            let Activity { relation, round, .. } = activity;
-            report(&Progress { relation, round, tuples, elapsed: began.elapsed() });
+            let Activity { relation, round, rule } = activity;
+            let rule = rule.map(|rule| self.rules[rule].place());
+            report(&Progress { relation, rule, round, tuples, elapsed: began.elapsed() });
         }
-        self.outcome()
+        self.outcome().inspect_err(|_| self.record(|recorder| recorder.note_stop(activity.rule)))
     }
 
     /// The same, for work on `relation` that derives no tuples.
     #[cfg(feature = "sat")]
     pub(crate) fn check(&self, relation: &'static str) -> Result<(), Error> {
-        self.poll(Activity { relation, round: 0, patience: None }, 0)
+        self.poll(Activity::on(relation), 0)
     }
 
     /// The time, if a profile is being recorded.
@@ -107,6 +115,35 @@ impl<'a> Monitor<'a> {
     #[inline]
     pub(super) fn record_rule(&self, rule: usize, started: Option<Instant>, tuples: usize) {
         self.record(|recorder| recorder.add_rule(rule, elapsed(started), tuples));
+    }
+
+    /// Whether a profile is being recorded.
+    #[inline]
+    pub(super) fn is_recording(&self) -> bool {
+        self.recorder.is_some()
+    }
+
+    /// Records that `order` of `join` did so much `work`.
+    #[inline]
+    pub(super) fn record_order(
+        &self,
+        join: &Join,
+        order: &Order,
+        work: u64,
+        signature: impl FnOnce() -> String,
+    ) {
+        self.record(|recorder| recorder.add_order(join, order, work, signature));
+    }
+
+    /// Records what `describe` says of a run of a rule, if that took more `work` than any before.
+    #[inline]
+    pub(super) fn record_costliest(
+        &self,
+        rule: usize,
+        work: u64,
+        describe: impl FnOnce() -> OrderProfile,
+    ) {
+        self.record(|recorder| recorder.offer_run(rule, work, describe));
     }
 
     /// Records work on a relation that `started`.

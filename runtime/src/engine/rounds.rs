@@ -1,14 +1,16 @@
 //! Semi-naive evaluation.
 
+use backfix_plan::{Derivation, Driver};
+
 use super::choice::Choices;
 use super::equivalence::Classes;
 use super::extremum::Frontier;
 use super::store::Growing;
-use super::{Derivation, Evaluation, STRESS, Source, Stratum};
+use super::{Evaluation, Stratum, stress};
 use crate::Error;
 use crate::storage::{Relation, Table};
 
-/// What a relation's [`Discipline`](super::Discipline) has to remember between rounds.
+/// What a relation's [semantics](backfix_plan::Semantics) has to remember between rounds.
 #[derive(Default)]
 struct Memory {
     choices: Choices,
@@ -21,18 +23,16 @@ impl Evaluation<'_> {
     ///
     /// A relation's delta is replaced on its turn, so each join sees each delta exactly once, and
     /// those later in the stratum see it within the same round.
-    pub(super) fn run_rounds(&mut self, stratum: &Stratum) -> Result<(), Error> {
-        let derivations = stratum.derivations;
-        let shape_of =
-            |derivation: &Derivation| self.store.get(Source::Total(derivation.relation)).shape();
-        self.store.deltas = derivations.iter().map(shape_of).map(Relation::new).collect();
+    pub(super) fn run_rounds(&mut self, stratum: &'static Stratum) -> Result<(), Error> {
+        let derivations = &stratum.derivations;
+        let shapes = stratum.relations().map(|relation| self.store.total(relation).shape());
+        self.store.deltas = shapes.map(Relation::new).collect();
         let mut memories: Vec<Memory> = derivations.iter().map(|_| Memory::default()).collect();
-        let is_recursive =
-            derivations.iter().flat_map(|one| one.joins).any(|join| join.follows.is_some());
+        let is_recursive = stratum.is_recursive();
         loop {
             for (position, derivation) in derivations.iter().enumerate() {
                 let started = self.monitor.now();
-                self.derive(derivation, position)?;
+                self.derive(derivation)?;
                 self.advance(derivation, position, is_recursive, &mut memories[position])?;
                 self.monitor.record_time(self.site(derivation.relation), started);
             }
@@ -40,15 +40,16 @@ impl Evaluation<'_> {
             if !is_recursive || is_stable || derivations.iter().any(|one| self.is_at_limit(one)) {
                 return Ok(());
             }
+            self.drop_unread_indexes(stratum);
             self.activity.round += 1;
-            if self.activity.round.is_multiple_of(256) || STRESS.is_some() {
+            if self.activity.round.is_multiple_of(256) || stress().is_some() {
                 self.monitor.poll(self.activity, 0)?;
             }
         }
     }
 
     /// Runs the joins that are due in this round into the sinks.
-    fn derive(&mut self, derivation: &Derivation, position: usize) -> Result<(), Error> {
+    fn derive(&mut self, derivation: &'static Derivation) -> Result<(), Error> {
         if self.activity.round == 0 {
             self.derive_base(derivation)?;
         } else {
@@ -56,10 +57,12 @@ impl Evaluation<'_> {
         }
         self.activity.relation = self.site(derivation.relation).name;
         let round = self.activity.round;
-        for join in derivation.joins {
-            let Some(followed) = join.follows else { continue };
+        for join in &derivation.joins {
+            let Some(followed) = self.schedule.rules[join.rule].followed(join.driver) else {
+                continue;
+            };
             // To the rules, a join on a delta of this very round belongs to the next.
-            self.activity.round = round + u64::from(followed < position);
+            self.activity.round = round + u64::from(followed < derivation.relation);
             self.run_join(join, Some(derivation.relation))?;
         }
         self.activity.round = round;
@@ -67,44 +70,45 @@ impl Evaluation<'_> {
     }
 
     /// Opens the sinks, and puts in them the facts and what the rules give without recursion.
-    pub(super) fn derive_base(&mut self, derivation: &Derivation) -> Result<(), Error> {
+    pub(super) fn derive_base(&mut self, derivation: &'static Derivation) -> Result<(), Error> {
         self.open(derivation.relation);
         self.activity.relation = self.site(derivation.relation).name;
         if !derivation.facts.is_empty() {
-            let shape = self.store.get(Source::Total(derivation.relation)).shape();
+            let shape = self.store.total(derivation.relation).shape();
             self.workers[0].sink.table =
                 Table::from_rows(derivation.facts.to_vec(), shape.arity, shape.set_column);
         }
-        let mut base = derivation.joins.iter().filter(|join| join.follows.is_none());
+        let mut base = derivation.joins.iter().filter(|join| join.driver == Driver::Once);
         base.try_for_each(|join| self.run_join(join, Some(derivation.relation)))
     }
 
     /// Moves the sinks' tuples into the relation, and makes them its delta.
     fn advance(
         &mut self,
-        derivation: &Derivation,
+        derivation: &'static Derivation,
         position: usize,
         is_recursive: bool,
         memory: &mut Memory,
     ) -> Result<(), Error> {
-        let discipline = &derivation.discipline;
+        let semantics = &derivation.semantics;
         self.collect();
-        let (derived, notes_insertions) = (&mut self.workers[0].sink.table, self.notes_insertions);
-        let Growing { total, delta } = self.store.with_delta(derivation.relation, position);
+        let derived = &mut self.workers[0].sink.table;
+        let notes_insertions = self.notes_insertions;
+        let Growing { total, delta } = self.store.growing(position);
         // A tuple can also become dominated through what another relation has gained.
-        if derived.is_empty() && delta.is_empty() && discipline.retractions.is_empty() {
+        if derived.is_empty() && delta.is_empty() && semantics.retractions.is_empty() {
             return Ok(());
         }
         let before = total.len();
-        if !discipline.choice_domains.is_empty() {
-            *derived = memory.choices.admit(derived, total.shape(), discipline.choice_domains);
+        if !semantics.choice_domains.is_empty() {
+            *derived = memory.choices.admit(derived, total.shape(), &semantics.choice_domains);
         }
-        if let Some(extremum) = discipline.extremum {
+        if let Some(extremum) = semantics.extremum {
             let values = self.creation.shared_values();
             memory.frontier.advance(derived, Growing { total, delta }, extremum, values.reader());
-        } else if discipline.equivalence {
+        } else if semantics.is_equivalence {
             memory.classes.merge(derived, total, delta);
-        } else if is_recursive || notes_insertions || !discipline.retractions.is_empty() {
+        } else if is_recursive || notes_insertions || !semantics.retractions.is_empty() {
             delta.replace(derived);
             total.absorb(delta);
         } else {
@@ -116,16 +120,16 @@ impl Evaluation<'_> {
                 .inserted
                 .absorb(&self.store.deltas[position]);
         }
-        self.monitor.count(gained)?;
-        if discipline.retractions.is_empty() { Ok(()) } else { self.retract(derivation, position) }
+        self.count_gain(gained)?;
+        if semantics.retractions.is_empty() { Ok(()) } else { self.retract(derivation, position) }
     }
 
     /// Removes the tuples that the delta dominates, and those of it that are dominated.
-    fn retract(&mut self, derivation: &Derivation, position: usize) -> Result<(), Error> {
+    fn retract(&mut self, derivation: &'static Derivation, position: usize) -> Result<(), Error> {
         self.open(derivation.relation);
-        derivation.discipline.retractions.iter().try_for_each(|join| self.run_join(join, None))?;
+        derivation.semantics.retractions.iter().try_for_each(|join| self.run_join(join, None))?;
         self.collect();
-        let Growing { total, delta } = self.store.with_delta(derivation.relation, position);
+        let Growing { total, delta } = self.store.growing(position);
         let mut dominated = self.workers[0].sink.table.tuples(total.shape().set_column);
         while let Some(tuple) = dominated.next() {
             total.remove(tuple);
@@ -135,7 +139,7 @@ impl Evaluation<'_> {
     }
 
     fn is_at_limit(&self, derivation: &Derivation) -> bool {
-        let len = || self.store.get(Source::Total(derivation.relation)).len();
-        derivation.discipline.size_limit.is_some_and(|limit| len() >= limit)
+        let len = || self.store.total(derivation.relation).len();
+        derivation.semantics.size_limit.is_some_and(|limit| len() >= limit)
     }
 }

@@ -1,4 +1,4 @@
-//! Working memory for generated joins.
+//! Working memory for joins.
 
 use std::cell::RefCell;
 
@@ -19,19 +19,42 @@ pub struct Scratch {
     pub buffers: Pool<Buffer>,
     /// For gathering sets.
     pub unions: Pool<Union>,
+    /// For sets that are intersected again and again.
+    pub pins: Pool<Pin>,
     /// For skipping repeated work.
     pub memos: Pool<Memo>,
 }
 
+/// Scratch memory as the interpreter holds it, which knows only at run time what each step borrows.
+#[derive(Clone, Copy)]
+pub(super) struct Cells<'a> {
+    pub(super) buffers: &'a [RefCell<Buffer>],
+    pub(super) unions: &'a [RefCell<Union>],
+    pub(super) pins: &'a [RefCell<Pin>],
+    pub(super) memos: &'a [RefCell<Memo>],
+}
+
 impl Scratch {
+    /// At least as many items as are `needed`, in whatever state they were left.
+    pub(super) fn cells(&mut self, needed: backfix_plan::Scratch) -> Cells<'_> {
+        Cells {
+            buffers: self.buffers.at_least(needed.buffers),
+            unions: self.unions.at_least(needed.unions),
+            pins: self.pins.at_least(needed.pins),
+            memos: self.memos.at_least(needed.memos),
+        }
+    }
+
     pub(super) fn borrow() -> Self {
         SPARE.with_borrow_mut(Vec::pop).unwrap_or_default()
     }
 
     pub(super) fn give_back(mut self) {
         self.memos.0.clear();
-        self.buffers.0.retain(|buffer| buffer.capacity() <= KEPT_AT_MOST / 16);
-        if self.unions.0.iter().map(Union::capacity).sum::<usize>() <= KEPT_AT_MOST {
+        self.buffers.0.retain(|buffer| buffer.borrow().capacity() <= KEPT_AT_MOST / 16);
+        let unions = self.unions.0.iter().map(|union| union.borrow().capacity());
+        let pins = self.pins.0.iter().map(|pin| pin.borrow().marks.capacity());
+        if unions.chain(pins).sum::<usize>() <= KEPT_AT_MOST {
             SPARE.with_borrow_mut(|spare| spare.push(self));
         }
     }
@@ -39,7 +62,7 @@ impl Scratch {
 
 /// As many `T`s as the most demanding join has asked for.
 #[derive(Debug, Default)]
-pub struct Pool<T>(Vec<T>);
+pub struct Pool<T>(Vec<RefCell<T>>);
 
 /// Gives a pool of `$item` a `take` that is compiled here, but for its last step.
 macro_rules! pool_of {
@@ -47,21 +70,22 @@ macro_rules! pool_of {
         impl Pool<$item> {
             /// `N` items, in whatever state they were left.
             #[inline]
-            pub fn take<const N: usize>(&mut self) -> &mut [$item; N] {
-                self.at_least(N).first_chunk_mut().expect("the pool has just been filled")
+            pub fn take<const N: usize>(&mut self) -> [&mut $item; N] {
+                let cells = self.at_least(N).first_chunk_mut().expect("the pool has been filled");
+                cells.each_mut().map(RefCell::get_mut)
             }
 
             #[inline(never)]
-            fn at_least(&mut self, len: usize) -> &mut [$item] {
+            fn at_least(&mut self, len: usize) -> &mut [RefCell<$item>] {
                 if self.0.len() < len {
-                    self.0.resize_with(len, <$item>::default);
+                    self.0.resize_with(len, RefCell::default);
                 }
                 &mut self.0
             }
         }
     )*};
 }
-pool_of!(Buffer, Union, Memo);
+pool_of!(Buffer, Union, Pin, Memo);
 
 /// Remembers rows of ids: that they have been seen, or what an aggregate gave for them.
 #[derive(Debug, Default)]
@@ -114,50 +138,47 @@ impl Memo {
     }
 }
 
-/// A set that an inner loop intersects with many others.
+/// Stands for a set that an inner loop intersects with many others.
 ///
 /// Once that has cost as much as marking the set in a bitmap would, it is marked.
-#[derive(Debug)]
-pub struct Pinned<'a> {
-    set: Set<'a>,
-    marks: Option<&'a mut Union>,
-    marked: Option<Set<'a>>,
+#[derive(Debug, Default)]
+pub struct Pin {
+    marks: Union,
+    /// Whether `marks` has the set; `None` if that has not been tried.
+    is_marked: Option<bool>,
     work: usize,
 }
 
-impl Union {
-    /// Readies `set` for repeated intersection, with this union to mark it in.
-    #[inline]
-    pub fn pin<'a>(&'a mut self, set: Set<'a>) -> Pinned<'a> {
-        Pinned { set, marks: Some(self), marked: None, work: 0 }
-    }
-}
-
-impl<'a> Pinned<'a> {
+impl Pin {
     /// Testing bits for each id of the other set beats searching it up to this ratio of lengths.
     const SCAN_RATIO: usize = 24;
 
-    /// The ids that are also in `other`.
-    pub fn intersect<'r>(&mut self, buffer: &'r mut Buffer, other: Set<'r>) -> Set<'r>
-    where
-        'a: 'r,
-    {
+    /// Forgets the set, as it stands for another from now on.
+    #[inline]
+    pub fn release(&mut self) {
+        self.is_marked = None;
+        self.work = 0;
+    }
+
+    /// The ids of `pinned`, the set that it stands for, that are also in `other`.
+    pub(super) fn intersect<'r>(
+        &mut self,
+        buffer: &'r mut Buffer,
+        pinned: Set<'r>,
+        other: Set<'r>,
+    ) -> Set<'r> {
         let is_listed = |set| !matches!(set, Set::Bits(_));
-        if !is_listed(self.set)
-            || !is_listed(other)
-            || other.len() > Self::SCAN_RATIO * self.set.len()
+        if !is_listed(pinned) || !is_listed(other) || other.len() > Self::SCAN_RATIO * pinned.len()
         {
-            return buffer.intersect(self.set, other);
+            return buffer.intersect(pinned, other);
         }
         self.work += other.len();
-        if self.work >= self.set.len()
-            && let Some(marks) = self.marks.take()
-        {
-            self.marked = marks.mark(self.set);
+        if self.is_marked.is_none() && self.work >= pinned.len() {
+            self.is_marked = Some(self.marks.mark(pinned));
         }
-        match self.marked {
-            Some(marked) => buffer.select::<true>(other, marked),
-            None => buffer.intersect(self.set, other),
+        match self.is_marked {
+            Some(true) => buffer.select::<true>(other, self.marks.marked(pinned.len())),
+            _ => buffer.intersect(pinned, other),
         }
     }
 }

@@ -5,7 +5,7 @@
 use std::cell::Cell;
 use std::mem;
 
-use super::flow::Graph;
+use super::propagation::Graph;
 use crate::storage::{Arena, Buffer, Id, Set, Table, Union};
 
 /// How many ids of single tuples wait for their prefetch.
@@ -19,10 +19,8 @@ const FEW_KEYS: usize = 48;
 pub(super) struct Sink {
     /// The new tuples. Complete only after a [`flush`](Self::flush).
     pub(super) table: Table,
-    /// The links found so far, in a flow.
+    /// The links found so far, in a propagation.
     pub(super) graph: Graph,
-    /// How many more turns of a loop until the limits are checked.
-    pub(super) fuel: u32,
     /// The next `autoinc()`. Joins that use it run on the first worker.
     pub(super) count: Cell<i64>,
     buffer: Buffer,
@@ -43,12 +41,6 @@ struct Products {
 }
 
 impl Sink {
-    pub(super) const FUEL: u32 = 2048;
-
-    pub(super) fn new() -> Self {
-        Self { fuel: Self::FUEL, ..Self::default() }
-    }
-
     /// At least this many tuples will come of what it holds.
     pub(super) fn len(&self) -> usize {
         self.table.len() + self.graph.nodes()
@@ -76,7 +68,9 @@ impl Sink {
 
     #[inline]
     pub(super) fn insert_gathered(&mut self, known: &Table, key: &[Id], union: &mut Union) {
-        if !union.is_empty() {
+        if let Some(id) = union.single() {
+            self.insert(known, key, id);
+        } else if !union.is_empty() {
             self.table.prefetch(key);
             let new = union.without(known.get(key), &mut self.buffer);
             self.table.unite(key, new);

@@ -1,6 +1,6 @@
 //! Strata that a solver fills from ground rules.
 
-use super::{Evaluation, Source, Stratum};
+use super::{Evaluation, Stratum};
 use crate::Error;
 use crate::ground::Cycle;
 use crate::storage::Id;
@@ -9,7 +9,7 @@ impl Evaluation<'_> {
     /// Fills the relations of `stratum` with the well-founded model of `cycle`.
     pub(super) fn run_cycle(&mut self, stratum: &Stratum, cycle: &Cycle) -> Result<(), Error> {
         self.fill_with(stratum, |this| {
-            let relation = |number| this.store.get(Source::Total(number));
+            let relation = |number| this.store.total(number);
             cycle.solve(relation, &|| this.monitor.poll(this.activity, 0))
         })
     }
@@ -19,17 +19,18 @@ impl Evaluation<'_> {
     pub(super) fn run_cases(
         &mut self,
         stratum: &Stratum,
-        solver: crate::ground::cases::Solver,
+        solver: backfix_plan::Solver,
         rules: usize,
     ) -> Result<(), Error> {
         use crate::Truth;
 
         self.fill_with(stratum, |this| {
             let domain = this.plan_of(stratum.derivations[0].relation).columns[1].domain;
-            let (rules, values) =
-                (this.store.get(Source::Total(rules)), this.creation.shared_values());
+            let (rules, values) = (this.store.total(rules), this.creation.shared_values());
             let program = crate::ground::Program::read(rules, values.reader(), domain);
-            let truths = solver.solve(&program, &|| this.monitor.poll(this.activity, 0))?;
+            let truths = crate::ground::cases::solve(solver, &program, &|| {
+                this.monitor.poll(this.activity, 0)
+            })?;
             let atoms = truths.iter().zip(&program.formulas).filter(|(it, _)| **it != Truth::False);
             let rows =
                 atoms.flat_map(|(&truth, &formula)| [Id::from(truth == Truth::True), formula]);
@@ -50,6 +51,6 @@ impl Evaluation<'_> {
             gained += self.store.total_mut(derivation.relation).extend(rows);
         }
         self.monitor.record_time(site, started);
-        self.monitor.count(gained)
+        self.count_gain(gained)
     }
 }

@@ -1,6 +1,8 @@
 //! The relations that a running procedure sees.
 
-use super::{Difference, Read, Source};
+use backfix_plan::{Derivation, Read, Source, Version};
+
+use super::Difference;
 use crate::storage::{Relation, Table};
 
 /// Finds relations by number.
@@ -8,7 +10,9 @@ pub(super) struct Store<'a> {
     /// The main procedure's relations, while a query runs.
     pub(super) shared: &'a [Relation],
     pub(super) own: &'a mut [Relation],
-    /// What each relation of the current stratum gained in its last round.
+    /// The relations of the current stratum.
+    pub(super) derivations: &'static [Derivation],
+    /// What each of them gained in its last round.
     pub(super) deltas: Vec<Relation>,
     /// What the current transaction has done to each relation; empty outside one.
     pub(super) differences: &'a mut [Difference],
@@ -16,14 +20,18 @@ pub(super) struct Store<'a> {
 
 impl Store<'_> {
     #[inline]
-    pub(super) fn get(&self, source: Source) -> &Relation {
-        match source {
-            Source::Total(number) => {
-                self.shared.get(number).unwrap_or_else(|| &self.own[number - self.shared.len()])
-            }
-            Source::Delta(position) => &self.deltas[position],
-            Source::Change(change) => self.differences[change.relation].side(change.direction),
+    pub(super) fn get(&self, Source { relation, version }: Source) -> &Relation {
+        match version {
+            Version::Total => self.total(relation),
+            Version::Delta => &self.deltas[self.position(relation)],
+            Version::Inserted => &self.differences[relation].inserted,
+            Version::Removed => &self.differences[relation].removed,
         }
+    }
+
+    #[inline]
+    pub(super) fn total(&self, number: usize) -> &Relation {
+        self.shared.get(number).unwrap_or_else(|| &self.own[number - self.shared.len()])
     }
 
     /// A relation that the procedure owns.
@@ -31,17 +39,23 @@ impl Store<'_> {
         &mut self.own[number - self.shared.len()]
     }
 
-    /// A relation of the current stratum, and its delta.
-    pub(super) fn with_delta(&mut self, number: usize, position: usize) -> Growing<'_> {
+    /// The position of a relation in the current stratum.
+    #[inline]
+    pub(super) fn position(&self, number: usize) -> usize {
+        self.derivations.partition_point(|derivation| derivation.relation < number)
+    }
+
+    /// The relation at `position` in the current stratum, and its delta.
+    pub(super) fn growing(&mut self, position: usize) -> Growing<'_> {
         Growing {
-            total: &mut self.own[number - self.shared.len()],
+            total: &mut self.own[self.derivations[position].relation - self.shared.len()],
             delta: &mut self.deltas[position],
         }
     }
 
     #[inline]
     pub(super) fn table(&self, read: Read) -> &Table {
-        self.get(read.source).index(read.index)
+        self.get(read.source).table(read.index)
     }
 }
 

@@ -2,8 +2,15 @@
 
 use std::sync::LazyLock;
 
-/// With `BACKFIX_STRESS=n` each join takes its order number `n`, counting round and round, and
-/// every loop that threads can divide is divided. An upkeep gives up at once if `n` is odd, and
+/// The number in `BACKFIX_STRESS`. Only a build with debug assertions looks at it.
+///
+/// With a multiple of 4, each join takes one of its compiled orders. With any other number it is
+/// interpreted in orders that are drawn at random, and changes between them every few turns. Every
+/// loop that threads can divide is divided. Maintenance gives up half way if the number is odd, and
 /// never if it is even. No result may change.
-pub(crate) static STRESS: LazyLock<Option<usize>> =
-    LazyLock::new(|| std::env::var("BACKFIX_STRESS").ok()?.parse().ok());
+#[inline]
+pub(crate) fn stress() -> Option<usize> {
+    static STRESS: LazyLock<Option<usize>> =
+        LazyLock::new(|| std::env::var("BACKFIX_STRESS").ok()?.parse().ok());
+    if cfg!(debug_assertions) { *STRESS } else { None }
+}

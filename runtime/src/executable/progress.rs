@@ -10,6 +10,9 @@ use crate::{Options, Progress};
 /// A run shorter than this shows nothing.
 const QUIET: Duration = Duration::from_secs(1);
 const ERASE_LINE: &str = "\r\x1b[K";
+/// A line that wrapped could not be erased.
+const NO_WRAP: &str = "\x1b[?7l";
+const WRAP: &str = "\x1b[?7h";
 
 /// Erases its line when dropped.
 #[derive(Default)]
@@ -24,12 +27,14 @@ impl ProgressLine {
             return options;
         }
         let is_shown = Arc::clone(&self.is_shown);
-        options.on_progress(move |&Progress { relation, round, tuples, elapsed }| {
+        options.on_progress(move |&Progress { relation, rule, round, tuples, elapsed }| {
             if elapsed >= QUIET {
                 is_shown.store(true, Ordering::Relaxed);
                 let seconds = elapsed.as_secs();
-                let line = format!("{seconds} s, {tuples} tuples, round {round} of {relation:.40}");
-                let _ = write!(io::stderr(), "{ERASE_LINE}{line}");
+                let rule = rule.map(|place| format!(", rule at {place}")).unwrap_or_default();
+                let line =
+                    format!("{seconds} s, {tuples} tuples, round {round} of {relation:.40}{rule}");
+                let _ = write!(io::stderr(), "{ERASE_LINE}{NO_WRAP}{line}{WRAP}");
             }
         })
     }

@@ -76,7 +76,9 @@ fn the_well_founded_model_is_the_alternating_fixpoint() {
 #[cfg(feature = "sat")]
 #[test]
 fn reasoning_by_cases_agrees_with_a_list_of_all_cases() {
-    use super::cases::{Solver, minimal_answers};
+    use backfix_plan::Solver;
+
+    use super::cases::{minimal_answers, solve};
 
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
@@ -108,7 +110,7 @@ fn reasoning_by_cases_agrees_with_a_list_of_all_cases() {
         members(denied & derivable)
             .for_each(|atom| program.denials.push([Literal::positive(atom)]));
 
-        let conflict = Solver::Conflict.solve(&program, &|| Ok(())).unwrap();
+        let conflict = solve(Solver::Conflict, &program, &|| Ok(())).unwrap();
         assert_eq!(conflict.contains(&Truth::True), cases.is_empty(), "seed {seed}");
         if cases.is_empty() {
             continue;
@@ -116,7 +118,7 @@ fn reasoning_by_cases_agrees_with_a_list_of_all_cases() {
         let (all, any) =
             cases.iter().fold((goals, 0), |(all, any), it| (all & it, any | goals & it));
         let expected = Vec::from_iter((0..atoms).map(|atom| truth(atom, all, any)));
-        assert_eq!(Solver::Goals.solve(&program, &|| Ok(())).unwrap(), expected, "seed {seed}");
+        assert_eq!(solve(Solver::Goals, &program, &|| Ok(())).unwrap(), expected, "seed {seed}");
 
         let is_answer = |set: Atoms| set & !goals == 0 && cases.iter().all(|case| case & set != 0);
         let is_least =

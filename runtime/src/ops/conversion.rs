@@ -1,6 +1,6 @@
 //! Conversions among numbers, and between numbers and text.
 
-use crate::values::{Number, Scalar, Widened};
+use crate::values::{Number, Scalar, Spelling, Widened};
 
 /// The same number, with `-0.0` as `0.0` and every NaN as `NAN`.
 #[inline]

@@ -125,7 +125,7 @@ impl HashIndex {
 }
 
 #[inline(always)]
-fn hash(row: &[Id]) -> u64 {
+pub(super) fn hash(row: &[Id]) -> u64 {
     const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
     let mixed =
         row.iter().fold(0, |sum: u64, &id| (sum ^ u64::from(id)).wrapping_mul(ODD).rotate_left(32));

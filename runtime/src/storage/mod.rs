@@ -7,30 +7,31 @@ mod arena;
 mod bits;
 mod buffer;
 mod bulk;
+mod chain;
 mod growing;
 mod hashing;
 mod numbering;
 mod partition;
 mod relation;
 mod rows;
+mod sample;
 mod set;
-mod statistics;
+mod sorted;
 mod table;
 #[cfg(test)]
 mod tests;
 mod union;
 
 pub(crate) use arena::Arena;
+pub use backfix_plan::{Id, Shape};
 pub use buffer::Buffer;
 pub use numbering::Numbering;
 pub(crate) use partition::Partition;
-pub use relation::{Grouping, Index, Shape};
 pub(crate) use relation::{Relation, with_tuple};
 pub use rows::Share;
 pub(crate) use rows::Tuples;
 pub use set::Set;
+pub use sorted::Found;
+pub(crate) use sorted::{Sorted, ValueOrder};
 pub use table::Table;
 pub use union::Union;
-
-/// Stands for a value within its domain. Storage knows values only by their ids.
-pub type Id = u32;

@@ -4,8 +4,12 @@ use std::borrow::Cow;
 use std::mem;
 use std::sync::OnceLock;
 
-use super::statistics::Statistics;
-use super::{Buffer, Id, Table, Tuples};
+use backfix_plan::{Columns, Index};
+
+use super::chain::Chain;
+use super::sample::Sample;
+use super::sorted::SortedIndex;
+use super::{Buffer, Id, Shape, Sorted, Table, Tuples, ValueOrder};
 use crate::threads;
 
 /// Fewer new tuples than this go into an index one by one.
@@ -13,55 +17,49 @@ const FEW: usize = 64;
 /// Fewer new tuples than this are not worth indexing on a second thread.
 const PARALLEL: usize = 2048;
 
-/// How a relation is stored.
-#[derive(Debug)]
-pub struct Shape {
-    /// The number of columns. A relation without columns is stored with one, always 0.
-    pub arity: usize,
-    /// The column that the sets of its main table hold.
-    pub set_column: usize,
-    /// The groupings that its readers may ask for.
-    pub groupings: &'static [Grouping],
-}
-
-/// Finds the keys of a table from some of their columns, as a table of their slots.
-#[derive(Debug)]
-pub struct Grouping {
-    /// Names the table by the column that its sets hold.
-    pub set_column: usize,
-    /// The positions in that table's keys to group by.
-    pub by: &'static [usize],
-}
-
-/// Names an index of a relation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Index {
-    /// The table whose sets hold this column.
-    Sets(usize),
-    /// The grouping at this position in the relation's [`Shape`].
-    Groups(usize),
-}
-
 /// A set of tuples. An index is built when it is first asked for, and kept up to date from then on.
 #[derive(Clone, Debug)]
 pub(crate) struct Relation {
-    shape: &'static Shape,
+    shape: Shape,
     main: Table,
-    /// The other tables by their set column, then the groupings.
-    indexes: Box<[OnceLock<Box<Table>>]>,
-    statistics: OnceLock<Statistics>,
+    /// The other tables, by their set columns.
+    tables: Chain<usize, Table>,
+    /// Each is a table from some columns of another table's keys to the slots of those keys.
+    secondaries: Chain<Secondary, Table>,
+    sorted: Chain<Index, SortedIndex>,
+    sample: OnceLock<Box<Sample>>,
     /// Whether the relation has two columns and is its own inverse.
     symmetric: bool,
 }
 
+/// The fields of [`Index::Secondary`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Secondary {
+    set_column: usize,
+    by: Columns,
+}
+
+impl Secondary {
+    /// The ids of `key` in the columns that it searches by.
+    fn ids(self, key: &[Id]) -> impl Iterator<Item = Id> {
+        self.by.iter().map(move |column| key[column - usize::from(column > self.set_column)])
+    }
+}
+
 impl Relation {
-    pub(crate) fn new(shape: &'static Shape) -> Self {
-        let indexes = (0..shape.arity + shape.groupings.len()).map(|_| OnceLock::new()).collect();
-        let main = Table::new(shape.arity - 1);
-        Self { shape, main, indexes, statistics: OnceLock::new(), symmetric: false }
+    pub(crate) fn new(shape: Shape) -> Self {
+        Self {
+            shape,
+            main: Table::new(shape.arity - 1),
+            tables: Chain::new(),
+            secondaries: Chain::new(),
+            sorted: Chain::new(),
+            sample: OnceLock::new(),
+            symmetric: false,
+        }
     }
 
-    pub(crate) fn shape(&self) -> &'static Shape {
+    pub(crate) fn shape(&self) -> Shape {
         self.shape
     }
 
@@ -82,68 +80,79 @@ impl Relation {
         self.main.tuples(self.shape.set_column)
     }
 
-    /// `index`, if it has been built.
-    #[inline]
-    pub(crate) fn built(&self, index: Index) -> Option<&Table> {
+    /// Whether `index` has been built.
+    pub(crate) fn has(&self, index: Index) -> bool {
         match index {
-            Index::Sets(column) if column == self.shape.set_column || self.symmetric => {
-                Some(&self.main)
+            Index::Table(column) => self.built_table(column).is_some(),
+            Index::Secondary { set_column, by } => {
+                self.secondaries.get(Secondary { set_column, by }).is_some()
             }
-            _ => self.indexes[self.position(index)].get().map(Box::as_ref),
+            Index::Sorted { .. } => self.sorted.get(index).is_some(),
         }
     }
 
-    /// `index`, built now if need be.
+    /// A table or a secondary index, built now if need be.
     #[inline]
-    pub(crate) fn index(&self, index: Index) -> &Table {
-        self.built(index).unwrap_or_else(|| self.build(index))
+    pub(crate) fn table(&self, index: Index) -> &Table {
+        // An index is built outside any lock, since building it may wait for other threads.
+        match index {
+            Index::Table(column) => self.built_table(column).unwrap_or_else(|| {
+                self.tables.insert(column, self.main.turned(self.shape.set_column, column))
+            }),
+            Index::Secondary { set_column, by } => {
+                let secondary = Secondary { set_column, by };
+                self.secondaries.get(secondary).unwrap_or_else(|| self.build_secondary(secondary))
+            }
+            Index::Sorted { .. } => unreachable!("a sorted index is no table"),
+        }
+    }
+
+    /// The sorted `index`, whose column has this `order`; built now if need be.
+    pub(crate) fn sorted(&self, index: Index, order: &impl ValueOrder) -> Sorted<'_> {
+        let Index::Sorted { by, column, .. } = index else { unreachable!("a table is not sorted") };
+        let build = || SortedIndex::new(self.shape.arity, by, column, self.rows(), order);
+        self.sorted.get(index).unwrap_or_else(|| self.sorted.insert(index, build())).current(order)
     }
 
     /// The table whose sets hold `column`, for one use: if it has to be built, it is not kept.
     pub(crate) fn table_once(&self, column: usize) -> Cow<'_, Table> {
         let turned = || Cow::Owned(self.main.turned(self.shape.set_column, column));
-        self.built(Index::Sets(column)).map_or_else(turned, Cow::Borrowed)
+        self.built_table(column).map_or_else(turned, Cow::Borrowed)
+    }
+
+    #[inline]
+    fn built_table(&self, column: usize) -> Option<&Table> {
+        let is_main = column == self.shape.set_column || self.symmetric;
+        if is_main { Some(&self.main) } else { self.tables.get(column) }
     }
 
     #[cold]
-    fn build(&self, index: Index) -> &Table {
-        // Built outside the cell's lock: a thread that waits for rayon may run another caller.
-        let table = match index {
-            Index::Sets(column) => self.main.turned(self.shape.set_column, column),
-            Index::Groups(position) => {
-                let Grouping { set_column, by } = self.shape.groupings[position];
-                let keys = &self.index(Index::Sets(set_column)).keys;
-                let mut rows = Vec::with_capacity(keys.len() * (by.len() + 1));
-                for slot in 0..keys.len() {
-                    rows.extend(by.iter().map(|&position| keys.row(slot)[position]));
-                    rows.push(slot as Id);
-                }
-                Table::from_rows(rows, by.len() + 1, by.len())
-            }
-        };
-        self.indexes[self.position(index)].get_or_init(|| Box::new(table))
+    fn build_secondary(&self, secondary: Secondary) -> &Table {
+        let keys = &self.table(Index::Table(secondary.set_column)).keys;
+        let width = secondary.by.len();
+        let mut rows = Vec::with_capacity(keys.len() * (width + 1));
+        for slot in 0..keys.len() {
+            rows.extend(secondary.ids(keys.row(slot)));
+            rows.push(slot as Id);
+        }
+        self.secondaries.insert(secondary, Table::from_rows(rows, width + 1, width))
     }
 
     /// Frees every index that `is_needed` does not claim.
     pub(crate) fn retain_indexes(&mut self, is_needed: impl Fn(Index) -> bool) {
-        let Shape { arity, groupings, .. } = self.shape;
-        for index in (0..*arity).map(Index::Sets).chain((0..groupings.len()).map(Index::Groups)) {
-            if !is_needed(index) {
-                self.indexes[self.position(index)].take();
-            }
-        }
-        // A grouping holds slots, which mean nothing without its table.
-        for (position, grouping) in groupings.iter().enumerate() {
-            if self.built(Index::Sets(grouping.set_column)).is_none() {
-                self.indexes[arity + position].take();
-            }
-        }
+        let Self { shape, tables, secondaries, sorted, .. } = self;
+        tables.retain(|column, _| is_needed(Index::Table(column)));
+        sorted.retain(|index, _| is_needed(index));
+        // A secondary index holds slots, which mean nothing without its table.
+        secondaries.retain(|Secondary { set_column, by }, _| {
+            is_needed(Index::Secondary { set_column, by })
+                && (set_column == shape.set_column || tables.get(set_column).is_some())
+        });
     }
 
-    /// How many distinct values `column` seems to have, counting frequent ones for more.
-    pub(crate) fn spread(&self, column: usize) -> f64 {
-        let statistics = self.statistics.get_or_init(|| Statistics::sample(self));
-        statistics.spreads[column]
+    /// A sample of the tuples, taken anew whenever their number has changed much.
+    pub(crate) fn sample(&self) -> &Sample {
+        self.sample.get_or_init(|| Box::new(Sample::of(self)))
     }
 
     pub(crate) fn contains(&self, tuple: &[Id]) -> bool {
@@ -154,9 +163,10 @@ impl Relation {
     pub(crate) fn insert(&mut self, tuple: &[Id]) -> bool {
         let is_new = with_key(tuple, self.shape.set_column, |key, id| self.main.insert(key, id));
         if is_new {
-            for (column, table) in other_tables(&mut self.indexes[..self.shape.arity]) {
+            for (column, table) in self.tables.iter_mut() {
                 with_key(tuple, column, |key, id| table.insert(key, id));
             }
+            self.sorted.iter_mut().for_each(|(_, sorted)| sorted.insert(tuple));
             self.catch_up();
         }
         is_new
@@ -168,7 +178,8 @@ impl Relation {
             return false;
         }
         let mut is_wasteful = self.main.is_mostly_vacant();
-        for (column, table) in other_tables(&mut self.indexes[..self.shape.arity]) {
+        self.sorted.iter_mut().for_each(|(_, sorted)| sorted.remove(tuple));
+        for (column, table) in self.tables.iter_mut() {
             with_key(tuple, column, |key, id| table.remove(key, id));
             is_wasteful |= table.is_mostly_vacant();
         }
@@ -211,11 +222,12 @@ impl Relation {
 
     /// Adds `rows`, laid end to end, and counts the new ones.
     pub(crate) fn extend(&mut self, rows: Vec<Id>) -> usize {
-        let (before, Shape { arity, set_column, .. }) = (self.len(), self.shape);
+        let before = self.len();
+        let Shape { arity, set_column } = self.shape;
         if rows.len() < FEW * arity {
-            return rows.chunks(*arity).filter(|tuple| self.insert(tuple)).count();
+            return rows.chunks(arity).filter(|tuple| self.insert(tuple)).count();
         }
-        let mut table = Table::from_rows(rows, *arity, *set_column);
+        let mut table = Table::from_rows(rows, arity, set_column);
         if self.is_empty() {
             self.replace(&mut table);
         } else {
@@ -226,11 +238,17 @@ impl Relation {
 
     /// Adds the tuples of `added`, which has the same shape.
     pub(crate) fn absorb(&mut self, added: &Self) {
-        let (main, others) = (&mut self.main, &mut self.indexes[..self.shape.arity]);
+        if !self.sorted.is_empty() {
+            let rows = added.without(self).rows();
+            for (_, sorted) in self.sorted.iter_mut() {
+                rows.chunks(self.shape.arity).for_each(|tuple| sorted.insert(tuple));
+            }
+        }
+        let Self { main, tables, .. } = self;
         let mut update_others = || {
-            for (column, table) in other_tables(others) {
+            for (column, table) in tables.iter_mut() {
                 if added.len() >= FEW {
-                    table.absorb(added.index(Index::Sets(column)));
+                    table.absorb(added.table(Index::Table(column)));
                     continue;
                 }
                 let mut tuples = added.tuples();
@@ -256,62 +274,47 @@ impl Relation {
     /// Swaps the main table for `table`, and drops every index.
     pub(crate) fn replace(&mut self, table: &mut Table) {
         mem::swap(&mut self.main, table);
-        self.indexes.iter_mut().for_each(|index| drop(index.take()));
-        self.statistics.take();
+        self.retain_indexes(|_| false);
+        self.sample.take();
         self.symmetric = false;
     }
 
     /// The main table of a two-column relation that the caller keeps symmetric.
     pub(crate) fn symmetric_table(&mut self) -> &mut Table {
-        if !self.symmetric {
-            self.retain_indexes(|_| false);
-            self.symmetric = true;
-        }
-        self.drop_outdated_statistics();
+        self.retain_indexes(|_| false);
+        self.symmetric = true;
+        self.drop_outdated_sample();
         &mut self.main
     }
 
     /// Readies a relation that has stopped changing for being read.
     pub(crate) fn settle(&mut self) {
         self.main.settle();
-        other_tables(&mut self.indexes).for_each(|(_, table)| table.settle());
+        self.tables.iter_mut().for_each(|(_, table)| table.settle());
+        self.secondaries.iter_mut().for_each(|(_, table)| table.settle());
     }
 
-    /// Brings groupings and statistics up to date with the tables.
+    /// Brings the secondary indexes and the sample up to date with the tables.
     fn catch_up(&mut self) {
-        self.drop_outdated_statistics();
-        let (tables, groups) = self.indexes.split_at_mut(self.shape.arity);
-        for (position, groups) in other_tables(groups) {
-            let Grouping { set_column, by } = self.shape.groupings[position];
-            let keys = &tables[set_column].get().map_or(&self.main, Box::as_ref).keys;
-            let mut group = Vec::new();
-            // Each slot is in one group, so the grouping's size tells which slots are new.
-            for slot in groups.len()..keys.len() {
-                group.clear();
-                group.extend(by.iter().map(|&position| keys.row(slot)[position]));
-                groups.insert(&group, slot as Id);
+        self.drop_outdated_sample();
+        self.sorted.retain(|_, sorted| sorted.is_worth_keeping());
+        for (secondary, slots) in self.secondaries.iter_mut() {
+            let keys = &self.tables.get(secondary.set_column).unwrap_or(&self.main).keys;
+            let mut ids = Vec::new();
+            // Each slot is in one set, so the size of the index tells which slots are new.
+            for slot in slots.len()..keys.len() {
+                ids.clear();
+                ids.extend(secondary.ids(keys.row(slot)));
+                slots.insert(&ids, slot as Id);
             }
         }
     }
 
-    fn drop_outdated_statistics(&mut self) {
-        if self.statistics.get().is_some_and(|sample| sample.is_outdated(self.main.len())) {
-            self.statistics.take();
+    fn drop_outdated_sample(&mut self) {
+        if self.sample.get().is_some_and(|sample| sample.is_outdated(self.main.len())) {
+            self.sample.take();
         }
     }
-
-    #[inline]
-    fn position(&self, index: Index) -> usize {
-        match index {
-            Index::Sets(column) => column,
-            Index::Groups(position) => self.shape.arity + position,
-        }
-    }
-}
-
-/// The tables in `cells` that have been built, with their positions.
-fn other_tables(cells: &mut [OnceLock<Box<Table>>]) -> impl Iterator<Item = (usize, &mut Table)> {
-    cells.iter_mut().enumerate().filter_map(|(at, cell)| Some((at, cell.get_mut()?.as_mut())))
 }
 
 /// Calls `access` with `tuple` less `set_column`, and with the id in that column.

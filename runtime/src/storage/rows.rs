@@ -27,6 +27,11 @@ impl Share {
         Blocks { start: self.worker * size, size, stride: self.workers * size, len }
     }
 
+    /// This worker's ids of `set`.
+    pub fn ids(self, set: Set<'_>) -> impl Iterator<Item = Id> {
+        self.parts(set).flat_map(Set::iter)
+    }
+
     /// This worker's parts of `set`.
     pub fn parts(self, set: Set<'_>) -> Parts<'_> {
         let blocks = match set {
@@ -88,8 +93,9 @@ impl<'a> Iterator for Parts<'a> {
 #[derive(Debug)]
 pub struct Rows<'a, const K: usize>(Slots<'a>);
 
+/// The slots of a table that have ids, each with its set.
 #[derive(Clone, Debug)]
-struct Slots<'a> {
+pub(crate) struct Slots<'a> {
     table: &'a Table,
     block: Range<usize>,
     blocks: Blocks,
@@ -100,6 +106,10 @@ impl<'a> Slots<'a> {
     fn new(table: &'a Table, share: Share, slots: usize, chosen: Set<'a>) -> Self {
         Self { table, block: 0..0, blocks: share.blocks(slots), chosen: chosen.iter() }
     }
+}
+
+impl<'a> Iterator for Slots<'a> {
+    type Item = (usize, Set<'a>);
 
     #[inline]
     fn next(&mut self) -> Option<(usize, Set<'a>)> {
@@ -133,12 +143,37 @@ impl<'a, const K: usize> Iterator for Rows<'a, K> {
 impl Table {
     /// The rows in `share`.
     pub fn rows<const K: usize>(&self, share: Share) -> Rows<'_, K> {
-        Rows(Slots::new(self, share, self.slots(), Set::EMPTY))
+        Rows(self.slots_in(share))
     }
 
-    /// The rows in `slots`, which a grouping of this table gave.
+    /// The rows in `slots`, which a secondary index of this table gave.
     pub fn rows_at<'a, const K: usize>(&'a self, slots: Set<'a>) -> Rows<'a, K> {
-        Rows(Slots::new(self, Share::ALL, 0, slots))
+        Rows(self.slots_among(slots))
+    }
+
+    /// [`rows`](Self::rows) for callers that do not know the width.
+    pub(crate) fn slots_in(&self, share: Share) -> Slots<'_> {
+        Slots::new(self, share, self.slots(), Set::EMPTY)
+    }
+
+    /// [`rows_at`](Self::rows_at) for callers that do not know the width.
+    #[inline]
+    pub(crate) fn slots_among<'a>(&'a self, slots: Set<'a>) -> Slots<'a> {
+        let blocks = Blocks { start: 0, size: 0, stride: 0, len: 0 };
+        Slots { table: self, block: 0..0, blocks, chosen: slots.iter() }
+    }
+
+    /// The key of `slot`. If that is the key itself, `own` lends it the room.
+    #[inline]
+    pub(crate) fn key_at<'a>(&'a self, slot: usize, own: &'a mut [Id; 1]) -> &'a [Id] {
+        own[0] = slot as Id;
+        if self.direct { &own[..self.width()] } else { self.keys.row(slot) }
+    }
+
+    /// The number of keys that have ids.
+    #[inline]
+    pub fn key_count(&self) -> usize {
+        self.occupied
     }
 
     /// The tuples, given the column that the sets hold.

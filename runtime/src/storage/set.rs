@@ -37,6 +37,16 @@ impl<'a> Set<'a> {
         self.len() == 0
     }
 
+    /// About how many turns of a loop it takes to go through the set in one operation.
+    #[inline]
+    pub(crate) fn weight(self) -> usize {
+        match self {
+            Self::Sorted(ids) => ids.len() / 4,
+            Self::Bits(bits) => bits.words.len() / 4,
+            Self::Hashed(ids) => ids.len() / 2,
+        }
+    }
+
     /// Whether `id` is in the set.
     #[inline(never)]
     pub fn contains(&self, id: Id) -> bool {
@@ -44,7 +54,7 @@ impl<'a> Set<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn contains_inline(self, id: Id) -> bool {
+    pub(crate) fn contains_inline(self, id: Id) -> bool {
         match self {
             Self::Sorted(ids) => ids.binary_search(&id).is_ok(),
             Self::Bits(bits) => bits.contains(id),

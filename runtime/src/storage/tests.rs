@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::growing::GrowingSet;
-use super::{Buffer, Grouping, Id, Index, Numbering, Relation, Set, Shape, Share, Table, Union};
+use backfix_plan::{Columns, Index};
+
+use super::{Buffer, Id, Numbering, Relation, Set, Shape, Share, Table, Union, ValueOrder};
 use crate::threads::with_threads;
 
 /// Draws ids from a stretch that may be narrow or wide, and may wrap around the largest id.
@@ -98,14 +100,10 @@ fn tuples_of(table: &Table, set_column: usize) -> BTreeSet<Vec<Id>> {
 
 #[test]
 fn every_index_follows_inserts_bulk_loads_and_removals() {
-    static SHAPES: [Shape; 3] = [
-        Shape { arity: 1, set_column: 0, groupings: &[] },
-        Shape { arity: 2, set_column: 0, groupings: &[] },
-        Shape { arity: 3, set_column: 1, groupings: &[Grouping { set_column: 2, by: &[1] }] },
-    ];
+    let shapes = [(1, 0), (2, 0), (3, 1)].map(|(arity, set_column)| Shape { arity, set_column });
     for seed in 0..90 {
         let rng = &mut Rng::with_seed(seed);
-        let shape = &SHAPES[seed as usize % 3];
+        let shape = shapes[seed as usize % 3];
         let spreads = Vec::from_iter((0..shape.arity).map(|_| Spread::new(rng)));
         let (mut relation, mut model) = (Relation::new(shape), BTreeSet::<Vec<Id>>::new());
         for _ in 0..6 {
@@ -124,15 +122,49 @@ fn every_index_follows_inserts_bulk_loads_and_removals() {
                 _ => model.retain(|row| rng.u8(..8) == 0 || !relation.remove(row)),
             }
             for column in 0..shape.arity {
-                assert_eq!(tuples_of(relation.index(Index::Sets(column)), column), model);
+                assert_eq!(tuples_of(relation.table(Index::Table(column)), column), model);
             }
+            assert_searches(&relation, &model, rng);
             if let (Some(row), 3) = (model.first(), shape.arity) {
-                let slots = relation.index(Index::Groups(0)).get(&row[1..2]);
-                let rows = relation.index(Index::Sets(2)).rows_at::<2>(slots);
+                let slots = relation
+                    .table(Index::Secondary { set_column: 2, by: Columns::of(1) })
+                    .get(&row[1..2]);
+                let rows = relation.table(Index::Table(2)).rows_at::<2>(slots);
                 let expected = model.iter().filter(|other| other[1] == row[1]).count();
                 assert_eq!(rows.map(|(_, set)| set.len()).sum::<usize>(), expected);
             }
         }
+    }
+}
+
+/// Puts ids in descending order, and gives many of them one key.
+struct Descending;
+
+impl ValueOrder for Descending {
+    fn key(&self, id: Id) -> u64 {
+        u64::from(!id / 4)
+    }
+
+    fn break_tie(&self, a: Id, b: Id) -> std::cmp::Ordering {
+        b.cmp(&a)
+    }
+}
+
+/// Searches ranges of the first column, for a known last one if that is another.
+fn assert_searches(relation: &Relation, model: &BTreeSet<Vec<Id>>, rng: &mut Rng) {
+    let last = relation.shape().arity - 1;
+    let by = Columns::of(last).without(0);
+    let sorted = relation.sorted(Index::Sorted { by, column: 0, domain: 0 }, &Descending);
+    for _ in 0..model.len().min(4) {
+        let [one, other] = [(); 2].map(|()| model.iter().nth(rng.usize(..model.len())).unwrap());
+        let range = one[0].min(other[0])..=one[0].max(other[0]);
+        let known = Vec::from_iter(by.iter().map(|column| one[column]));
+        let found = sorted.search(&known, |_, id| id > *range.end(), |_, id| id < *range.start());
+        let mut found = Vec::from_iter(found);
+        found.sort();
+        let is_wanted =
+            |row: &&Vec<Id>| range.contains(&row[0]) && (last == 0 || row[last] == one[last]);
+        assert_eq!(found, Vec::from_iter(model.iter().filter(is_wanted)));
     }
 }
 
@@ -148,11 +180,12 @@ fn a_bulk_load_is_the_same_on_several_threads() {
 
 #[test]
 fn a_sample_tells_a_key_from_a_category() {
-    static SHAPE: Shape = Shape { arity: 2, set_column: 0, groupings: &[] };
-    let mut relation = Relation::new(&SHAPE);
+    let mut relation = Relation::new(Shape { arity: 2, set_column: 0 });
     relation.extend((0..20_000).flat_map(|id| [id, id % 10]).collect());
-    assert!(relation.spread(0) > 19_000.0);
-    assert!((8.0..12.0).contains(&relation.spread(1)));
+    let [key, category] = [0, 1].map(|column| relation.sample().distribution(Columns::of(column)));
+    assert!(key.distinct > 19_000.0 && key.fan_out < 1.1);
+    assert!(category.distinct == 10.0 && (1800.0..2200.0).contains(&category.fan_out));
+    assert!((0.05..0.15).contains(&relation.sample().frequency(1, 3)));
 }
 
 #[test]

@@ -75,26 +75,33 @@ impl Union {
     }
 
     /// Adds the set that `table`, whose keys have one column, has for each of `keys`.
-    pub fn add_image(&mut self, table: &Table, keys: Set<'_>) {
+    /// Gives the [weight](Set::weight) of all those sets.
+    pub(crate) fn add_image(&mut self, table: &Table, keys: Set<'_>) -> usize {
         if table.direct {
             return self.add_slots(&table.sets, keys);
         }
-        keys.iter().for_each(|key| self.add_all(table.get(&[key])));
+        let sets = keys.iter().map(|key| table.get(&[key]));
+        sets.inspect(|&set| self.add_all(set)).map(Set::weight).sum()
     }
 
-    /// Adds the set in each of `slots`.
-    pub(crate) fn add_slots(&mut self, sets: &Arena, slots: Set<'_>) {
+    /// Adds the set in each of `slots`, and gives the [weight](Set::weight) of the long ones.
+    pub(crate) fn add_slots(&mut self, sets: &Arena, slots: Set<'_>) -> usize {
         // Short lists are copied end to end first. No branch depends on their lengths then, so the
         // processor can wait for many of them at once.
         let mut staged = mem::take(&mut self.staged);
         staged.resize(STAGED + Arena::SHORT, 0);
         let mut len = 0;
+        let mut weight = 0;
         for slot in slots.iter() {
             let room =
                 staged[len..].first_chunk_mut().expect("a short list fits after the staged ids");
             match sets.copy_short(slot as usize, room) {
                 Some(copied) => len += copied,
-                None => self.add_all(sets.get(slot as usize)),
+                None => {
+                    let set = sets.get(slot as usize);
+                    weight += set.weight();
+                    self.add_all(set);
+                }
             }
             if len >= STAGED {
                 self.add_list(&staged[..len]);
@@ -103,6 +110,7 @@ impl Union {
         }
         self.add_list(&staged[..len]);
         self.staged = staged;
+        weight
     }
 
     /// What has been gathered.
@@ -119,13 +127,32 @@ impl Union {
         }
     }
 
-    /// `set` as a bitmap however sparse, to test ids against; `None` if its ids are too large.
-    pub(crate) fn mark(&mut self, set: Set<'_>) -> Option<Set<'_>> {
+    /// Empties the union and marks `set` in it, unless its ids are too large. Tells whether it did.
+    pub(crate) fn mark(&mut self, set: Set<'_>) -> bool {
         self.clear();
-        (set.window().end <= word_of(NEAR)).then(|| {
+        let fits = set.window().end <= word_of(NEAR);
+        if fits {
             self.add_all(set);
-            Set::Bits(Bits { words: &self.marks, first: 0, len: set.len() as u32 })
-        })
+        }
+        fits
+    }
+
+    /// The set of `len` ids that has been [marked](Self::mark), as a bitmap however sparse.
+    pub(crate) fn marked(&self, len: usize) -> Set<'_> {
+        Set::Bits(Bits { words: &self.marks, first: 0, len: len as u32 })
+    }
+
+    /// The id, if just one has been gathered.
+    #[inline]
+    pub(crate) fn single(&self) -> Option<Id> {
+        let [id] = self.found[..] else { return None };
+        (self.window.is_empty() && self.far.is_empty()).then_some(id)
+    }
+
+    /// As [`Set::weight`].
+    #[inline]
+    pub(crate) fn weight(&self) -> usize {
+        (self.found.len() + self.far.len()) / 2 + self.window.len() / 4
     }
 
     /// Whether nothing has been gathered.

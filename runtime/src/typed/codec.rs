@@ -76,6 +76,26 @@ impl<'a> Encoder<'a> {
         Encoder::encode::<R>(Ids::Finding(reader), fields, row, &mut ids).then_some(ids)
     }
 
+    /// The id in `domain` of `value`, which is one column.
+    pub(crate) fn create_one<R: Row>(
+        values: Values<'_>,
+        domain: usize,
+        value: &R::Value<'_>,
+    ) -> Id {
+        let mut ids = Vec::new();
+        Encoder::create::<R>(values, &[Field { name: "", domain }], value, &mut ids);
+        ids[0]
+    }
+
+    /// The same, if the value has an id already.
+    pub(crate) fn find_one<R: Row>(
+        reader: Reader<'_>,
+        domain: usize,
+        value: &R::Value<'_>,
+    ) -> Option<Id> {
+        Encoder::find::<R>(reader, &[Field { name: "", domain }], value).map(|ids| ids[0])
+    }
+
     #[inline]
     fn encode<R: Row>(
         ids_from: Ids<'a>,

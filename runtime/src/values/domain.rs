@@ -1,42 +1,7 @@
 //! Descriptions of domains, which generated code keeps in `static`s.
 
-use super::ForeignDictionary;
+use super::{ForeignDictionary, Scalar};
 use crate::storage::Id;
-
-/// One of Rust's number types, or `bool`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs, reason = "each variant is the Rust type of its name")]
-pub enum Scalar {
-    I8,
-    I16,
-    I32,
-    I64,
-    I128,
-    Isize,
-    U8,
-    U16,
-    U32,
-    U64,
-    U128,
-    Usize,
-    F32,
-    F64,
-    Bool,
-}
-
-impl Scalar {
-    /// The width in bits. `isize` and `usize` count as 64 bits wide on every target.
-    pub const fn bits(self) -> u32 {
-        match self {
-            Self::Bool => 1,
-            Self::I8 | Self::U8 => 8,
-            Self::I16 | Self::U16 => 16,
-            Self::I32 | Self::U32 | Self::F32 => 32,
-            Self::I64 | Self::U64 | Self::Isize | Self::Usize | Self::F64 => 64,
-            Self::I128 | Self::U128 => 128,
-        }
-    }
-}
 
 /// The values that a group of columns may hold, and how they become ids.
 ///

@@ -1,6 +1,7 @@
 //! Dense ids for values of a user's Rust type.
 
 use std::any::{Any, type_name};
+use std::cmp::Ordering;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
 use super::table::{Table, next_id};
@@ -18,7 +19,13 @@ impl ForeignDictionary {
     /// An empty dictionary for values of `T`, which have no form as text.
     pub fn of<T: ForeignValue>() -> Self {
         let table = Table::default();
-        Self(Box::new(Store::<T> { values: Vec::new(), table, parse: None, print: None }))
+        Self(Box::new(Store::<T> {
+            values: Vec::new(),
+            table,
+            parse: None,
+            print: None,
+            order: None,
+        }))
     }
 
     /// Says how values are read from text.
@@ -32,6 +39,13 @@ impl ForeignDictionary {
     #[must_use]
     pub fn printed_by<T: ForeignValue>(mut self, print: Option<fn(&T) -> String>) -> Self {
         self.store_mut().print = print;
+        self
+    }
+
+    /// Says how values are ordered.
+    #[must_use]
+    pub fn ordered_by<T: ForeignValue>(mut self, order: fn(&T, &T) -> Ordering) -> Self {
+        self.store_mut().order = Some(order);
         self
     }
 
@@ -65,6 +79,9 @@ pub(crate) trait AnyStore: Any + Send + Sync {
     fn value(&self, id: Id) -> &dyn Any;
     fn find(&self, value: &dyn Any) -> Option<Id>;
     fn id(&mut self, value: &dyn Any) -> Id;
+    fn equals(&self, a: &dyn Any, b: &dyn Any) -> bool;
+    /// Panics unless the type has been given an order.
+    fn compare(&self, a: &dyn Any, b: &dyn Any) -> Ordering;
     /// The name of the type.
     fn name(&self) -> &'static str;
     fn is_parsable(&self) -> bool;
@@ -79,6 +96,7 @@ struct Store<T> {
     table: Table<u32>,
     parse: Option<fn(&str) -> Option<T>>,
     print: Option<fn(&T) -> String>,
+    order: Option<fn(&T, &T) -> Ordering>,
 }
 
 impl<T: ForeignValue> Store<T> {
@@ -113,6 +131,15 @@ impl<T: ForeignValue> AnyStore for Store<T> {
             self.table.insert(free, id);
             id
         })
+    }
+
+    fn equals(&self, a: &dyn Any, b: &dyn Any) -> bool {
+        a.downcast_ref::<T>() == b.downcast_ref()
+    }
+
+    fn compare(&self, a: &dyn Any, b: &dyn Any) -> Ordering {
+        let order = self.order.expect("a type that rules put in order has one");
+        order(a.downcast_ref().expect(ONE_TYPE), b.downcast_ref().expect(ONE_TYPE))
     }
 
     fn name(&self) -> &'static str {

@@ -111,12 +111,12 @@ impl<'a> Reader<'a> {
     /// The [bits](Number::to_bits) of the number that has `id`.
     #[inline]
     pub fn bits(self, domain: usize, id: Id) -> u128 {
-        if let Dictionary::Numbers32(numbers) = self.base.get(domain)
-            && let Some(bits) = numbers.bits(id)
-        {
-            return bits;
-        }
-        self.any_bits(domain, id)
+        let bits = match self.base.get(domain) {
+            Dictionary::Numbers32(numbers) => numbers.bits(id),
+            Dictionary::Numbers64(numbers) => numbers.bits(id),
+            _ => None,
+        };
+        bits.unwrap_or_else(|| self.any_bits(domain, id))
     }
 
     fn any_bits(self, domain: usize, id: Id) -> u128 {

@@ -14,44 +14,51 @@ pub(crate) enum NumberFault {
     OutOfRange,
 }
 
-impl Scalar {
+/// Reads the values of a number type.
+pub(crate) trait Spelling {
     /// The bits of the value that `text` spells. Integers may start with `0x` or `0b`.
-    pub(crate) fn parse(self, text: &str) -> Result<u128, NumberFault> {
+    fn parse(self, text: &str) -> Result<u128, NumberFault>;
+
+    /// How far the values of an integer type reach below zero and above it.
+    fn reach(self) -> (u128, u128);
+}
+
+impl Spelling for Scalar {
+    fn parse(self, text: &str) -> Result<u128, NumberFault> {
         match self {
             Self::Bool => bool::from_str(text).map(u128::from).or(Err(NumberFault::Malformed)),
             Self::F32 => parse_float::<f32>(text),
             Self::F64 => parse_float::<f64>(text),
-            _ => self.parse_integer(text),
+            _ => parse_integer(self, text),
         }
     }
 
-    /// How far the values of an integer type reach below zero and above it.
-    pub(crate) fn reach(self) -> (u128, u128) {
+    fn reach(self) -> (u128, u128) {
         let end =
             |infinity| with_number_type!(self, T => T::narrow(Widened::Float(infinity)).widen());
         (i128::narrow(end(f64::NEG_INFINITY)).unsigned_abs(), u128::narrow(end(f64::INFINITY)))
     }
+}
 
-    fn parse_integer(self, text: &str) -> Result<u128, NumberFault> {
-        let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
-        let (radix, digits) = match unsigned.as_bytes() {
-            [b'0', b'x', ..] => (16, &unsigned[2..]),
-            [b'0', b'b', ..] => (2, &unsigned[2..]),
-            _ => (10, unsigned),
-        };
-        if !digits.chars().all(|digit| digit.is_digit(radix)) {
-            return Err(NumberFault::Malformed);
-        }
-        let size = u128::from_str_radix(digits, radix).map_err(|error| match error.kind() {
-            IntErrorKind::PosOverflow => NumberFault::OutOfRange,
-            _ => NumberFault::Malformed,
-        })?;
-        let (below, above) = self.reach();
-        match text.starts_with('-') {
-            true if size <= below => Ok(size.wrapping_neg() & (u128::MAX >> (128 - self.bits()))),
-            false if size <= above => Ok(size),
-            _ => Err(NumberFault::OutOfRange),
-        }
+fn parse_integer(scalar: Scalar, text: &str) -> Result<u128, NumberFault> {
+    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let (radix, digits) = match unsigned.as_bytes() {
+        [b'0', b'x', ..] => (16, &unsigned[2..]),
+        [b'0', b'b', ..] => (2, &unsigned[2..]),
+        _ => (10, unsigned),
+    };
+    if !digits.chars().all(|digit| digit.is_digit(radix)) {
+        return Err(NumberFault::Malformed);
+    }
+    let size = u128::from_str_radix(digits, radix).map_err(|error| match error.kind() {
+        IntErrorKind::PosOverflow => NumberFault::OutOfRange,
+        _ => NumberFault::Malformed,
+    })?;
+    let (below, above) = scalar.reach();
+    match text.starts_with('-') {
+        true if size <= below => Ok(size.wrapping_neg() & (u128::MAX >> (128 - scalar.bits()))),
+        false if size <= above => Ok(size),
+        _ => Err(NumberFault::OutOfRange),
     }
 }
 

@@ -34,6 +34,11 @@ pub fn batches(count: u64, len: u64, size: Size) -> impl Iterator<Item = Vec<Sam
 impl Batch {
     /// Writes the facts of `samples` and compiles their rules, followed by `more`.
     pub fn build(samples: Vec<Sample>, more: &str) -> Self {
+        Self::build_stressed(samples, more, None)
+    }
+
+    /// The same. With a `stress`, orders are drawn at random to be compiled.
+    pub fn build_stressed(samples: Vec<Sample>, more: &str, stress: Option<usize>) -> Self {
         let batch = Self { samples, folder: TempDir::new().unwrap() };
         for sample in &batch.samples {
             for (&relation, rows) in &sample.inputs {
@@ -55,6 +60,7 @@ impl Batch {
         let sources = batch.samples.iter().map(|sample| sample.source.as_str());
         fs::write(batch.path("batch.dl"), String::from_iter(sources.chain([more]))).unwrap();
         let mut build = backfix();
+        build.envs(stress.map(|stress| ("BACKFIX_STRESS", stress.to_string())));
         let built = build
             .args(["build", "batch.dl", "-o", "batch"])
             .current_dir(&batch.folder)

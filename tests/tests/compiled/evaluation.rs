@@ -7,16 +7,17 @@ use backfix_tests::random::{Question, Sample, Size};
 use crate::batch::{Batch, Mode, batches};
 use crate::rows;
 
-/// One and two threads as they come, and then each join order with every loop divided.
+/// One and two threads as they come; and then, with every loop divided, each compiled order and
+/// random interpreted ones.
 fn modes() -> impl Iterator<Item = Mode> {
-    let stressed = (0..5).map(|stress| Mode { threads: 2 + stress % 2, stress: Some(stress) });
+    let stressed = (0..12).map(|stress| Mode { threads: 1 + stress % 3, stress: Some(stress) });
     [1, 2].map(|threads| Mode { threads, stress: None }).into_iter().chain(stressed)
 }
 
 #[test]
-fn compiled_programs_agree_with_the_reference_evaluator() {
-    for samples in batches(2, 5, Size::Full) {
-        let batch = Batch::build(samples, "");
+fn compiled_and_interpreted_orders_agree_with_the_reference_evaluator() {
+    for (turn, samples) in batches(2, 5, Size::Full).enumerate() {
+        let batch = Batch::build_stressed(samples, "", (turn % 2 == 1).then_some(turn));
         for mode in modes() {
             batch.run(mode, &[], &[0]);
             batch.samples.iter().for_each(|sample| assert_outputs(&batch, sample, mode));

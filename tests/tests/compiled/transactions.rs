@@ -43,7 +43,7 @@ fn assert_transactions(samples: Vec<Sample>, for_each: usize) {
 
     let batch = Batch::build(samples, &format!(".pragma \"transactions\"\n{constraints}"));
     fs::write(batch.path("script"), script).unwrap();
-    // An odd stress makes every upkeep give up half way.
+    // An odd stress makes all maintenance give up half way.
     for stress in [None, Some(0), Some(1), Some(2), Some(4)] {
         let mode = Mode { threads: 1 + usize::from(stress.is_some()), stress };
         let printed = batch.run(mode, &["--updates", "script"], &[1]);

@@ -67,7 +67,6 @@ fn facts() -> Guarded {
 }
 
 #[test]
-#[ignore = "the planner does not yet wait for guards"]
 fn functions_see_only_what_their_guards_accept() {
     let mut facts = facts();
     let results = facts.run().unwrap();
@@ -134,7 +133,6 @@ fn random_facts(rng: &mut Rng) -> Guarded {
 }
 
 #[test]
-#[ignore = "the planner does not yet wait for guards"]
 fn transactions_do_not_mix_the_guards_of_two_states() {
     let outputs = |it: GuardedResults<'_>| {
         let numbers = [

@@ -8,8 +8,14 @@ use std::{env, fs};
 use backfix_tests::cli::{Ran, with_test_cache, words, write};
 use backfix_tests::workspace::{built, copy_tree, files, repository, target};
 
-const PUBLISHED: [&str; 5] =
-    ["backfix", "backfix-regex", "backfix-macros", "backfix-compiler", "backfix-cli"];
+const PUBLISHED: [&str; 6] = [
+    "backfix",
+    "backfix-regex",
+    "backfix-macros",
+    "backfix-plan",
+    "backfix-compiler",
+    "backfix-cli",
+];
 
 const MAIN: &str = r#"
 backfix::datalog! { struct ByMacro; .include "rules.dl" }

@@ -70,8 +70,10 @@ impl Show {
                     comments.chain([print::program(&rules)]).collect()
                 })
             }
-            Stage::Plan => pipeline::plan(rules, product).map(|plan| plan.to_string()),
-            Stage::Rust => pipeline::plan(rules, product).map(|plan| {
+            Stage::Plan => {
+                pipeline::plan(rules, product, program.sample()).map(|plan| plan.to_string())
+            }
+            Stage::Rust => pipeline::plan(rules, product, program.sample()).map(|plan| {
                 emit::format(emit::executable(&plan, Origin::files(program.sources())))
             }),
         };

@@ -130,7 +130,7 @@ impl Emitter<'_> {
         );
         let [insert, extend, remove, clear] =
             ["insert", "extend", "remove", "clear"].map(|verb| format_ident!("{verb}_{stem}"));
-        let (view, number) = (identifier(&stem), self.numbers.of(holder));
+        let (view, number) = (identifier(&stem), self.number(holder));
         let (description, Parameters { declared, row }) =
             (self.row_description(&relation.columns), self.parameters(&relation.columns));
         let item = tuple(

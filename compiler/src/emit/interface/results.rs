@@ -63,14 +63,14 @@ impl Emitter<'_> {
 
     fn output_method(&self, id: RelationId, names: &mut Namespace) -> TokenStream {
         let relation = &self.plan.program.relations[id];
-        let (name, number) = (names.claim(snake_case(&relation.name)), self.numbers.of(id));
+        let (name, number) = (names.claim(snake_case(&relation.name)), self.number(id));
         let doc = doc(
             &relation.doc,
             &format!("The tuples of {}.", signature(&relation.name, &relation.columns)),
         );
         let description = self.row_description(&relation.columns);
         let view = quote!(::backfix::Relation<'a, #description>);
-        match relation.unknown.map(|unknown| self.numbers.of(unknown)) {
+        match relation.unknown.map(|unknown| self.number(unknown)) {
             None => {
                 quote!(#doc #[must_use] pub fn #name(&self) -> #view { self.0.relation(#number) })
             }

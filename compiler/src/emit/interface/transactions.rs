@@ -125,8 +125,7 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let relation = &self.plan.program.relations[declared];
         let stem = names.claim_stem(snake_case(&relation.name), &["insert_", "remove_"]);
-        let (description, number) =
-            (self.row_description(&relation.columns), self.numbers.of(holder));
+        let (description, number) = (self.row_description(&relation.columns), self.number(holder));
         let (fact, Parameters { declared, row }) =
             (signature(&relation.name, &relation.columns), self.parameters(&relation.columns));
         let method = |(verb, summary): (&str, String)| {
@@ -148,7 +147,7 @@ impl Emitter<'_> {
 
     fn changed(&self, id: RelationId, names: &mut Namespace) -> TokenStream {
         let relation = &self.plan.program.relations[id];
-        let (name, number) = (names.claim(snake_case(&relation.name)), self.numbers.of(id));
+        let (name, number) = (names.claim(snake_case(&relation.name)), self.number(id));
         let summary = format!(
             " The tuples that {} gained and lost.",
             signature(&relation.name, &relation.columns)

@@ -1,20 +1,18 @@
 //! The code for aggregates.
 
+use backfix_plan::{Aggregator, Comparison, Expression, Fold};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::{Block, memo};
 use crate::emit::expression::Code;
-use crate::emit::slice;
-use crate::ir::{Aggregator, Comparison};
-use crate::plan::{Expression, Fold};
 
 impl<'a> Block<'a> {
     pub(super) fn aggregate(&self, fold: &'a Fold) -> TokenStream {
         let (result_label, outer) = self.labelled(&quote!(None));
         let (body_label, inner) =
             Block { fold: Some(fold), ..outer.clone() }.labelled(&TokenStream::new());
-        let ty = self.emitter.plan.domains.all[fold.target.domain].ty;
+        let ty = fold.target.ty;
         let (rust, term) = (self.local_type(ty), fold.value.map(|ty| self.local_type(ty)));
         let result = format_ident!("result");
         let (start, finish) = match fold.aggregator {
@@ -29,12 +27,7 @@ impl<'a> Block<'a> {
                 outer.bind_some(&result, &quote!(folded.mean().map(ops::convert::<f64, #rust>))),
             ),
             Aggregator::Min | Aggregator::Max => {
-                let owned = if let crate::ir::Type::Symbol = ty {
-                    self.emitter.owned_type(ty)
-                } else {
-                    rust
-                };
-                (quote!(None::<#owned>), outer.bind_some(&result, &quote!(folded)))
+                (quote!(None::<#rust>), outer.bind_some(&result, &quote!(folded)))
             }
         };
         let (var, body) = (self.variable(fold.target.var), inner.steps(&fold.body));
@@ -49,7 +42,7 @@ impl<'a> Block<'a> {
             }
         };
         if let Some(memo) = fold.memo.map(memo) {
-            let group = slice(fold.group.iter().map(|&var| self.variable(var)));
+            let group = self.key(&fold.group);
             id = quote! {
                 match #memo.recall(#group) {
                     Some(id) => id,

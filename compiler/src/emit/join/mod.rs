@@ -2,9 +2,11 @@
 
 mod fold;
 mod functions;
+mod loops;
 mod sets;
 mod steps;
 
+use backfix_plan::{Fold, Index, Names, Operand, Order, ReadId, Rule, SetId, Slot, Step, VarId};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::Lifetime;
@@ -14,14 +16,15 @@ pub(super) use functions::Functions;
 use super::names::snake_case;
 use super::{Emitter, position};
 use crate::ids::Id;
-use crate::ir::VarId;
-use crate::plan::{Fold, Index, Operand, Order, ReadId, SetId, Slot, Step};
+use crate::plan::ProcedureNames;
 
 /// A place in a join's function where steps are written.
 #[derive(Clone)]
 pub(super) struct Block<'a> {
     pub(super) emitter: &'a Emitter<'a>,
+    rule: &'a Rule,
     order: &'a Order,
+    names: ProcedureNames<'a>,
     /// Gives up on the current binding.
     pub(super) fail: TokenStream,
     /// How many labelled blocks are around.
@@ -32,9 +35,12 @@ pub(super) struct Block<'a> {
 
 impl Emitter<'_> {
     /// The statements of the function for `order`.
-    fn join_body(&self, order: &Order) -> TokenStream {
-        let block = Block { emitter: self, order, fail: quote!(return), depth: 0, fold: None };
-        let tables = order.reads.ids().map(|read| {
+    fn join_body(&self, rule: &Rule, order: &Order, names: ProcedureNames<'_>) -> TokenStream {
+        let block =
+            Block { emitter: self, rule, order, names, fail: quote!(return), depth: 0, fold: None };
+        let tables =
+            order.reads.iter().filter(|(_, read)| !matches!(read.index, Index::Sorted { .. }));
+        let tables = tables.map(|(read, _)| {
             let (name, position) = (block.table(read), position(read));
             quote!(let #name = join.table(#position);)
         });
@@ -43,9 +49,10 @@ impl Emitter<'_> {
             (len > 0).then(|| quote!(let [#(#names),*] = scratch.#pool.take();))
         };
         let pools = [
-            pool(quote!(buffers), order.buffers, buffer),
-            pool(quote!(unions), order.unions, union),
-            pool(quote!(memos), order.memos, memo),
+            pool(quote!(buffers), order.scratch.buffers, buffer),
+            pool(quote!(unions), order.scratch.unions, union),
+            pool(quote!(pins), order.scratch.pins, pin),
+            pool(quote!(memos), order.scratch.memos, memo),
         ];
         let steps = block.steps(&order.steps);
         quote!(#(#tables)* #(#pools)* #steps)
@@ -56,8 +63,8 @@ impl<'a> Block<'a> {
     fn steps(&self, steps: &'a [Step]) -> TokenStream {
         let mut code = TokenStream::new();
         for (index, step) in steps.iter().enumerate() {
-            if step.is_loop() {
-                code.extend(self.open_loop(step, &steps[index + 1..]));
+            if let Some(at) = step.as_loop() {
+                code.extend(self.open_loop(at, step, &steps[index + 1..]));
                 break;
             }
             code.extend(self.step(step));
@@ -91,7 +98,8 @@ impl<'a> Block<'a> {
     }
 
     pub(super) fn variable(&self, var: VarId) -> Ident {
-        format_ident!("{}_{}", snake_case(&self.order.variables[var]), var.index())
+        let name = self.rule.variables.values().nth(var.index()).map_or("found", String::as_str);
+        format_ident!("{}_{}", snake_case(name), var.index())
     }
 
     pub(super) fn operand(&self, id: Operand) -> TokenStream {
@@ -114,11 +122,10 @@ impl<'a> Block<'a> {
 
     fn table(&self, id: ReadId) -> Ident {
         let read = &self.order.reads[id];
-        let relation =
-            snake_case(&self.emitter.plan.program.relations[read.source.relation()].name);
+        let relation = snake_case(self.names.relation(read.source.relation));
         let age =
-            read.source.adjective().map(|adjective| format!("{adjective}_")).unwrap_or_default();
-        let kind = if let Index::Groups(_) = read.index { "groups" } else { "table" };
+            read.source.version.adjective().map(|word| format!("{word}_")).unwrap_or_default();
+        let kind = if let Index::Table(_) = read.index { "table" } else { "index" };
         format_ident!("{age}{relation}_{kind}{}", id.index())
     }
 }
@@ -137,6 +144,10 @@ fn buffer(slot: Slot) -> Ident {
 
 fn union(slot: Slot) -> Ident {
     format_ident!("union{slot}")
+}
+
+fn pin(slot: Slot) -> Ident {
+    format_ident!("pin{slot}")
 }
 
 fn memo(slot: Slot) -> Ident {

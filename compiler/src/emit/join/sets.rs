@@ -1,42 +1,37 @@
 //! The code for operations on whole sets.
 
-use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
+use backfix_plan::{Bound, Comparison, Refinement, SetId, Slot, Step};
+use proc_macro2::TokenStream;
+use quote::quote;
 
-use super::{Block, buffer, set, union};
-use crate::ir::Comparison;
-use crate::plan::{Bound, Refinement, SetId, Slot, Step};
-
-fn pinned(ids: SetId) -> Ident {
-    format_ident!("pinned_{}", set(ids))
-}
-
-pub(super) fn pin(ids: SetId, slot: Slot) -> TokenStream {
-    let (pinned, union, ids) = (pinned(ids), union(slot), set(ids));
-    quote!(let mut #pinned = #union.pin(#ids);)
-}
+use super::{Block, buffer, pin, set, union};
 
 impl<'a> Block<'a> {
-    pub(super) fn refine(
-        &self,
-        result: SetId,
-        from: SetId,
-        by: &Refinement,
-        slot: Slot,
-    ) -> TokenStream {
-        let (result, from, buffer) = (set(result), set(from), buffer(slot));
-        let refined = match *by {
+    /// Names the set that `code` gives, and fails if it is empty.
+    pub(super) fn name_set(&self, ids: SetId, code: &TokenStream) -> TokenStream {
+        let ids = set(ids);
+        let check = self.require(&quote!(#ids.is_empty()), false);
+        quote!(let #ids = #code; #check)
+    }
+
+    /// What is left of `from`, in the buffer at `slot`.
+    pub(super) fn refined(&self, from: SetId, by: &Refinement, slot: Slot) -> TokenStream {
+        let from = set(from);
+        let buffer = buffer(slot);
+        match *by {
             Refinement::Intersect(other) => {
                 let other = set(other);
-                quote!(#buffer.intersect(#from, #other))
+                quote!(join.intersect(#buffer, #from, #other))
             }
-            Refinement::IntersectPinned(other) => {
-                let other = pinned(other);
-                quote!(#other.intersect(#buffer, #from))
+            Refinement::IntersectPinned { set: pinned, pin: slot } => {
+                let pinned = set(pinned);
+                let pin = pin(slot);
+                quote!(join.intersect_pinned(#buffer, #pin, #pinned, #from))
             }
-            Refinement::Subtract(other) => {
-                let other = set(other);
-                quote!(#buffer.subtract(#from, #other))
+            Refinement::Subtract { table, ref key } => {
+                let table = self.table(table);
+                let key = self.key(key);
+                quote!(join.subtract(#buffer, #from, #table.get(#key)))
             }
             Refinement::Without(id) => {
                 let id = self.operand(id);
@@ -60,8 +55,7 @@ impl<'a> Block<'a> {
                 }
                 quote!(#buffer.between(#from, #low, #high))
             }
-        };
-        quote!(let #result = #refined;)
+        }
     }
 
     pub(super) fn collect(
@@ -72,7 +66,7 @@ impl<'a> Block<'a> {
     ) -> TokenStream {
         let (union, (label, inner)) = (union(slot), self.labelled(&TokenStream::new()));
         let body = inner.steps(body);
-        let name = result.map(set).map(|result| quote!(let #result = #union.as_set();));
+        let name = result.map(|result| self.name_set(result, &quote!(#union.as_set())));
         quote!(#union.clear(); #label: { #body } #name)
     }
 }

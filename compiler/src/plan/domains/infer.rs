@@ -10,7 +10,7 @@ use crate::ir::{
 };
 use crate::logic::as_atom;
 use crate::partition::Partition;
-use crate::plan::prepare::{is_operand, range_variables};
+use crate::plan::prepare::is_operand;
 
 /// The domain of each variable of one rule.
 pub(crate) type VariableDomains = IdVec<VarId, DomainId>;
@@ -26,6 +26,8 @@ pub(crate) fn infer(program: &Program, rules: &[&Rule]) -> (Domains, Vec<Variabl
     };
     let composites: IdVec<_, _> =
         program.composites.ids().map(|id| places.add(Type::Composite(id))).collect();
+    let foreign: IdVec<_, _> =
+        program.foreign_types.ids().map(|id| places.add(Type::Foreign(id))).collect();
     for (composite, declared) in program.composites.iter() {
         for (variant, declared) in declared.variants.iter().enumerate() {
             let fields = declared.fields.iter().map(|field| places.add(field.ty)).collect();
@@ -55,6 +57,7 @@ pub(crate) fn infer(program: &Program, rules: &[&Rule]) -> (Domains, Vec<Variabl
         all,
         columns: places.columns.map(domains_of),
         composites: composites.map(|&place| domain_of[place]),
+        foreign: foreign.map(|&place| domain_of[place]),
         fields: places
             .fields
             .iter()
@@ -122,7 +125,7 @@ impl Places {
     fn add_rule(&mut self, rule: &Rule) -> IdVec<VarId, Place> {
         let variables = rule.variables.map(|variable| self.add(variable.ty));
         self.add_atom(&rule.head, &variables);
-        self.add_body(&rule.body, rule, &variables);
+        self.add_body(&rule.body, &variables);
         rule.walk_terms(&mut |term| {
             if let Term::Apply { operator: Operator::Ordinal, args, .. } = term {
                 self.inline.extend(args[0].as_var().map(|var| variables[var]));
@@ -131,7 +134,7 @@ impl Places {
         variables
     }
 
-    fn add_body(&mut self, body: &[Literal], rule: &Rule, variables: &IdVec<VarId, Place>) {
+    fn add_body(&mut self, body: &[Literal], variables: &IdVec<VarId, Place>) {
         let is_looked_up =
             |var| body.iter().filter_map(as_atom).any(|atom| atom.args.contains(&Term::Var(var)));
         let mut computed = Vec::new();
@@ -160,10 +163,10 @@ impl Places {
                 Literal::Generate(var, _) => computed.push(*var),
                 Literal::Compare(..) | Literal::Not(_) => {}
             }
-            self.add_body(literal.nested(), rule, variables);
+            self.add_body(literal.nested(), variables);
         }
         computed.retain(|&var| !is_looked_up(var));
-        computed.extend(range_variables(body, &rule.variables).iter().map(|ranged| ranged.var));
+        computed.extend(ranged_variables(body));
         self.inline.extend(computed.into_iter().map(|var| variables[var]));
     }
 
@@ -206,6 +209,28 @@ impl Places {
         }
         (all, domain_of)
     }
+}
+
+/// The variables of `body` that one atom enumerates within limits that come from elsewhere. If their
+/// ids are their values, a range can be cut out of a set.
+fn ranged_variables(body: &[Literal]) -> Vec<VarId> {
+    let mut ranged = Vec::new();
+    for literal in body {
+        let Literal::Compare(comparison, left, right) = literal else { continue };
+        for (side, limit) in [(left, right), (right, left)] {
+            let limits = limit.variables();
+            let mut holders =
+                body.iter().filter_map(as_atom).filter(|atom| atom.args.contains(side));
+            if let (Some(atom), None) = (holders.next(), holders.next())
+                && comparison.is_ordering()
+                && !limits.is_empty()
+                && limits.is_disjoint(&atom.variables())
+            {
+                ranged.extend(side.as_var());
+            }
+        }
+    }
+    ranged
 }
 
 fn is_tiny(ty: Type) -> bool {

@@ -8,9 +8,12 @@ use std::collections::BTreeMap;
 
 pub(super) use infer::{VariableDomains, infer};
 
-use super::Id;
-use crate::ids::{IdVec, define_id};
-use crate::ir::{CompositeId, Constant, Constructor, FloatType, RelationId, Term, Type};
+use backfix_plan::{Id, Scalar};
+
+use crate::ids::{Id as _, IdVec, define_id};
+use crate::ir::{
+    CompositeId, Constant, Constructor, FloatType, ForeignId, IntType, RelationId, Term, Type,
+};
 
 define_id! {
     /// Names a [`Domain`].
@@ -26,6 +29,8 @@ pub struct Domains {
     pub columns: IdVec<RelationId, Vec<DomainId>>,
     /// The domain of the values of each composite type.
     pub composites: IdVec<CompositeId, DomainId>,
+    /// The domain of the values of each Rust type.
+    pub foreign: IdVec<ForeignId, DomainId>,
     /// The domain of each field of each variant.
     pub fields: BTreeMap<Constructor, Vec<DomainId>>,
 }
@@ -73,11 +78,31 @@ impl Domains {
         }
     }
 
-    /// Whether the ids of `domain` are in the order of its values, but for the sign.
-    pub(super) fn is_ordered(&self, domain: DomainId) -> bool {
-        let Domain { ty, inline, .. } = self.all[domain];
-        inline && matches!(ty, Type::Int(int) if int.bits == 32)
+    /// `ty`, as the runtime knows it.
+    pub fn runtime_type(&self, ty: Type) -> backfix_plan::Type {
+        use backfix_plan::Type as Runtime;
+        match ty {
+            Type::Int(int) => Runtime::Scalar(integer(int)),
+            Type::Float(FloatType::F32) => Runtime::Scalar(Scalar::F32),
+            Type::Float(FloatType::F64) => Runtime::Scalar(Scalar::F64),
+            Type::Bool => Runtime::Scalar(Scalar::Bool),
+            Type::Symbol => Runtime::Symbol,
+            Type::Composite(composite) => Runtime::Composite(self.composites[composite].index()),
+            Type::Foreign(foreign) => Runtime::Foreign(self.foreign[foreign].index()),
+        }
     }
+}
+
+fn integer(int: IntType) -> Scalar {
+    let [signed, unsigned] = match int.bits {
+        _ if int.pointer_sized => [Scalar::Isize, Scalar::Usize],
+        8 => [Scalar::I8, Scalar::U8],
+        16 => [Scalar::I16, Scalar::U16],
+        32 => [Scalar::I32, Scalar::U32],
+        64 => [Scalar::I64, Scalar::U64],
+        _ => [Scalar::I128, Scalar::U128],
+    };
+    if int.signed { signed } else { unsigned }
 }
 
 fn number<T: Clone + Ord>(values: &mut Vec<T>, ids: &mut BTreeMap<T, Id>, value: T) -> Id {

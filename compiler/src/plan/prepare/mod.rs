@@ -1,13 +1,11 @@
 //! Rewritings of core rules that leave the planner fewer cases, or better ones.
 
 mod flatten;
-mod project_ranges;
 mod retractions;
 mod separate_inputs;
 mod upkeep;
 
 pub(super) use flatten::{flatten, is_operand};
-pub(super) use project_ranges::{project_ranges, range_variables};
 pub use retractions::Extremum;
 pub(super) use retractions::{extremum, retractions};
 pub(super) use separate_inputs::{separate_facts, separate_inputs};

@@ -3,7 +3,7 @@
 use std::fmt::{Arguments, Write};
 
 use super::Notation;
-use crate::values::{Number, Scalar, Widened, with_number_type};
+use crate::values::{Number, Scalar, Spelling, Widened, with_number_type};
 
 /// Appends the number that has `bits`.
 pub(super) fn print_number(scalar: Scalar, bits: u128, notation: Notation, out: &mut String) {

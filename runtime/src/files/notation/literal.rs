@@ -4,7 +4,7 @@ use std::net::Ipv4Addr;
 
 use super::parse_number;
 use crate::files::error::{Fault, shown};
-use crate::values::Scalar;
+use crate::values::{Scalar, Spelling};
 
 /// The bits of the number that `text` spells, in a rule or in a fact file.
 pub(super) fn parse_literal(scalar: Scalar, text: &str) -> Result<u128, Fault> {

@@ -1,7 +1,7 @@
 //! Reading numbers, and saying why some text is not one.
 
 use crate::files::error::{Fault, shown};
-use crate::values::{NumberFault, Scalar};
+use crate::values::{NumberFault, Scalar, Spelling};
 
 /// The bits of the number that `text` spells, with any spaces around it.
 pub(in crate::files) fn parse_number(scalar: Scalar, text: &str) -> Result<u128, Fault> {
@@ -36,17 +36,6 @@ pub(in crate::files) fn negative_unsigned(scalar: Scalar, text: &str) -> Option<
     let doubt = Fault::new(format!("`{text}` is read as the unsigned number {bits}"))
         .with_help("Soufflé writes it so; if it is meant to be negative, declare a `number`");
     Some((bits, doubt))
-}
-
-impl Scalar {
-    /// The name of the Rust type.
-    pub(super) fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
-    }
-
-    pub(super) fn is_float(self) -> bool {
-        matches!(self, Self::F32 | Self::F64)
-    }
 }
 
 fn description(scalar: Scalar) -> String {

@@ -2,7 +2,7 @@
 
 use crate::files::dialect::Dialect;
 use crate::files::error::{Fault, counted};
-use crate::values::{Domain, Field, Scalar};
+use crate::values::{Domain, Field, Scalar, Spelling};
 
 /// What is worked out once for a file, from its directive and its first rows.
 pub(super) struct Layout<'a> {

@@ -11,6 +11,7 @@ use super::parsed::text_key;
 use super::vectors::{digits, text_end};
 #[cfg(not(target_arch = "x86_64"))]
 use super::words::{digits, text_end};
+use crate::values::Spelling;
 
 /// How many zeros follow a block, so that whole words can be read anywhere in it.
 pub(super) const PADDING: usize = 32;

@@ -10,6 +10,8 @@ mod parts;
 mod sat;
 mod verdicts;
 
+use backfix_plan::Solver;
+
 use super::Watch;
 use super::program::{Atom, Literal, Program};
 use crate::{Error, Limit, Truth};
@@ -18,22 +20,15 @@ use parts::Parts;
 /// Literals of which one must hold.
 type Clause = Vec<Literal>;
 
-/// What is asked of ground rules with disjunctive heads.
-#[derive(Clone, Copy, Debug)]
-pub enum Solver {
-    /// Denied atoms of which every case has one, if there is no case without.
-    Conflict,
-    /// Which goals hold in every case, and which in some.
-    Goals,
-}
-
-impl Solver {
-    /// The truth of each atom of `program`; false for those that it has nothing to say of.
-    pub(crate) fn solve(self, program: &Program, watch: Watch<'_>) -> Result<Vec<Truth>, Error> {
-        match self {
-            Self::Conflict => conflict(program, watch),
-            Self::Goals => truths(program, watch),
-        }
+/// The truth of each atom of `program`; false for those that it has nothing to say of.
+pub(crate) fn solve(
+    solver: Solver,
+    program: &Program,
+    watch: Watch<'_>,
+) -> Result<Vec<Truth>, Error> {
+    match solver {
+        Solver::Conflict => conflict(program, watch),
+        Solver::Goals => truths(program, watch),
     }
 }
 

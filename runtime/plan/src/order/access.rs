@@ -1,0 +1,324 @@
+//! The ways to find the tuples of an atom that agree with what is known.
+
+use super::scope::{Aim, Member, Pending, PendingAtom, Scope, Task};
+use super::sets::Range;
+use super::{Builder, cost, patterns, without};
+use crate::expression::variables_of;
+use crate::{Columns, Group, Index, Operand, Pattern, Positions, Read, Step, Vars};
+
+/// An access path.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Access {
+    /// The whole key of the table that has this set column is known.
+    Lookup(usize),
+    /// Loops over those keys of a table that agree in the columns `by`, and tests the other known
+    /// ones. If there are any such columns, it needs a secondary index.
+    Scan { set_column: usize, by: Columns },
+    /// Loops over the tuples that a sorted index has within a range of this column.
+    Search(usize),
+}
+
+/// What an access path is expected to do each time that it is taken.
+struct Outlook {
+    turns: f64,
+    /// How many of the turns pass the tests of known columns.
+    rows: f64,
+    /// The size of the set that each such row leaves.
+    set_size: f64,
+}
+
+impl<'a> Builder<'a> {
+    /// The paths to `atom`, which has unknown columns.
+    pub(super) fn access_paths(
+        &self,
+        scope: &Scope<'a>,
+        atom: &PendingAtom<'a>,
+        aim: &Aim<'_>,
+    ) -> Vec<Access> {
+        let main = self.set_column(atom.source);
+        let known = scope.known_columns(atom);
+        let unknown = || (0..atom.args.len()).filter(|&column| !scope.is_known(atom.args[column]));
+        let joined = known.filter(|column| atom.args[column].as_var().is_some());
+
+        // Another table is a copy of the relation, so only those that could pay are considered.
+        let is_useful = |&column: &usize| {
+            atom.args.len() <= 3
+                || unknown().count() == 1
+                || atom.args[column].as_var() == aim.set_variable()
+                || known.contains(main) && unknown().next_back() == Some(column)
+        };
+        let others =
+            unknown().filter(|&column| column != main && !atom.is_single).filter(is_useful);
+
+        let mut paths = Vec::new();
+        for set_column in [main].into_iter().chain(others) {
+            if unknown().all(|column| column == set_column) {
+                paths.push(Access::Lookup(set_column));
+                continue;
+            }
+            let singles = known.iter().map(Columns::of);
+            let subsets = [known, joined].into_iter().chain(singles).filter(|_| !atom.is_single);
+            for by in subsets.chain([Columns::NONE]) {
+                let path = Access::Scan { set_column, by: by.without(set_column) };
+                if !paths.contains(&path) {
+                    paths.push(path);
+                }
+            }
+        }
+        let is_ranged = |&column: &usize| !ranges(scope, atom.args[column]).is_empty();
+        paths.extend(unknown().filter(is_ranged).map(Access::Search));
+        paths
+    }
+
+    /// What taking `path` now would cost, with a guess at what it leaves to do.
+    pub(super) fn score(
+        &self,
+        scope: &Scope<'a>,
+        atom: &PendingAtom<'a>,
+        path: Access,
+        aim: &Aim<'_>,
+    ) -> f64 {
+        let Outlook { turns, mut rows, set_size } = self.outlook(scope, atom, path);
+        if let Access::Lookup(column) | Access::Scan { set_column: column, .. } = path
+            && let Some(var) = atom.args[column].as_var()
+        {
+            let users = scope.goals.iter().filter(|goal| goal.variables.contains(var));
+            let has_set = users.clone().any(|goal| goal.as_member().is_some());
+            let is_looped_over = aim.needs().contains(var) && aim.set_variable() != Some(var)
+                || users.filter(|goal| scope.unknown(goal).len() > 1).count() > 1;
+            rows *= if is_looped_over && !has_set { set_size } else { set_size.powf(0.25) };
+        }
+        let reads = indexes(scope, atom, path).map(|index| Read { source: atom.source, index });
+        let indexing: f64 = reads.map(|read| self.indexing_cost(read)).sum();
+        let entries = scope.rows.max(cost::FEWEST_ROWS);
+        indexing + entries * (entry_cost(atom, path) + turns + rows * cost::REST)
+    }
+
+    fn outlook(&self, scope: &Scope<'a>, atom: &PendingAtom<'a>, path: Access) -> Outlook {
+        let known = scope.known_columns(atom);
+        let matches = self.matches(atom, known);
+        match path {
+            Access::Lookup(_) => {
+                Outlook { turns: 0.0, rows: matches.chance, set_size: matches.tuples }
+            }
+            Access::Scan { set_column, by } => {
+                let set_size = self.set_size(atom, set_column);
+                let group = self.matches(atom, by);
+                let turns = group.chance * (group.tuples / set_size).max(1.0);
+                if known.contains(set_column) {
+                    return Outlook { turns, rows: matches.mean().min(turns), set_size: 1.0 };
+                }
+                let set_size = set_size.min(matches.tuples);
+                Outlook { turns, rows: (matches.mean() / set_size).min(turns), set_size }
+            }
+            Access::Search(column) => {
+                let ranges = ranges(scope, atom.args[column]);
+                let turns = matches.chance * Range::count(&ranges, matches.tuples);
+                Outlook { turns, rows: turns, set_size: 1.0 }
+            }
+        }
+    }
+
+    /// Meets `atom`, which is no longer among the goals, by `path`.
+    pub(super) fn access(
+        &mut self,
+        scope: &mut Scope<'a>,
+        atom: &PendingAtom<'a>,
+        path: Access,
+        aim: &Aim<'_>,
+    ) {
+        let outlook = self.outlook(scope, atom, path);
+        let known = scope.known_columns(atom);
+        self.charge(scope, entry_cost(atom, path));
+        match path {
+            Access::Lookup(column) => return self.look_up(scope, atom, column),
+            Access::Scan { set_column, by } => {
+                self.scan(scope, atom, set_column, by, &outlook, aim)
+            }
+            Access::Search(column) => self.search(scope, atom, column, &outlook, aim),
+        }
+        self.restrict_to(atom, known);
+    }
+
+    /// Looks up the set in the one unknown `column` of the atom at `position`, unless that is better
+    /// left open: another table may cost more than it saves, and a sorted index may serve better.
+    pub(super) fn look_up_or_defer(
+        &mut self,
+        scope: &mut Scope<'a>,
+        position: usize,
+        atom: PendingAtom<'a>,
+        column: usize,
+    ) {
+        let read = Read { source: atom.source, index: Index::Table(column) };
+        let is_main = column == self.set_column(atom.source);
+        let has_range = atom.args[column].as_var().is_some_and(|var| {
+            scope.goals.iter().filter_map(|goal| Range::of(goal, var)).any(|it| !it.orders_sets())
+        });
+        let indexing = self.indexing_cost(read);
+        let is_cheap = indexing == 0.0 || atom.args.len() <= 2 && indexing <= scope.rows;
+        if is_main && !has_range || self.decide_whether(is_cheap && !has_range) {
+            scope.goals.remove(position);
+            self.charge(scope, entry_cost(&atom, Access::Lookup(column)));
+            self.look_up(scope, &atom, column);
+        } else {
+            scope.goals[position].task = Task::Atom(PendingAtom { is_deferred: true, ..atom });
+        }
+    }
+
+    fn look_up(&mut self, scope: &mut Scope<'a>, atom: &PendingAtom<'a>, column: usize) {
+        let known = scope.known_columns(atom);
+        let matches = self.matches(atom, known);
+        let table = self.read(atom.source, Index::Table(column));
+        let set = self.new_set();
+        scope.steps.push(Step::Lookup { set, table, key: without(atom.args, column) });
+        scope.keep(matches.chance);
+        self.restrict_to(atom, known);
+        self.leave_set(scope, atom, column, set, matches.tuples);
+    }
+
+    fn scan(
+        &mut self,
+        scope: &mut Scope<'a>,
+        atom: &PendingAtom<'a>,
+        set_column: usize,
+        by: Columns,
+        outlook: &Outlook,
+        aim: &Aim<'_>,
+    ) {
+        let table = self.read(atom.source, Index::Table(set_column));
+        let group = (!by.is_empty()).then(|| Group {
+            index: self.read(atom.source, Index::Secondary { set_column, by }),
+            by: by.iter().map(|column| atom.args[column]).collect(),
+        });
+        let id = atom.args[set_column];
+        let is_tested = scope.is_known(id);
+        let set = self.new_set();
+        self.loop_over(scope, atom, Some(set_column), by, outlook, aim, |at, key| Step::Scan {
+            at,
+            table,
+            group,
+            key,
+            set,
+        });
+        if is_tested {
+            scope.steps.push(Step::Contains { set, id });
+        } else {
+            self.leave_set(scope, atom, set_column, set, outlook.set_size);
+        }
+    }
+
+    fn search(
+        &mut self,
+        scope: &mut Scope<'a>,
+        atom: &PendingAtom<'a>,
+        column: usize,
+        outlook: &Outlook,
+        aim: &Aim<'_>,
+    ) {
+        let known = scope.known_columns(atom);
+        let id = atom.args[column];
+        let index = self.read(atom.source, sorted_index(scope, atom, column));
+        let by = known.iter().map(|column| atom.args[column]).collect();
+        let bounds = ranges(scope, id).into_iter().map(Range::to_bound).collect();
+        scope.take(|scope, goal| ready_range(scope, goal, id).is_some());
+        self.loop_over(scope, atom, None, known, outlook, aim, |at, tuple| Step::Search {
+            at,
+            index,
+            by,
+            bounds,
+            tuple,
+        });
+    }
+
+    /// Enters the loop that `step` makes. It finds all columns of `atom` but the `set_column`, and
+    /// those in `by` are sure to agree.
+    #[allow(clippy::too_many_arguments, reason = "two callers, which differ in each of them")]
+    fn loop_over(
+        &mut self,
+        scope: &mut Scope<'a>,
+        atom: &PendingAtom<'a>,
+        set_column: Option<usize>,
+        by: Columns,
+        outlook: &Outlook,
+        aim: &Aim<'_>,
+        step: impl FnOnce(crate::Loop, Vec<Pattern>) -> Step,
+    ) {
+        let columns = Vec::from_iter((0..atom.args.len()).filter(|&it| Some(it) != set_column));
+        let ids = Vec::from_iter(columns.iter().map(|&column| atom.args[column]));
+        let before = scope.bound.clone();
+        let mut patterns = patterns(scope, &ids, &scope.wanted(aim));
+        for (pattern, &column) in patterns.iter_mut().zip(&columns) {
+            match *pattern {
+                Pattern::Bind(var) => self.origins[var] = self.origin(atom, column),
+                _ if by.contains(column) => *pattern = Pattern::Any,
+                _ => {}
+            }
+        }
+        let at = self.new_loop(scope, outlook.turns);
+        self.single_loops.extend(atom.is_single.then_some(at.number));
+        let varying = if atom.is_single { Vars::new() } else { &scope.bound - &before };
+        scope.enter_loop(step(at, patterns), before, varying, outlook.rows);
+    }
+
+    /// Leaves of `atom` that the variable in `column` is in `set`.
+    fn leave_set(
+        &mut self,
+        scope: &mut Scope<'a>,
+        atom: &PendingAtom<'a>,
+        column: usize,
+        set: crate::SetId,
+        size: f64,
+    ) {
+        let var = atom.args[column].as_var().expect("an unknown column holds a variable");
+        let keys = &variables_of(atom.args) - &Vars::of(var);
+        let origin = self.origin(atom, column);
+        let member = Member { var, set, keys, size, origin, is_single: atom.is_single };
+        self.add_member(scope, member, Positions::of(atom.position));
+    }
+
+    /// Notes that the variables in these `columns` have been found in `atom`.
+    pub(super) fn restrict_to(&mut self, atom: &PendingAtom<'a>, columns: Columns) {
+        for column in columns.iter() {
+            if let Some(var) = atom.args[column].as_var() {
+                self.restrict(var, self.origin(atom, column).distinct);
+            }
+        }
+    }
+}
+
+/// The indexes that `path` reads.
+fn indexes(scope: &Scope<'_>, atom: &PendingAtom<'_>, path: Access) -> impl Iterator<Item = Index> {
+    let (first, second) = match path {
+        Access::Lookup(set_column) => (Index::Table(set_column), None),
+        Access::Scan { set_column, by } => (
+            Index::Table(set_column),
+            (!by.is_empty()).then_some(Index::Secondary { set_column, by }),
+        ),
+        Access::Search(column) => (sorted_index(scope, atom, column), None),
+    };
+    [first].into_iter().chain(second)
+}
+
+fn sorted_index(scope: &Scope<'_>, atom: &PendingAtom<'_>, column: usize) -> Index {
+    let domain = ranges(scope, atom.args[column])[0].domain.number;
+    Index::Sorted { by: scope.known_columns(atom), column, domain }
+}
+
+/// The cost of taking `path` once, before any turn of its loop.
+fn entry_cost(atom: &PendingAtom<'_>, path: Access) -> f64 {
+    match path {
+        Access::Lookup(_) => cost::lookup(atom.args.len() - 1),
+        Access::Scan { by, .. } => 0.5 + cost::lookup(by.len()),
+        Access::Search(_) => cost::SEARCH,
+    }
+}
+
+/// The goals that compare the unknown `id` with a limit that is known.
+fn ranges<'a>(scope: &Scope<'a>, id: Operand) -> Vec<Range<'a>> {
+    scope.goals.iter().filter_map(|goal| ready_range(scope, goal, id)).collect()
+}
+
+fn ready_range<'a>(scope: &Scope<'_>, goal: &Pending<'a>, id: Operand) -> Option<Range<'a>> {
+    let var = id.as_var().filter(|&var| scope.unknown(goal).single() == Some(var))?;
+    Range::of(goal, var)
+}

@@ -1,0 +1,65 @@
+//! The prices of steps, in turns of a loop, and the guesses for what no statistic covers.
+
+use crate::{Comparison, Expression, Form, Operator};
+
+/// Deriving one tuple.
+pub(super) const INSERT: f64 = 3.0;
+/// Adding to a dictionary.
+pub(super) const CREATE: f64 = 6.0;
+/// Asking a memo.
+pub(super) const MEMO: f64 = 1.5;
+/// Emptying a union and reading it.
+pub(super) const COLLECT: f64 = 2.0;
+/// Finding both ends of a range.
+pub(super) const SEARCH: f64 = 8.0;
+/// What the rest of an order is taken to cost for each row, when loops are compared greedily.
+pub(super) const REST: f64 = 6.0;
+
+/// The turns of a generator.
+pub(super) const GENERATED: f64 = 16.0;
+/// The keys that a propagation reaches.
+pub(super) const NODES: f64 = 1e4;
+/// The part of all rows that pass a negation.
+pub(super) const NEGATION: f64 = 0.7;
+/// A loop is never taken to be entered less often than this. Estimates far below one row are
+/// mostly wrong, and would make any loop look free.
+pub(super) const FEWEST_ROWS: f64 = 0.25;
+
+/// Finding a key of `width` columns.
+pub(super) fn lookup(width: usize) -> f64 {
+    match width {
+        0 => 0.1,
+        1 => 0.6,
+        _ => 1.0 + 0.15 * width as f64,
+    }
+}
+
+/// One pass over a set of `size` ids, of a `universe` that a bitmap could cover.
+pub(super) fn set_pass(size: f64, universe: f64) -> f64 {
+    0.3 + (size / 4.0).min(2.0 + universe / 256.0)
+}
+
+/// Computing `value`.
+pub(super) fn computation(value: &Expression) -> f64 {
+    let own = match &value.form {
+        Form::Call(..) | Form::Apply(Operator::Matches, _) => 12.0,
+        Form::Apply(Operator::Concat | Operator::Contains | Operator::Substring, _) => 2.0,
+        _ => 0.15,
+    };
+    own + value.args().iter().map(computation).sum::<f64>()
+}
+
+/// The part of all rows that pass `comparison`.
+pub(super) fn selectivity(comparison: Comparison) -> f64 {
+    match comparison {
+        Comparison::Equal => 0.2,
+        Comparison::NotEqual => 0.9,
+        _ => 0.5,
+    }
+}
+
+/// How many of `size` values lie within bounds, which may be on both sides.
+pub(super) fn within(size: f64, is_two_sided: bool) -> f64 {
+    // People write two-sided ranges for windows and intervals, which stay small as the data grows.
+    if is_two_sided { (size / 3.0).min(size.powf(0.2)) } else { size / 2.0 }
+}

@@ -1,0 +1,184 @@
+//! What a program computes, stratum by stratum.
+
+use crate::{Driver, Id, Order, Rule};
+
+/// All that a program derives.
+#[derive(Clone, Debug, Default)]
+pub struct Schedule {
+    /// The rules, which joins name by their positions.
+    pub rules: Vec<Rule>,
+    /// Computes the outputs, and whatever all calls of a query share.
+    pub main: Vec<Stratum>,
+    /// What a call of each query computes.
+    pub queries: Vec<Vec<Stratum>>,
+}
+
+/// Relations that are computed together, after those of all strata before.
+#[derive(Clone, Debug)]
+pub struct Stratum {
+    /// How their recursion, if any, is solved.
+    pub method: Method,
+    /// One for each relation, in ascending order of their numbers.
+    pub derivations: Vec<Derivation>,
+    /// The relations that it reads in any version, in ascending order.
+    pub reads: Vec<usize>,
+    /// How a transaction updates it, if not by computing it again.
+    pub maintenance: Option<Box<Maintenance>>,
+}
+
+/// How a transaction updates a stratum, by delete and rederive (DRed).
+#[derive(Clone, Debug)]
+pub struct Maintenance {
+    /// Finds what the changes below may affect, while their removed tuples are back in place.
+    pub overdeletion: Vec<Stratum>,
+    /// For each relation of the stratum, the one that gets its overdeleted tuples.
+    pub overdeleted: Vec<Option<usize>>,
+    /// Derives what follows once those are removed.
+    pub rederivation: Stratum,
+}
+
+/// A way to reach a fixpoint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// Semi-naive evaluation: a recursive join reads what the last round added.
+    Rounds,
+    /// The set column passes through the recursion untouched. A recursive join links keys, and
+    /// whole sets then follow the links, one strongly connected component after the other.
+    Propagation,
+    /// There are no joins. Each relation gets the atoms of its predicate that are true or unknown in
+    /// the well-founded model of the cycle that has this number.
+    WellFounded(usize),
+    /// The same for one relation, whose atoms are formulas in ground rules with disjunctive heads.
+    Cases {
+        /// What is asked.
+        solver: Solver,
+        /// The relation of the rules.
+        rules: usize,
+    },
+}
+
+/// What is asked of ground rules with disjunctive heads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Solver {
+    /// Denied atoms of which every case has one, if there is no case without.
+    Conflict,
+    /// The goals that hold in every case, or in some.
+    Goals,
+}
+
+/// The rules of one relation.
+#[derive(Clone, Debug)]
+pub struct Derivation {
+    /// The relation.
+    pub relation: usize,
+    /// Its inline facts, laid end to end.
+    pub facts: Vec<Id>,
+    /// The joins that add tuples.
+    pub joins: Vec<Join>,
+    /// What else holds of the relation.
+    pub semantics: Semantics,
+}
+
+/// What holds of a relation besides its rules.
+#[derive(Clone, Debug, Default)]
+pub struct Semantics {
+    /// The joins that find the tuples which subsumption drops.
+    pub retractions: Vec<Join>,
+    /// Set if each key keeps only its best value, which takes no joins.
+    pub extremum: Option<Extremum>,
+    /// Sets of columns on which no two tuples agree.
+    pub choice_domains: Vec<Vec<usize>>,
+    /// Whether it is an equivalence relation.
+    pub is_equivalence: bool,
+    /// The size at which recursion stops.
+    pub size_limit: Option<usize>,
+}
+
+/// Which value in the set column is the best.
+#[derive(Clone, Copy, Debug)]
+pub struct Extremum {
+    /// The number of the column's domain.
+    pub domain: usize,
+    /// Whether it is the greatest rather than the least.
+    pub keeps_greatest: bool,
+}
+
+/// One rule, or one semi-naive variant of it.
+#[derive(Clone, Debug)]
+pub struct Join {
+    /// Tells it from the other joins of its procedure, which are numbered from zero.
+    pub number: usize,
+    /// The position in [`Schedule::rules`].
+    pub rule: usize,
+    /// What makes it run.
+    pub driver: Driver,
+    /// Whether it must run on one thread, because results could show the order of evaluation.
+    pub is_sequential: bool,
+    /// The orders that have been compiled, the likeliest best first. There may be none.
+    pub compiled: Vec<Compiled>,
+}
+
+/// An order that generated code has a function for.
+#[derive(Clone, Debug)]
+pub struct Compiled {
+    /// What the function does.
+    pub order: Order,
+    /// The position of the function. Orders that have the same steps share one.
+    pub function: usize,
+}
+
+impl Schedule {
+    /// Every join, those of maintenance and of queries too.
+    pub fn joins(&self) -> impl Iterator<Item = &Join> {
+        self.main.iter().chain(self.queries.iter().flatten()).flat_map(Stratum::all_joins)
+    }
+
+    /// The same, to change.
+    pub fn joins_mut(&mut self) -> Vec<&mut Join> {
+        let mut joins = Vec::new();
+        let strata = self.main.iter_mut().chain(self.queries.iter_mut().flatten());
+        strata.for_each(|stratum| stratum.add_joins(&mut joins));
+        joins
+    }
+}
+
+impl Stratum {
+    fn add_joins<'a>(&'a mut self, all: &mut Vec<&'a mut Join>) {
+        for Derivation { joins, semantics, .. } in &mut self.derivations {
+            all.extend(joins.iter_mut().chain(&mut semantics.retractions));
+        }
+        if let Some(Maintenance { overdeletion, rederivation, .. }) =
+            self.maintenance.as_deref_mut()
+        {
+            overdeletion
+                .iter_mut()
+                .chain([rederivation])
+                .for_each(|stratum| stratum.add_joins(all));
+        }
+    }
+
+    /// The numbers of the relations that it computes.
+    pub fn relations(&self) -> impl Iterator<Item = usize> + Clone {
+        self.derivations.iter().map(|derivation| derivation.relation)
+    }
+
+    /// The joins that compute it.
+    pub fn joins(&self) -> impl Iterator<Item = &Join> {
+        let derivations = self.derivations.iter();
+        derivations.flat_map(|it| it.joins.iter().chain(&it.semantics.retractions))
+    }
+
+    /// Those, and the joins that maintain it.
+    pub fn all_joins(&self) -> impl Iterator<Item = &Join> {
+        let maintaining = self.maintenance.iter().flat_map(|maintenance| {
+            maintenance.overdeletion.iter().chain([&maintenance.rederivation])
+        });
+        [self].into_iter().chain(maintaining).flat_map(Self::joins)
+    }
+
+    /// Whether it takes more than one round.
+    pub fn is_recursive(&self) -> bool {
+        let mut joins = self.derivations.iter().flat_map(|derivation| &derivation.joins);
+        joins.any(|join| join.driver != Driver::Once)
+    }
+}

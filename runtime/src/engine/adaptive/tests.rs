@@ -1,0 +1,1 @@
+//! Counts the work of joins on skewed data.

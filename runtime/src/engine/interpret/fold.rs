@@ -1,0 +1,83 @@
+//! Evaluates aggregates.
+
+use std::cmp::Ordering;
+use std::ops::ControlFlow::{self, Continue};
+
+use backfix_plan::{Aggregator, Expression, Fold, Type};
+
+use super::datum::mistyped;
+use super::operators::{self, AnySum, narrow};
+use super::{Datum, Exit, Lent, Machine};
+use crate::storage::Id;
+use crate::values::Number;
+
+/// An aggregate of the solutions so far.
+pub(super) enum Accumulator {
+    Count(usize),
+    Sum(Box<dyn AnySum>),
+    /// The value that each other one has to be in this order to, to take its place.
+    Best(Option<Datum<'static>>, Ordering),
+}
+
+impl Machine<'_, '_> {
+    /// The id of the result of `fold`, if it has one.
+    pub(super) fn aggregate(
+        &mut self,
+        fold: &Fold,
+        lent: Option<&Lent<'_>>,
+    ) -> ControlFlow<Exit, Option<Id>> {
+        let memo = fold.memo.map(|memo| &self.cells.memos[memo]);
+        let recalled =
+            memo.and_then(|it| self.with_ids(&fold.group, |_, group| it.borrow().recall(group)));
+        if let Some(id) = recalled {
+            return Continue(id);
+        }
+        self.folds.push(match (fold.aggregator, fold.value) {
+            (Aggregator::Count, _) => Accumulator::Count(0),
+            (Aggregator::Min, _) => Accumulator::Best(None, Ordering::Less),
+            (Aggregator::Max, _) => Accumulator::Best(None, Ordering::Greater),
+            (_, Some(Type::Scalar(scalar))) => Accumulator::Sum(operators::sum(scalar)),
+            _ => mistyped(),
+        });
+        self.run(&fold.body, lent)?;
+        let number = |wide| match fold.target.ty {
+            Type::Scalar(scalar) => Datum::Number(narrow(scalar, wide)),
+            _ => mistyped(),
+        };
+        let result = match self.folds.pop().expect("it was pushed above") {
+            Accumulator::Count(count) => Some(number(count.widen())),
+            Accumulator::Sum(sum) if fold.aggregator == Aggregator::Sum => {
+                Some(Datum::Number(sum.total()))
+            }
+            Accumulator::Sum(sum) => sum.mean().map(|mean| number(mean.widen())),
+            Accumulator::Best(best, _) => best,
+        };
+        let id = result.and_then(|result| self.id_of(fold.target, result));
+        if let Some(memo) = memo {
+            self.with_ids(&fold.group, |_, group| memo.borrow_mut().remember(group, id));
+        }
+        Continue(id)
+    }
+
+    /// Adds `value` to the innermost aggregate, if it is defined; or counts one solution.
+    pub(super) fn accumulate(&mut self, value: Option<&Expression>) {
+        let Some(expression) = value else { return self.count(1) };
+        let Some(value) = self.value(expression) else { return };
+        if let Some(Accumulator::Best(Some(best), wanted)) = self.folds.last()
+            && self.compare(expression.ty, &value, best) != *wanted
+        {
+            return;
+        }
+        match (value.into_owned(), self.folds.last_mut()) {
+            (Datum::Number(bits), Some(Accumulator::Sum(sum))) => sum.add(bits),
+            (value, Some(Accumulator::Best(best, _))) => *best = Some(value),
+            _ => mistyped(),
+        }
+    }
+
+    /// Counts `solutions` for the innermost aggregate.
+    pub(super) fn count(&mut self, solutions: usize) {
+        let Some(Accumulator::Count(count)) = self.folds.last_mut() else { mistyped() };
+        *count += solutions;
+    }
+}

@@ -1,0 +1,209 @@
+//! SCC propagation, for recursion through which the set column passes untouched.
+//!
+//! In `r(k, y) :- r(k, x), step(x, y)` the set of `k`s that `x` has flows to `y`. So the keys form
+//! a graph, and each key's set is the union of the seeds that reach it. Keys on a cycle have one
+//! set between them, and each link is crossed once, by a whole set.
+
+use std::mem;
+
+use backfix_plan::Driver;
+
+use super::components::for_each_component;
+use super::{Evaluation, Stratum};
+use crate::Error;
+use crate::storage::{Arena, Id, Numbering, Table, Union};
+
+/// How many ids of links wait for their prefetch.
+const WAITING: usize = 64;
+
+/// The keys that the seeds reach, and the links between them.
+#[derive(Default)]
+pub(super) struct Graph {
+    /// For each relation of the stratum, its keys.
+    keys: Vec<Numbering>,
+    /// The links of the join that is running.
+    current: Links,
+    /// Links whose targets are being prefetched: each is the origin's number, then the target.
+    waiting: Vec<Id>,
+}
+
+/// What one recursive join has found.
+#[derive(Default)]
+struct Links {
+    /// The position in the stratum of the relation in its body.
+    from: usize,
+    /// The position of the relation in its head.
+    to: usize,
+    /// How many keys of `from` it has been shown.
+    explored: usize,
+    /// Each link's target and origin, as numbers of keys.
+    pairs: Vec<[Id; 2]>,
+}
+
+impl Graph {
+    pub(super) fn nodes(&self) -> usize {
+        self.keys.iter().map(Numbering::len).sum()
+    }
+
+    #[inline(never)]
+    pub(super) fn next_node(&mut self) -> Option<&[Id]> {
+        let number = self.current.explored;
+        if number == self.keys[self.current.from].len() || self.waiting.len() >= WAITING {
+            self.number_targets();
+        }
+        let keys = &self.keys[self.current.from];
+        (number < keys.len()).then(|| {
+            self.current.explored += 1;
+            keys.row(number)
+        })
+    }
+
+    #[inline]
+    pub(super) fn link(&mut self, key: &[Id]) {
+        self.keys[self.current.to].prefetch(key);
+        self.waiting.push((self.current.explored - 1) as Id);
+        self.waiting.extend(key.iter().copied());
+    }
+
+    fn number_targets(&mut self) {
+        let keys = &mut self.keys[self.current.to];
+        for link in self.waiting.chunks_exact(keys.width() + 1) {
+            self.current.pairs.push([keys.number_any(&link[1..]) as Id, link[0]]);
+        }
+        self.waiting.clear();
+    }
+}
+
+impl Evaluation<'_> {
+    pub(super) fn run_propagation(&mut self, stratum: &'static Stratum) -> Result<(), Error> {
+        let started = self.monitor.now();
+        let (mut seeds, mut keys) = (Vec::new(), Vec::new());
+        for derivation in &stratum.derivations {
+            self.derive_base(derivation)?;
+            let (numbering, sets) = mem::take(self.collect()).into_parts();
+            keys.push(numbering);
+            seeds.push(sets);
+        }
+        let seeded: usize = seeds.iter().map(Arena::total_len).sum();
+        self.workers[0].sink.graph.keys = keys;
+        let links = self.explore(stratum);
+        let keys = mem::take(&mut self.workers[0].sink.graph).keys;
+
+        // Nodes are numbered through all relations, one after the other.
+        let mut starts = vec![0];
+        keys.iter().for_each(|keys| starts.push(starts[starts.len() - 1] + keys.len()));
+        let predecessors = predecessors(links?, &starts);
+        let mut sets = self.propagate(&predecessors, &seeds, &starts)?;
+        drop((predecessors, seeds));
+
+        let mut derived = 0;
+        for (position, (derivation, keys)) in stratum.derivations.iter().zip(keys).enumerate() {
+            let sets = match stratum.derivations[..] {
+                [_] => mem::take(&mut sets),
+                _ => sets.extract(starts[position]..starts[position + 1]),
+            };
+            let mut table = Table::from_parts(keys, sets);
+            derived += table.len();
+            self.store.total_mut(derivation.relation).replace(&mut table);
+        }
+        // What flowed cannot be told apart by rule, so the first recursive one gets the credit.
+        let first = &stratum.derivations[0];
+        if let Some(join) = first.joins.iter().find(|join| join.driver != Driver::Once) {
+            let site = self.schedule.rules[join.rule].site;
+            self.monitor.record_rule(site, self.monitor.now(), derived - seeded);
+        }
+        self.monitor.record_time(self.site(first.relation), started);
+        self.count_gain(derived)
+    }
+
+    /// Runs the recursive joins until each has seen every key of the relation that it follows.
+    fn explore(&mut self, stratum: &'static Stratum) -> Result<Vec<Links>, Error> {
+        let mut joins = Vec::new();
+        for (to, derivation) in stratum.derivations.iter().enumerate() {
+            for join in &derivation.joins {
+                let followed = self.schedule.rules[join.rule].followed(join.driver);
+                let from = followed.map(|relation| self.store.position(relation));
+                joins.extend(from.map(|from| (join, Links { from, to, ..Links::default() })));
+            }
+        }
+        loop {
+            let before = self.workers[0].sink.graph.nodes();
+            for (join, links) in &mut joins {
+                mem::swap(&mut self.workers[0].sink.graph.current, links);
+                self.run_join(join, None)?;
+                mem::swap(&mut self.workers[0].sink.graph.current, links);
+            }
+            if self.workers[0].sink.graph.nodes() == before {
+                return Ok(joins.into_iter().map(|(_, links)| links).collect());
+            }
+        }
+    }
+
+    /// Each node's set: its seed, and the sets of its predecessors.
+    fn propagate(
+        &self,
+        predecessors: &Arena,
+        seeds: &[Arena],
+        starts: &[usize],
+    ) -> Result<Arena, Error> {
+        let seed = |node: usize| {
+            let relation = starts.partition_point(|&start| start <= node) - 1;
+            seeds[relation].get(node - starts[relation])
+        };
+        let (mut sets, mut union) = (Arena::default(), Union::default());
+        let (mut pending, mut components) = (0, 0_usize);
+        sets.grow_to(predecessors.slots());
+        for_each_component(predecessors, |members| {
+            let first = members[0] as usize;
+            let (mut only, mut is_mixed) = (None, false);
+            union.clear();
+            for &member in members {
+                if !seed(member as usize).is_empty() {
+                    union.add_all(seed(member as usize));
+                    is_mixed = true;
+                }
+                // Members are still empty, so only earlier components count.
+                predecessors.get(member as usize).for_each(|from| match (from as usize, only) {
+                    (from, _) if sets.get(from).is_empty() => {}
+                    (from, None) => only = Some(from),
+                    (from, Some(only)) if sets.head(from) == sets.head(only) => {}
+                    (from, Some(_)) => {
+                        union.add_all(sets.get(from));
+                        is_mixed = true;
+                    }
+                });
+            }
+            let inherited = only.map_or(0, |only| sets.get(only).len());
+            if let (Some(only), true) = (only, is_mixed) {
+                union.add_all(sets.get(only));
+            }
+            // A set to which nothing was added is shared rather than copied.
+            match (only, union.as_set()) {
+                (Some(only), set) if set.len() <= inherited => sets.share(first, only),
+                (_, set) => sets.put(first, set),
+            }
+            members[1..].iter().for_each(|&member| sets.share(member as usize, first));
+
+            pending += members.len() * sets.get(first).len();
+            components += 1;
+            if components.is_multiple_of(1024) {
+                self.monitor.poll(self.activity, pending)
+            } else {
+                Ok(())
+            }
+        })?;
+        Ok(sets)
+    }
+}
+
+/// For each node, those with a link to it.
+fn predecessors(links: Vec<Links>, starts: &[usize]) -> Arena {
+    let mut all = Vec::new();
+    for Links { from, to, mut pairs, .. } in links {
+        for pair in &mut pairs {
+            *pair = [pair[0] + starts[to] as Id, pair[1] + starts[from] as Id];
+        }
+        if all.is_empty() { all = pairs } else { all.append(&mut pairs) }
+    }
+    Arena::from_pairs(&mut all, starts[starts.len() - 1])
+}

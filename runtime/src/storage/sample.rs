@@ -1,0 +1,129 @@
+//! Statistics of a relation, from a sample of its tuples.
+//!
+//! A sample of about four times the square root of the relation's size has a few pairs of tuples
+//! that agree on some columns even if each value has only two tuples. How many agree tells how
+//! large the groups are (the second frequency moment). The number of distinct values follows from
+//! how many were seen once and twice (Chao and Lin's estimator, 2012).
+
+use std::sync::OnceLock;
+
+use backfix_plan::{Columns, Distribution};
+
+use super::chain::Chain;
+use super::hashing::hash;
+use super::{Id, Relation};
+
+/// Some tuples of a relation, and what has been worked out from them.
+#[derive(Clone, Debug)]
+pub(crate) struct Sample {
+    /// The relation's size when it was sampled.
+    population: usize,
+    arity: usize,
+    /// The tuples, laid end to end.
+    rows: Vec<Id>,
+    distributions: Chain<Columns, Distribution>,
+    /// The ids in each column, in ascending order.
+    columns: Box<[OnceLock<Vec<Id>>]>,
+}
+
+impl Sample {
+    pub(super) fn of(relation: &Relation) -> Self {
+        let shape = relation.shape();
+        let positions = sample_positions(relation.len());
+        let mut rows = Vec::with_capacity(positions.len() * shape.arity);
+        let mut positions = positions.into_iter().peekable();
+        let mut passed = 0;
+        relation.main().for_each(|key, set| {
+            let mut next = passed;
+            passed += set.len();
+            if positions.peek().is_none_or(|&position| position >= passed) {
+                return;
+            }
+            let (before, after) = key.split_at(shape.set_column);
+            let mut ids = set.iter();
+            while let Some(position) = positions.next_if(|&position| position < passed) {
+                rows.extend(before.iter().chain(&ids.nth(position - next)).chain(after));
+                next = position + 1;
+            }
+        });
+        Self {
+            population: relation.len(),
+            arity: shape.arity,
+            rows,
+            distributions: Chain::new(),
+            columns: (0..shape.arity).map(|_| OnceLock::new()).collect(),
+        }
+    }
+
+    /// Whether a relation of `len` tuples has outgrown the sample, or shrunk from under it.
+    pub(super) fn is_outdated(&self, len: usize) -> bool {
+        len > 2 * self.population || 2 * len < self.population
+    }
+
+    /// How the relation spreads over the values of `columns`.
+    pub(crate) fn distribution(&self, columns: Columns) -> Distribution {
+        let known = self.distributions.get(columns);
+        *known.unwrap_or_else(|| self.distributions.insert(columns, self.estimate(columns)))
+    }
+
+    /// The part of the tuples that have `id` in `column`.
+    pub(crate) fn frequency(&self, column: usize, id: Id) -> f64 {
+        let ids = self.columns[column].get_or_init(|| {
+            let mut ids = Vec::from_iter(self.rows.chunks(self.arity).map(|row| row[column]));
+            ids.sort_unstable();
+            ids
+        });
+        let seen = ids.partition_point(|&it| it <= id) - ids.partition_point(|&it| it < id);
+        if seen > 0 {
+            return seen as f64 / ids.len() as f64;
+        }
+        0.5 / self.distribution(Columns::of(column)).distinct.max(ids.len() as f64)
+    }
+
+    fn estimate(&self, columns: Columns) -> Distribution {
+        let mut ids = Vec::new();
+        let mut hashes = Vec::from_iter(self.rows.chunks(self.arity).map(|row| {
+            ids.clear();
+            ids.extend(columns.iter().map(|column| row[column]));
+            hash(&ids) as u32
+        }));
+        hashes.sort_unstable();
+        let [mut seen, mut once, mut twice, mut agreeing] = [0.0; 4];
+        for count in hashes.chunk_by(|a, b| a == b).map(<[_]>::len) {
+            seen += 1.0;
+            once += f64::from(count == 1);
+            twice += f64::from(count == 2);
+            agreeing += (count * (count - 1)) as f64;
+        }
+
+        let size = hashes.len() as f64;
+        let population = self.population.max(1) as f64;
+        let unseen = match population - size {
+            unsampled if unsampled > 0.0 && once > 0.0 => {
+                once * once / (2.0 * twice + once * size / unsampled)
+            }
+            _ => 0.0,
+        };
+        let distinct = (seen + unseen).clamp(1.0, population);
+        // The size of the group that a random tuple is in; at least that of a random value.
+        let around_a_tuple = 1.0 + agreeing / (size * (size - 1.0)).max(1.0) * (population - 1.0);
+        Distribution { distinct, fan_out: (around_a_tuple * population / distinct).sqrt() }
+    }
+}
+
+/// Ascending, distinct, and the same in every run.
+fn sample_positions(len: usize) -> Vec<usize> {
+    let wanted = 32 + 4 * len.isqrt();
+    if wanted >= len {
+        return (0..len).collect();
+    }
+    let mut state = len as u64;
+    let mut random = || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        ((u128::from(state) * len as u128) >> 64) as usize
+    };
+    let mut positions: Vec<usize> = (0..wanted).map(|_| random()).collect();
+    positions.sort_unstable();
+    positions.dedup();
+    positions
+}
