@@ -79,6 +79,7 @@ fn a_chain_of_helpers_takes_a_call_only_after_its_guards() {
         ("n(x), (x = 9; x = 10), z = @f(x)", "x = 9"),
         ("n(x), (y > x; y = 9), (@f(x) > 0; x = 0), (e(x, y); e(y, x))", "y > x"),
         ("n(x), y > 9, (e(x, y), @f(y) > 0; e(y, x))", "y > 9"),
+        ("(x = 9, ok(x); x > 10), (e(x, y), @f(y) > 0; n(x))", "x > 10"),
     ];
     for (body, guard) in bodies {
         let program = checked(&format!("{DECLARED} out(x) :- {body}{filler}."));

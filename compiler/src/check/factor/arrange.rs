@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use crate::check::declarations::Declarations;
 use crate::check::draft::{Draft, Expr, Goal, literals};
 use crate::check::safety::bound_by_part;
-use crate::ir::{Atom, Literal, Program, Term, VarId, outer_variables};
+use crate::ir::{Atom, Literal, Program, Term, VarId, bound_variables, outer_variables};
 
 type Variables = BTreeSet<VarId>;
 /// Some [`Part`]s, by their position in the written body.
@@ -30,10 +30,16 @@ pub(super) struct Chain {
 /// Orders the disjunctions so that each can run after those before it, given as little as possible.
 pub(super) fn arrange(draft: &Draft, last_resort: bool, declared: &Declarations) -> Option<Chain> {
     let head: Variables = draft.head.iter().flat_map(Expr::variables).collect();
-    let parts = parts(draft, &head, declared);
+    let mut parts = parts(draft, &head, declared);
+    let written = parts.len();
+    parts
+        .extend(Vec::from_iter(parts.iter().filter_map(|part| part.forerunner(&declared.program))));
     let none = Variables::new();
     let mut options = [&none, &draft.given].into_iter().chain(last_resort.then_some(&head));
-    options.find_map(|given| Arranger::new(&declared.program, &parts, &head, given).arrange())
+    options.find_map(|given| {
+        let arrange = |parts| Arranger::new(&declared.program, parts, &head, given).arrange();
+        arrange(&parts[..written]).or_else(|| (parts.len() > written).then(|| arrange(&parts))?)
+    })
 }
 
 /// A literal of the rule's own body, or a disjunction.
@@ -50,6 +56,29 @@ struct Part {
 impl Part {
     fn variables(&self) -> impl Iterator<Item = VarId> {
         self.needs.iter().flatten().copied()
+    }
+
+    /// For a disjunction with a call, a weaker one without, which binds some of its variables. It
+    /// can run ahead when the call's guards are other disjunctions that wait for those variables.
+    fn forerunner(&self, program: &Program) -> Option<Self> {
+        if !self.is_choice || self.without_calls == self.bodies {
+            return None;
+        }
+        let runs_alone = |literal: &&Literal| {
+            let bound = bound_variables(std::slice::from_ref(literal), &Variables::new());
+            literal.nested().is_empty()
+                && literal.variables() == bound
+                && !literal.atoms().iter().any(|atom| program.relations[atom.relation].inline)
+        };
+        let weaken = |body: &Vec<Literal>| Vec::from_iter(body.iter().filter(runs_alone).cloned());
+        let bodies = Vec::from_iter(self.without_calls.iter().map(weaken));
+        let bound = bodies.iter().map(|body| outer_variables(body)).reduce(|a, b| &a & &b)?;
+        (!bound.is_empty()).then(|| Self {
+            needs: vec![bound; bodies.len()],
+            without_calls: bodies.clone(),
+            bodies,
+            is_choice: true,
+        })
     }
 }
 
