@@ -5,8 +5,8 @@ use crate::diagnostic::Diagnostic;
 use crate::ground::ground;
 use crate::ir::{Program, Specialized};
 use crate::logic::{
-    inline_relations, linearize_closures, mark_unused_inputs, order_all_guards, split_long_bodies,
-    tabulate_constants,
+    inline_relations, linearize_closures, mark_unused_inputs, merge_relations, order_all_guards,
+    split_long_bodies, tabulate_constants,
 };
 use crate::plan::{self, Plan, Sample};
 use crate::prove::check_claims;
@@ -50,7 +50,13 @@ pub fn prune_and_specialize(
     Ok((removals, crate::specialize::specialize(&program, &materialized)?))
 }
 
+/// Spares `specialized` the relations that it need not compute, or need not store.
+pub fn optimize(specialized: Specialized) -> Specialized {
+    // Merging first leaves less to unfold, and unfolding can make more relations alike.
+    merge_relations(inline_relations(merge_relations(specialized)))
+}
+
 /// Plans a checked `program`, with the orders of `sample` among those to compile.
 pub fn plan(program: Program, product: Product, sample: &Sample) -> Result<Plan, Vec<Diagnostic>> {
-    Ok(plan::plan(inline_relations(specialize(program, product)?), sample))
+    Ok(plan::plan(optimize(specialize(program, product)?), sample))
 }

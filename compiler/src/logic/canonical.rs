@@ -5,7 +5,7 @@ use crate::ids::{Id, IdVec};
 use crate::ir::{Literal, Program, Rule, Term, Type, VarId};
 
 /// A rule without its head's relation. Rules with equal forms derive the same tuples.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Canonical {
     head: Vec<Term>,
     body: Vec<Literal>,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::unbound_variable;
 use crate::ids::IdVec;
-use crate::ir::{Operator, Program, RelationId, Rule, Stratum, Term, reachable};
+use crate::ir::{Operator, Program, RelationId, Rule, Specialized, Stratum, Term, reachable};
 
 /// `roots` and every relation that they read, directly or not.
 pub fn cone(
@@ -12,6 +12,17 @@ pub fn cone(
     roots: impl IntoIterator<Item = RelationId>,
 ) -> BTreeSet<RelationId> {
     reachable(roots, &program.dependencies(), |_| true)
+}
+
+/// The relations that anything outside the rules reads or fills.
+pub fn ends(Specialized { program, queries }: &Specialized) -> impl Iterator<Item = RelationId> {
+    let relations = program.relations.iter();
+    let exposed = relations.filter(|(_, it)| {
+        it.is_input() || it.is_output() || it.solving.is_some() || it.change.is_some()
+    });
+    (exposed.map(|(id, _)| id))
+        .chain(program.statements())
+        .chain(queries.values().flat_map(|query| [query.arguments, query.answers]))
 }
 
 /// The relations that need values from a caller, or that read one which does.

@@ -85,6 +85,13 @@ pub fn copy_rule(program: &Program, to: RelationId, from: RelationId) -> Rule {
     Rule { head: Atom { relation: to, args }, body, variables, span: program.relations[to].span }
 }
 
+/// The relation whose tuples `rule` derives as they are, if it is such a [copy](copy_rule).
+pub fn copied_relation(rule: &Rule) -> Option<RelationId> {
+    let [Literal::Atom(source)] = &rule.body[..] else { return None };
+    let is_copy = source.args == rule.head.args && distinct_variables(&source.args).is_some();
+    is_copy.then_some(source.relation)
+}
+
 /// The variables that `terms` are, if each is a variable and no two are the same.
 pub fn distinct_variables(terms: &[Term]) -> Option<BTreeSet<VarId>> {
     let variables: BTreeSet<_> = terms.iter().filter_map(Term::as_var).collect();

@@ -11,9 +11,7 @@ use backfix_compiler::__private::ids::Id;
 use backfix_compiler::__private::ir::{
     Atom, FunctorId, Literal, Program, Relation, RelationId, Rule, Specialized, Term,
 };
-use backfix_compiler::__private::logic::{
-    Flow, Value, inline_relations, normalize, order_all_guards,
-};
+use backfix_compiler::__private::logic::{Flow, Value, normalize, order_all_guards};
 use backfix_compiler::__private::pipeline::{self, Product};
 use backfix_compiler::__private::print;
 use backfix_compiler::__private::reference::{Evaluator, Facts, Row, Rows};
@@ -241,7 +239,7 @@ fn unfolded_relations_call_functions_only_behind_their_guards() {
         let mut written = checked(&(writer.program() + ".output d3"));
         written.relations.ids().for_each(|id| written.relations[id].inline = writer.rng.bool());
         let stored = pipeline::specialize(written.clone(), Product::Library).unwrap();
-        let specialized = inline_relations(stored.clone());
+        let specialized = pipeline::optimize(stored.clone());
         unfolded += usize::from(specialized.program.rules != stored.program.rules);
         assert_guarded(&written, &specialized, &mut writer.rng);
     }

@@ -14,7 +14,7 @@ const PRELUDE: &str = "
     .decl a, b(x: number) .decl e, out(x: number, y: number) .output out
     a(0). a(1). a(2). b(1). b(2). b(3). e(0, 1). e(0, 2). e(1, 2). e(2, 0). e(2, 2). e(3, 1).";
 
-fn assert_outputs(written: &Program, rewritten: &Program, inputs: &Facts) {
+pub(super) fn assert_outputs(written: &Program, rewritten: &Program, inputs: &Facts) {
     let outputs = || written.relations.ids().filter(|&id| written.relations[id].is_output());
     let [expected, found] = [written, rewritten].map(|program| {
         Evaluator::new(program).with_budget(BUDGET).compute(inputs, outputs()).unwrap()
@@ -26,7 +26,7 @@ fn assert_outputs(written: &Program, rewritten: &Program, inputs: &Facts) {
     }
 }
 
-fn specialized(program: &Program) -> Specialized {
+pub(super) fn specialized(program: &Program) -> Specialized {
     pipeline::specialize(program.clone(), Product::Library).unwrap()
 }
 

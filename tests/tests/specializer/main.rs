@@ -6,6 +6,7 @@ mod inlining;
 mod interpreted;
 mod limits;
 mod long_rules;
+mod merging;
 mod mutations;
 mod random;
 mod shapes;

@@ -62,7 +62,7 @@ impl Show {
             Stage::Specialized => {
                 pipeline::prune_and_specialize(rules, product).map(|(removals, specialized)| {
                     let comments = removals.iter().map(|it| it.comment(program.sources()) + "\n");
-                    let specialized = logic::inline_relations(specialized);
+                    let specialized = pipeline::optimize(specialized);
                     let rules = match self.query {
                         Some(_) => standalone(&specialized, specialized.queries.ids().next()),
                         None => specialized.program,

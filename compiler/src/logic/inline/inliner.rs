@@ -6,10 +6,9 @@ use std::mem;
 use super::access::{Access, is_product, reads_of};
 use super::demand::pass_demand;
 use super::expand::{Reader, expand};
-use super::plans;
 use crate::ids::IdVec;
 use crate::ir::{Column, Literal, Occurrence, Program, Relation, RelationId, Rule, Variable};
-use crate::logic::{Names, copy_rule, distinct_variables};
+use crate::logic::{Names, copy_rule, distinct_variables, plans};
 
 /// How many rules one rule may turn into, and how many may be unfolded for one atom.
 const MOST_CASES: usize = 16;

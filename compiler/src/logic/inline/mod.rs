@@ -16,11 +16,10 @@ mod access;
 mod demand;
 mod expand;
 mod inliner;
-mod plans;
 
 use std::collections::BTreeSet;
 
-use super::{cone, minds_rounds, rules_by_head};
+use super::{cone, ends, minds_rounds, rules_by_head};
 use crate::ir::{Literal, RelationId, Specialized, reachable, strata};
 use inliner::Inliner;
 
@@ -47,17 +46,6 @@ pub fn inline_relations(mut specialized: Specialized) -> Specialized {
     }
     inliner.finish();
     specialized
-}
-
-/// The relations that anything outside the rules reads or fills.
-fn ends(Specialized { program, queries }: &Specialized) -> impl Iterator<Item = RelationId> {
-    let relations = program.relations.iter();
-    let exposed = relations.filter(|(_, it)| {
-        it.is_input() || it.is_output() || it.solving.is_some() || it.change.is_some()
-    });
-    (exposed.map(|(id, _)| id))
-        .chain(program.statements())
-        .chain(queries.values().flat_map(|query| [query.arguments, query.answers]))
 }
 
 /// The relations that a run or a query computes.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Rules, retain_flagged};
 use crate::ir::Program;
-use crate::logic::{as_atom, cone};
+use crate::logic::{as_atom, cone, fertile_rules};
 
 pub(super) fn drop_dead_rules(rules: &mut Rules) {
     drop_redundant(rules.program);
@@ -31,22 +31,6 @@ fn drop_redundant(program: &mut Program) {
 
 /// Drops each rule that needs a tuple of a relation that can have none.
 fn drop_barren(Rules { program, is_private, .. }: &mut Rules) {
-    let mut waiting = program.relations.map(|_| Vec::new());
-    let mut missing = vec![0_usize; program.rules.len()];
-    for (place, rule) in program.rules.iter().enumerate() {
-        for atom in rule.body.iter().filter_map(as_atom).filter(|atom| is_private[atom.relation]) {
-            waiting[atom.relation].push(place);
-            missing[place] += 1;
-        }
-    }
-    let mut fertile: Vec<usize> = (0..missing.len()).filter(|&place| missing[place] == 0).collect();
-    while let Some(place) = fertile.pop() {
-        for reader in std::mem::take(&mut waiting[program.rules[place].head.relation]) {
-            missing[reader] -= 1;
-            if missing[reader] == 0 {
-                fertile.push(reader);
-            }
-        }
-    }
-    retain_flagged(&mut program.rules, missing.into_iter().map(|count| count == 0));
+    let is_fertile = fertile_rules(program, |relation| !is_private[relation]);
+    retain_flagged(&mut program.rules, is_fertile);
 }
