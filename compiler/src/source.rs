@@ -88,6 +88,11 @@ pub struct Location {
 }
 
 impl Sources {
+    /// The path that `name` means where it is written, at `span`.
+    pub(crate) fn beside(&self, span: Span, name: &str) -> PathBuf {
+        self.files[span.file].path.parent().map_or_else(|| name.into(), |folder| folder.join(name))
+    }
+
     /// Where `span` starts.
     pub fn locate(&self, span: Span) -> Location {
         let file = &self.files[span.file];

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-type ProgressListener = dyn Fn(&Progress) + Send + Sync;
+use crate::Profile;
+
+type Listener<T> = Arc<dyn Fn(&T) + Send + Sync>;
 
 /// Threads, limits and reporting for a run or a query.
 ///
@@ -27,9 +29,8 @@ pub struct Options {
     pub(crate) answer_limit: usize,
     pub(crate) cancellation: Option<CancelToken>,
     pub(crate) profile: bool,
-    pub(crate) on_progress: Option<Arc<ProgressListener>>,
-    /// Gets the profile of work that has been stopped, and so has no results to carry it.
-    pub(crate) on_stop: Option<fn(&crate::Profile)>,
+    pub(crate) on_progress: Option<Listener<Progress>>,
+    on_stop: Option<Listener<Profile>>,
 }
 
 impl Options {
@@ -80,7 +81,7 @@ impl Options {
         Self { cancellation: Some(token.clone()), ..self }
     }
 
-    /// Records a [`Profile`](crate::Profile).
+    /// Records a [`Profile`].
     pub fn profile(self, enabled: bool) -> Self {
         Self { profile: enabled, ..self }
     }
@@ -88,6 +89,19 @@ impl Options {
     /// Calls `listener` about ten times a second, from any of the working threads.
     pub fn on_progress(self, listener: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self { on_progress: Some(Arc::new(listener)), ..self }
+    }
+
+    /// Gives `listener` the [profile](Self::profile), if one is recorded, of each run or query that
+    /// is stopped and so has no results to carry it.
+    pub fn on_stop(self, listener: impl Fn(&Profile) + Send + Sync + 'static) -> Self {
+        Self { on_stop: Some(Arc::new(listener)), ..self }
+    }
+
+    /// Tells the listener, if there is one, that the work of `profile` was stopped.
+    pub(crate) fn report_stop(&self, profile: Option<&Profile>) {
+        if let (Some(listener), Some(profile)) = (&self.on_stop, profile) {
+            listener(profile);
+        }
     }
 }
 
@@ -124,12 +138,6 @@ impl CancelToken {
     /// Stops all work that was given this token, now and in future.
     pub fn cancel(&self) {
         self.0.store(true, Ordering::Relaxed);
-    }
-
-    /// The flag that cancels it when set.
-    #[cfg(feature = "signals")]
-    pub(crate) fn flag(&self) -> Arc<AtomicBool> {
-        Arc::clone(&self.0)
     }
 
     /// Whether [`cancel`](Self::cancel) has been called.

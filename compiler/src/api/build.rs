@@ -43,6 +43,7 @@ pub fn build(path: impl AsRef<Path>) -> Result<(), Error> {
 pub struct Build {
     path: PathBuf,
     options: LoadOptions,
+    sample: Option<PathBuf>,
     name: Option<String>,
     visibility: String,
     output: Option<PathBuf>,
@@ -56,6 +57,7 @@ impl Build {
         Self {
             path,
             options: LoadOptions::new(),
+            sample: None,
             name: None,
             visibility: "pub".to_owned(),
             output: None,
@@ -76,6 +78,13 @@ impl Build {
     /// Gives `number`, `unsigned` and `float` 32 or 64 `bits`, as `.pragma "word"` does.
     pub fn word_size(self, bits: u32) -> Self {
         Self { options: self.options.word_size(bits), ..self }
+    }
+
+    /// Compiles the join orders in a file that `backfix build --save-sample` wrote. It takes the
+    /// place of any that `.pragma "sample"` names, and changes only the speed.
+    pub fn sample(self, path: impl AsRef<Path>) -> Self {
+        let options = self.options.ignoring_sample_pragma();
+        Self { options, sample: Some(path.as_ref().to_owned()), ..self }
     }
 
     /// Names the struct. The default is the file's stem in camel case.
@@ -110,7 +119,10 @@ impl Build {
     /// If the program is faulty, a file cannot be read or written, or the name or the visibility is
     /// not Rust.
     pub fn compile(self) -> Result<(), Error> {
-        let program = Program::load_with(&self.path, &self.options)?;
+        let mut program = Program::load_with(&self.path, &self.options)?;
+        if let Some(path) = &self.sample {
+            program = program.with_sample(path)?;
+        }
         for path in BTreeSet::from_iter(program.sources().files.values().map(|file| &file.path)) {
             println!("cargo::rerun-if-changed={}", path.display());
         }

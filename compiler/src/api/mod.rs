@@ -6,6 +6,7 @@ mod error;
 mod lookup;
 mod program;
 mod prove;
+mod sample;
 mod sql;
 mod why;
 

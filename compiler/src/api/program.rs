@@ -21,11 +21,11 @@ use crate::{constrain, ir, syntax};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Program {
-    sources: Sources,
+    pub(super) sources: Sources,
     pub(super) options: LoadOptions,
     pub(super) rules: ir::Program,
-    warnings: Vec<Diagnostic>,
-    sample: Sample,
+    pub(super) warnings: Vec<Diagnostic>,
+    pub(super) sample: Sample,
 }
 
 impl Program {
@@ -66,10 +66,11 @@ impl Program {
         options: LoadOptions,
     ) -> Result<Self, Error> {
         let tree = file.and_then(|file| syntax::parse_with(file, &mut sources, &options));
-        match tree.and_then(|tree| check(&tree)) {
-            Ok(Checked { program, mut warnings }) => {
+        match tree.and_then(|tree| Ok((check(&tree)?, tree))) {
+            Ok((Checked { program, mut warnings }, tree)) => {
                 warnings.extend(constrain::impossible_rules(&program));
-                Ok(Self { sources, options, rules: program, warnings, sample: Sample::default() })
+                Self { sources, options, rules: program, warnings, sample: Sample::default() }
+                    .with_sample_of_pragma(&tree)
             }
             Err(errors) => Err(Error::new(errors, sources)),
         }

@@ -31,6 +31,7 @@ pub(super) fn precompile(plan: &mut Plan, sample: &Sample) {
         plan.schedule.joins().map(|join| plan.schedule.rules[join.rule].body.len()).sum();
     let guesses = (COMPILED_GOALS / goals.max(1)).min(MOST_ORDERS);
 
+    let sample = sample.select(plan);
     let mut orders = Vec::new();
     for procedure in plan.catalog.procedures() {
         for_each_join(plan, procedure, false, &mut |problem, guess| {

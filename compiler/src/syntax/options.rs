@@ -21,6 +21,7 @@ pub struct LoadOptions {
     pub(super) include_folders: Vec<PathBuf>,
     pub(super) rust_files: Vec<PathBuf>,
     word_size: Option<u32>,
+    pub(crate) ignores_sample_pragma: bool,
 }
 
 /// A definition for the C preprocessor.
@@ -59,6 +60,12 @@ impl LoadOptions {
     pub fn rust_file(mut self, path: impl AsRef<Path>) -> Self {
         self.rust_files.push(path.as_ref().to_owned());
         self
+    }
+
+    /// Leaves the file of `.pragma "sample"` unread, since another sample is to replace it.
+    #[doc(hidden)]
+    pub fn ignoring_sample_pragma(self) -> Self {
+        Self { ignores_sample_pragma: true, ..self }
     }
 
     /// The word size, if one was chosen.

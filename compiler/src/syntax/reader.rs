@@ -1,7 +1,7 @@
 //! Reads a program item by item, following includes and going on after errors.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use pest::Parser;
 
@@ -194,7 +194,7 @@ impl Reader<'_> {
         let Some(name) = value else {
             return Err(Diagnostic::error("expected the name of a Rust file").at(key.span));
         };
-        let path = self.beside(&name);
+        let path = self.sources.beside(name.span, &name.text);
         match std::fs::read_to_string(&path) {
             Ok(_) => Ok(Item::RustFile(path)),
             Err(cause) => {
@@ -228,15 +228,9 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// The path that `name` means in the file where it stands.
-    fn beside(&self, name: &Name) -> PathBuf {
-        let folder = self.sources.files[name.span.file].path.parent();
-        folder.unwrap_or(Path::new("")).join(&name.text)
-    }
-
     /// The file that `.include` means by `name`: the one beside it, or else in an include folder.
     fn find_included(&self, name: &Name) -> PathBuf {
-        let beside = self.beside(name);
+        let beside = self.sources.beside(name.span, &name.text);
         let elsewhere = self.options.include_folders.iter().map(|folder| folder.join(&name.text));
         [beside.clone()].into_iter().chain(elsewhere).find(|path| path.exists()).unwrap_or(beside)
     }

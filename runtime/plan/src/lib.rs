@@ -33,7 +33,7 @@ pub use expression::{Domain, Expression, Form, Id, Operand, Scalar, Type, VarId,
 pub use index::{Columns, Index, Read, Shape, Source, Version};
 pub use operator::{Aggregator, Comparison, Operator};
 pub use order::{Estimate, Planned, Problem};
-pub use print::{Line, Names, lines, signature};
+pub use print::{Line, Names, SAMPLE_FORMAT, SAMPLE_TITLE, lines, signature};
 pub use rule::{Aggregate, Atom, Condition, Driver, Goal, Positions, Rule};
 pub use schedule::{
     Compiled, Derivation, Extremum, Join, Maintenance, Method, Schedule, Semantics, Solver, Stratum,

@@ -6,6 +6,11 @@ use crate::{
     ReadId, Refinement, Rule, SetId, Source, Step, Type, VarId, Version,
 };
 
+/// How the first line of a sample file starts. [`SAMPLE_FORMAT`] follows, after a space.
+pub const SAMPLE_TITLE: &str = "# Backfix sample: join orders to compile, format";
+/// The version of the form in which a sample file names orders.
+pub const SAMPLE_FORMAT: u32 = 1;
+
 /// The names of what a schedule knows only by number.
 pub trait Names {
     /// The name of a relation.

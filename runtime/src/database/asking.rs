@@ -134,10 +134,7 @@ impl<'a> Solution<'a> {
         };
         let outcome = with_threads(options.threads.or(Some(1)), evaluate);
         spare.lock().push(histories);
-        if let (Err(_), Some(report)) = (&outcome, &options.on_stop) {
-            monitor.take_profile().inspect(|profile| report(profile));
-        }
-        outcome?;
+        outcome.inspect_err(|_| options.report_stop(monitor.take_profile().as_ref()))?;
         let position = query.answers - shared.len();
         let found = AnswerSet {
             tuples: own.swap_remove(position),

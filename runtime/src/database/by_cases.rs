@@ -37,7 +37,8 @@ pub(crate) struct Minimal<'a> {
 impl<'a> Call<'a> {
     pub(crate) fn truth(&self) -> Result<Truth, Error> {
         let program = self.ground_rules();
-        let truths = cases::truths(&program, &|| self.monitor.check(self.query.name))?;
+        let truths = cases::truths(&program, &|| self.monitor.check(self.query.name))
+            .inspect_err(|_| self.report_stop())?;
         Ok(program.goals.first().map_or(Truth::False, |&goal| truths[goal]))
     }
 
@@ -45,7 +46,8 @@ impl<'a> Call<'a> {
         let (program, reader) = (self.ground_rules(), self.found.reader());
         let limit = self.solution.options.answer_limit;
         let answers =
-            cases::minimal_answers(&program, limit, &|| self.monitor.check(self.query.name))?;
+            cases::minimal_answers(&program, limit, &|| self.monitor.check(self.query.name))
+                .inspect_err(|_| self.report_stop())?;
         // A goal has the query's arguments, and then its results.
         let parameters = self.solution.parameters(self.query).len();
         let row = |goal: usize| {
@@ -69,5 +71,9 @@ impl<'a> Call<'a> {
         indefinite.sort_unstable_by(|a, b| compare(a, b));
         let (tuples, columns) = (results.relation(definite), results.columns);
         Ok(Minimal { definite: AnswerSet { tuples, columns, ..self.found }, indefinite })
+    }
+
+    fn report_stop(&self) {
+        self.solution.options.report_stop(self.found.profile.as_ref());
     }
 }

@@ -86,10 +86,7 @@ impl Database {
                 with_threads(options.threads, || self.evaluate(&strata, &is_kept, keep, &monitor));
         }
         self.profile = monitor.take_profile();
-        if let (Err(_), Some(report), Some(profile)) = (&outcome, options.on_stop, &self.profile) {
-            report(profile);
-        }
-        outcome
+        outcome.inspect_err(|_| options.report_stop(self.profile.as_ref()))
     }
 
     fn keep(&self) -> Keep {

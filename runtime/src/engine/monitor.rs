@@ -74,7 +74,7 @@ impl<'a> Monitor<'a> {
         let derived = self.derived.load(Ordering::Relaxed) + tuples;
         self.derived.store(derived, Ordering::Relaxed);
         self.check_tuples(derived);
-        self.outcome()
+        self.outcome().inspect_err(|_| self.record(|recorder| recorder.note_stop(None)))
     }
 
     /// Checks every limit and reports progress; `pending` tuples are yet to be counted.

@@ -25,11 +25,14 @@ pub(super) struct Arguments {
     pub(super) output: Option<PathBuf>,
     /// Zero stands for one on each core.
     pub(super) threads: usize,
-    pub(super) question: Option<Asked>,
+    /// At most one, unless a sample is saved.
+    pub(super) questions: Vec<Asked>,
     pub(super) answer_limit: usize,
     pub(super) updates: Option<PathBuf>,
     pub(super) unchecked: bool,
     pub(super) profile: bool,
+    /// Where a sample goes, in place of all output. Only `backfix build` asks for one.
+    pub(super) sample: Option<PathBuf>,
 }
 
 /// The value of `--query` or `--why`.
@@ -49,11 +52,12 @@ impl Arguments {
             facts: ".".into(),
             output: Some(".".into()),
             threads: 0,
-            question: None,
+            questions: Vec::new(),
             answer_limit: Options::new().answer_limit,
             updates: None,
             unchecked: false,
             profile: false,
+            sample: None,
         };
         while let Some(word) = words.next() {
             let word =
@@ -80,12 +84,9 @@ impl Arguments {
                     parsed.output = Some(value()?).filter(|folder| folder != "-").map(PathBuf::from)
                 }
                 "-j" | "--jobs" => parsed.threads = threads(&value()?.to_string_lossy())?,
-                "--query" | "--why" if parsed.question.is_some() => {
-                    return Err("only one `--query` or `--why` can be given".to_owned());
-                }
                 "--query" | "--why" => {
                     let text = value()?.to_string_lossy().into_owned();
-                    parsed.question = Some(Asked { text, is_why: name == "--why" });
+                    parsed.questions.push(Asked { text, is_why: name == "--why" });
                 }
                 "--answer-limit" => {
                     let text = value()?.to_string_lossy().into_owned();
@@ -96,9 +97,13 @@ impl Arguments {
                 "--updates" => parsed.updates = Some(value()?.into()),
                 "--unchecked" if attached.is_none() => parsed.unchecked = true,
                 "--profile" if attached.is_none() => parsed.profile = true,
+                "--save-sample" => parsed.sample = Some(value()?.into()),
                 "-h" | "--help" => return Ok(None),
                 _ => return Err(format!("unexpected argument `{word}`")),
             }
+        }
+        if parsed.questions.len() > 1 && parsed.sample.is_none() {
+            return Err("only one `--query` or `--why` can be given".to_owned());
         }
         if parsed.unchecked && parsed.updates.is_some() {
             return Err("`--unchecked` cannot go with `--updates`, which always checks".to_owned());
@@ -131,11 +136,12 @@ mod tests {
             facts: "in".into(),
             output: None,
             threads: 2,
-            question: Some(Asked { text: "q(1)".into(), is_why: false }),
+            questions: vec![Asked { text: "q(1)".into(), is_why: false }],
             answer_limit: 10_000,
             updates: None,
             unchecked: false,
             profile: true,
+            sample: None,
         };
         assert_eq!(parse("-F in -D - -j 2 --query q(1) --profile"), Ok(Some(expected)));
         assert_eq!(

@@ -2,8 +2,12 @@
 
 mod answers;
 mod arguments;
+mod profiler;
 mod progress;
 mod question;
+mod sample;
+#[cfg(all(unix, feature = "signals"))]
+mod signals;
 mod updates;
 
 use std::fmt::Display;
@@ -11,6 +15,7 @@ use std::io::{self, ErrorKind, Write};
 use std::process::{ExitCode, exit};
 
 use arguments::{Arguments, USAGE};
+use profiler::Profiler;
 use progress::ProgressLine;
 use question::Question;
 
@@ -18,7 +23,7 @@ use crate::database::{Database, Keep, Solution};
 use crate::engine::Plan;
 use crate::files::Writer;
 use crate::threads::enlist_main_thread;
-use crate::{Error, Options, Profile};
+use crate::{Error, Options};
 
 /// Why the program ends without success.
 enum Failure {
@@ -71,33 +76,39 @@ pub fn main(plan: &'static Plan) -> ExitCode {
 fn run(plan: &'static Plan, arguments: &Arguments) -> Result<(), Failure> {
     enlist_main_thread(arguments.threads);
     let progress = ProgressLine::default();
-    let options = Options::new().threads(arguments.threads).profile(arguments.profile);
-    let options = progress.watch(options.answer_limit(arguments.answer_limit));
+    let options = Options::new().threads(arguments.threads).answer_limit(arguments.answer_limit);
+    let options = progress.watch(options);
     let mut database = Database::new(plan);
-    let question = arguments
-        .question
-        .as_ref()
-        .map(|text| Question::parse(text, plan, &database))
-        .transpose()?;
+    let questions = arguments.questions.iter().map(|text| Question::parse(text, plan, &database));
+    let mut questions = questions.collect::<Result<Vec<_>, _>>()?;
     database.load_facts_one_by_one(&arguments.facts)?;
-
-    let mut all_committed = true;
-    match &arguments.updates {
-        Some(script) => {
-            database.run(&options)?;
-            progress.clear();
-            let to_folder = question.is_none() && arguments.output.is_some();
-            all_committed = updates::run(plan, &mut database, script, to_folder)?;
-        }
-        None => compute_once(plan, &mut database, question.as_ref(), arguments, &options)?,
+    if let Some(path) = &arguments.sample {
+        return sample::save(plan, &mut database, questions, &options.profile(true), path);
     }
-    let solution = Solution::new(&database).with_options(&options);
-    let mut call = question.map(|question| question.ask(solution)).transpose()?;
-    let call_profile = call.as_mut().and_then(|call| call.found.profile.take());
-    progress.clear();
 
-    match (call, &arguments.output) {
-        (Some(call), _) => answers::print(call)?,
+    let question = questions.pop();
+    let (profiler, options) = Profiler::start(arguments.profile, options, &progress);
+    profiler.evaluate(|| {
+        let outcome = match arguments.updates {
+            Some(_) => database.run(&options).map(drop),
+            None => compute_once(plan, &mut database, question.as_ref(), arguments, &options),
+        };
+        (outcome, Solution::new(&database).profile().cloned())
+    })?;
+    let mut all_committed = true;
+    if let Some(script) = &arguments.updates {
+        let to_folder = question.is_none() && arguments.output.is_some();
+        all_committed = updates::run(plan, &mut database, script, to_folder)?;
+    }
+
+    let options = profiler.keeping_stopped(options);
+    let solution = Solution::new(&database).with_options(&options);
+    match (question, &arguments.output) {
+        (Some(question), _) => answers::print(profiler.evaluate(|| {
+            let mut call = question.ask(solution);
+            let profile = call.as_mut().ok().and_then(|call| call.found.profile.take());
+            (call, profile)
+        })?)?,
         (None, Some(folder)) => {
             solution.write_to(Writer::to_folder(folder).ignoring_closed_pipes())?
         }
@@ -108,10 +119,7 @@ fn run(plan: &'static Plan, arguments: &Arguments) -> Result<(), Failure> {
             outcome => outcome?,
         },
     }
-    let profiles = [solution.profile().cloned(), call_profile];
-    if let Some(profile) = profiles.into_iter().flatten().reduce(Profile::merge) {
-        let _ = write!(io::stderr(), "{profile}");
-    }
+    drop(profiler);
     // The system frees the relations faster than their destructors would.
     exit(i32::from(!all_committed))
 }
@@ -124,11 +132,14 @@ fn compute_once(
     arguments: &Arguments,
     options: &Options,
 ) -> Result<(), Error> {
-    let relations = plan.main.relations.iter().enumerate();
-    let outputs =
-        relations.filter(|(_, relation)| !relation.outputs.is_empty()).map(|(number, _)| number);
-    let mut wanted = question.map_or_else(|| outputs.collect(), |it| database.read_by(it.query));
+    let mut wanted = question.map_or_else(|| outputs(plan), |it| database.read_by(it.query));
     wanted.extend(database.state_violations().filter(|_| !arguments.unchecked));
     database.compute(&wanted, Keep::Wanted, options)?;
     database.check()
+}
+
+/// The numbers of the relations that are written.
+fn outputs(plan: &Plan) -> Vec<usize> {
+    let relations = plan.main.relations;
+    (0..relations.len()).filter(|&number| !relations[number].outputs.is_empty()).collect()
 }

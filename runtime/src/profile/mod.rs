@@ -44,8 +44,15 @@ pub struct ProfileEntry {
     pub tuples: usize,
     /// The costliest run of the rule, unless all were slight.
     costliest: Option<OrderProfile>,
-    /// Whether the work was stopped while this rule ran.
-    is_stopped_in: bool,
+    /// Set if this is the last rule that ran before the work was stopped.
+    stop: Option<Stop>,
+}
+
+/// When the work was stopped, as seen from the last rule that ran.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stop {
+    During,
+    After,
 }
 
 /// One run of one order.
@@ -82,7 +89,7 @@ impl ProfileEntry {
             time: Duration::ZERO,
             tuples: 0,
             costliest: None,
-            is_stopped_in: false,
+            stop: None,
         }
     }
 }
@@ -113,9 +120,9 @@ impl fmt::Display for Profile {
         }
         // What matters most comes last, where a terminal leaves it in sight.
         let costly = self.rules.iter().map(|rule| rule.time).sum::<Duration>() / COSTLY;
-        let stopped_in = self.rules.iter().find(|rule| rule.is_stopped_in);
+        let stopped_in = self.rules.iter().find(|rule| rule.stop.is_some());
         let others =
-            self.rules.iter().rev().filter(|rule| rule.time >= costly && !rule.is_stopped_in);
+            self.rules.iter().rev().filter(|rule| rule.time >= costly && rule.stop.is_none());
         for ProfileEntry { relation, place, costliest, .. } in others.chain(stopped_in) {
             if let Some(order) = costliest {
                 write!(out, "\n{place} {relation}, {order}")?;
@@ -123,7 +130,8 @@ impl fmt::Display for Profile {
         }
         match stopped_in {
             Some(rule) => {
-                writeln!(out, "\nstopped in the rule at {} for {}", rule.place, rule.relation)
+                let when = if rule.stop == Some(Stop::During) { "in" } else { "after" };
+                writeln!(out, "\nstopped {when} the rule at {} for {}", rule.place, rule.relation)
             }
             None => Ok(()),
         }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use backfix_plan::{Join, Order};
 
-use super::{OrderProfile, OrderWork, Profile, ProfileEntry};
+use super::{OrderProfile, OrderWork, Profile, ProfileEntry, Stop};
 use crate::engine::Site;
 
 /// A run of less work than this is not worth describing.
@@ -18,6 +18,7 @@ pub(crate) struct Recorder {
     relations: BTreeMap<&'static str, ProfileEntry>,
     /// By the number of their join.
     orders: BTreeMap<usize, Vec<OrderWork>>,
+    last_rule: Option<usize>,
     has_stopped: bool,
 }
 
@@ -28,11 +29,13 @@ impl Recorder {
             rules: BTreeMap::new(),
             relations: BTreeMap::new(),
             orders: BTreeMap::new(),
+            last_rule: None,
             has_stopped: false,
         }
     }
 
     pub(crate) fn add_rule(&mut self, site: usize, time: Duration, tuples: usize) {
+        self.last_rule = Some(site);
         let entry = self.rule(site);
         entry.time += time;
         entry.tuples += tuples;
@@ -65,15 +68,15 @@ impl Recorder {
     ) {
         let entry = self.rule(site);
         let most = entry.costliest.as_ref().map_or(SLIGHT, |run| run.work + run.work / 4);
-        if work > most || entry.is_stopped_in && entry.costliest.is_none() {
+        if work > most || entry.stop.is_some() && entry.costliest.is_none() {
             entry.costliest = Some(describe());
         }
     }
 
     /// Notes that the work has been stopped, perhaps in a rule.
     pub(crate) fn note_stop(&mut self, site: Option<usize>) {
-        if let Some(site) = site.filter(|_| !self.has_stopped) {
-            self.rule(site).is_stopped_in = true;
+        if let Some(last) = site.or(self.last_rule).filter(|_| !self.has_stopped) {
+            self.rule(last).stop = Some(if site.is_some() { Stop::During } else { Stop::After });
         }
         self.has_stopped = true;
     }

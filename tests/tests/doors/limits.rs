@@ -1,5 +1,6 @@
 //! Limits and reports of runs and queries.
 
+use std::sync::mpsc;
 use std::time::Instant;
 
 use backfix::{CancelToken, Error, Limit, Options, datalog};
@@ -51,6 +52,25 @@ fn a_stopped_query_leaves_the_results_usable() -> Result<(), Error> {
         let stopped = results.with_options(&options).span(0, i32::MAX);
         assert!(matches!(stopped, Err(Error::Stopped(it)) if it == reason));
         assert_eq!(results.span(3, 7)?.len(), 5);
+    }
+    Ok(())
+}
+
+#[test]
+fn stopped_work_hands_over_its_profile() -> Result<(), Error> {
+    let (sender, profiles) = mpsc::channel();
+    let options = Options::new().tuple_limit(100).profile(true);
+    let options = options.on_stop(move |profile| sender.send(profile.to_string()).unwrap());
+    let mut counting = Counting::new();
+    assert!(counting.run_with(&options)?.with_options(&options).span(0, i32::MAX).is_err());
+    counting.insert_end(i32::MAX);
+    assert!(counting.run_with(&options).is_err());
+
+    let profiles = Vec::from_iter(profiles.try_iter());
+    assert_eq!(profiles.len(), 2);
+    for (profile, rule) in profiles.iter().zip(["between(low, high, n + 1)", "counted(n + 1)"]) {
+        let line = include_str!("limits.rs").lines().position(|it| it.contains(rule)).unwrap() + 1;
+        assert!(profile.contains(&format!(" the rule at {}:{line} for ", file!())), "{profile}");
     }
     Ok(())
 }

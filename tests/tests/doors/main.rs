@@ -15,6 +15,9 @@ mod macro_errors;
 mod manual;
 mod programs;
 mod rust_values;
+mod samples;
+#[cfg(target_os = "linux")]
+mod stalls;
 mod threads;
 mod tokens;
 #[cfg(target_os = "linux")]

@@ -1,8 +1,9 @@
 //! The arguments that name a program, which every command takes.
 
 use std::mem;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use backfix_compiler::__private::diagnostic::Diagnostic;
 use backfix_compiler::{Error, LoadOptions, Program};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -39,12 +40,27 @@ pub struct ProgramFile {
 impl ProgramFile {
     /// Reads and checks the program, and reports its warnings.
     pub fn load(&self) -> Result<Program, Error> {
-        let program = Program::load_with(&self.path, &self.options())?;
-        let warnings = program.warnings(terminal::has_colour());
-        if !warnings.is_empty() {
-            terminal::report(warnings.trim_end());
+        Program::load_with(&self.path, &self.options()).inspect(report_warnings)
+    }
+
+    /// The same, with the `sample` file, if there is one, in place of the program's own.
+    pub fn load_with_sample(&self, sample: Option<&Path>) -> Result<Program, Error> {
+        let Some(sample) = sample else { return self.load() };
+        if sample.is_dir() {
+            let error = Diagnostic::error(format!("`{}` is not a sample file", sample.display()));
+            let help = "`backfix build --sample DIR --save-sample FILE` makes one from facts";
+            return Err(error.help(help).into());
         }
-        Ok(program)
+        self.read_unsampled()?.with_sample(sample).inspect(report_warnings)
+    }
+
+    /// The same, with no sample at all.
+    pub fn load_unsampled(&self) -> Result<Program, Error> {
+        self.read_unsampled().inspect(report_warnings)
+    }
+
+    fn read_unsampled(&self) -> Result<Program, Error> {
+        Program::load_with(&self.path, &self.options().ignoring_sample_pragma())
     }
 
     fn options(&self) -> LoadOptions {
@@ -58,6 +74,13 @@ impl ProgramFile {
             options = options.define(name, value);
         }
         options
+    }
+}
+
+fn report_warnings(program: &Program) {
+    let warnings = program.warnings(terminal::has_colour());
+    if !warnings.is_empty() {
+        terminal::report(warnings.trim_end());
     }
 }
 

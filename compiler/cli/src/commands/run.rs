@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::io;
+use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 
 use backfix_compiler::Error;
@@ -39,12 +40,16 @@ pub struct Run {
     /// Report time and tuples for each rule and relation
     #[arg(long)]
     profile: bool,
+    /// Compile the join orders in a file that `build --save-sample` wrote
+    #[arg(long, value_name = "FILE")]
+    sample: Option<PathBuf>,
 }
 
 impl Run {
     /// Compiles the program, unless the cache has it, and runs it.
     pub fn execute(self) -> Outcome {
-        let program = self.program.load()?.transactional(self.updates.is_some());
+        let program = self.program.load_with_sample(self.sample.as_deref())?;
+        let program = program.transactional(self.updates.is_some());
         let executable = native::executable(&program, &self.program.crates)?;
         let mut command = Command::new(&executable);
         let options = [

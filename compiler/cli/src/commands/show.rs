@@ -1,6 +1,7 @@
 //! `backfix show`.
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use backfix_compiler::__private::emit::{self, Origin};
@@ -27,6 +28,9 @@ pub struct Show {
     /// Leave out the constraints, so that no query is pruned
     #[arg(long)]
     no_constraints: bool,
+    /// Compile the join orders in a file that `build --save-sample` wrote
+    #[arg(long, value_name = "FILE")]
+    sample: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -46,7 +50,7 @@ enum Stage {
 impl Show {
     /// Prints the stage.
     pub fn execute(self) -> Outcome {
-        let program = self.program.load()?;
+        let program = self.program.load_with_sample(self.sample.as_deref())?;
         let mut rules = program.rules().clone();
         if self.no_constraints {
             drop_constraints(&mut rules);

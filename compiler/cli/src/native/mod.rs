@@ -9,6 +9,7 @@ mod flags;
 mod json;
 mod linking;
 mod runtime;
+mod sample;
 mod toolchain;
 
 use std::fs;
@@ -22,6 +23,7 @@ use backfix_compiler::{Error, Program};
 use cache::{Cache, Shelf};
 pub use crates::Crate;
 use flags::Flags;
+pub use sample::SampleFile;
 use toolchain::Toolchain;
 
 /// The name under which rustc sees the generated crate.
