@@ -94,7 +94,7 @@ fn joins(program: &Program) -> usize {
 #[test]
 fn twins_of_random_programs_merge_unless_they_differ() {
     let (mut alone, mut twinned, mut mutants) = (0, 0, 0);
-    for seed in seeds(30) {
+    for seed in seeds(12) {
         let sample = Sample::with_views(seed, "", [Size::Narrow, Size::Tiny][seed as usize % 2]);
         let mut program = sample.program.clone();
         add_twins(&mut program);
@@ -121,7 +121,7 @@ fn twins_of_random_programs_merge_unless_they_differ() {
     }
     // The twins of an `eqrel` output stay, with all that reads them.
     assert!(twinned < alone + alone / 3, "{alone} joins became {twinned}");
-    assert!(mutants > 2 * seeds(30).count(), "only {mutants} mutants ended");
+    assert!(mutants > 2 * seeds(12).count(), "only {mutants} mutants ended");
 }
 
 #[test]

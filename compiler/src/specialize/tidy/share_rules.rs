@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Rules;
-use crate::ids::{Id, IdVec};
+use crate::ids::IdVec;
 use crate::ir::{Literal, RelationId, Rule};
-use crate::logic::{Canonical, canonical, copy_rule, edit_body_atoms};
+use crate::logic::{Canonical, canonical, copied_relation, copy_rule, representatives};
 
 /// How many relations that share one rule are compared with each other.
 const RIVALS: usize = 8;
@@ -15,22 +15,12 @@ pub(super) fn share_rules(rules: &mut Rules) -> bool {
     merge_equal(rules) || fold_subsets(rules)
 }
 
-/// Makes each relation a copy of the first that has the same rules, each reading itself.
+/// Makes each relation a copy of the first that is equal to it by construction.
 fn merge_equal(Rules { program, is_private, .. }: &mut Rules) -> bool {
-    let itself = RelationId::new(program.relations.len());
-    let mut forms: BTreeMap<RelationId, BTreeSet<Canonical>> = BTreeMap::new();
-    for rule in program.rules.iter().filter(|rule| is_private[rule.head.relation]) {
-        let mut rule = rule.clone();
-        edit_body_atoms(&mut rule.body, &mut |atom| {
-            if atom.relation == rule.head.relation {
-                atom.relation = itself;
-            }
-        });
-        forms.entry(rule.head.relation).or_default().insert(canonical(&rule));
-    }
-    let mut first = BTreeMap::new();
-    let originals: BTreeMap<RelationId, RelationId> = (forms.iter())
-        .map(|(&relation, form)| (relation, *first.entry(form).or_insert(relation)))
+    let representatives = representatives(program, |relation| is_private[relation]);
+    let computing = program.rules.iter().filter(|rule| copied_relation(rule).is_none());
+    let originals: BTreeMap<RelationId, RelationId> = computing
+        .map(|rule| (rule.head.relation, representatives[rule.head.relation]))
         .filter(|(relation, original)| relation != original)
         .collect();
     program.rules.retain(|rule| !originals.contains_key(&rule.head.relation));
