@@ -52,8 +52,8 @@ pub fn prune_and_specialize(
 
 /// Spares `specialized` the relations that it need not compute, or need not store.
 pub fn optimize(specialized: Specialized) -> Specialized {
-    // Merging first leaves less to unfold, and unfolding can make more relations alike.
-    merge_relations(inline_relations(merge_relations(specialized)))
+    // Merging comes last: it gathers readers, and each would get its own cases of an unfolded product.
+    merge_relations(inline_relations(specialized))
 }
 
 /// Plans a checked `program`, with the orders of `sample` among those to compile.
