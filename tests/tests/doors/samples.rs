@@ -17,8 +17,8 @@ fn large() -> Folder {
         two(x, z) :- edge(x, y), edge(y, z).
         .query back(z) -> (x) :- edge(x, y), edge(y, z), x < y.\n"
         .to_owned();
-    let tests = String::from_iter((0..50).map(|n| format!(", x != y + {n}")));
     for n in 0..60 {
+        let tests = String::from_iter((n..n + 50).map(|gap| format!(", x != y + {gap}")));
         rules += &format!(".decl r{n}(x: number) .output r{n} r{n}(x) :- rare(x, y){tests}.\n");
     }
     let edges = String::from_iter((0..4000).map(|n| format!("{}\t{}\n", n % 401, n * n % 397)));
