@@ -13,6 +13,7 @@
 //! | `json` | off | Fact files in JSON. |
 //! | `sat` | off | Rules with disjunctive heads, through the SAT solver batsat. |
 //! | `unnamed-files` | off | On Linux, no temporary output file outlives a killed process, and a replaced file keeps its extended attributes. |
+//! | `signals` | off | Nothing for a library. The executables of `backfix build` use it. |
 //! | `sqlite` | off | Relations in SQLite databases. Links the system's library. |
 
 mod database;
