@@ -1,19 +1,23 @@
 //! The shapes of plans. That plans give right answers is tested end to end.
 
+use backfix_plan::lines;
+
+use super::precompile::for_each_join;
+use super::{Plan, Procedure, Sample};
 use crate::check::from_text;
 use crate::pipeline::{Product, plan};
 
 const EDGES: &str = ".decl a, b, c(x: number, y: number) .input a, b, c
     .decl out(x: number, y: number) .output out ";
 
-fn planned(rules: &str) -> String {
+fn plan_of(rules: &str) -> Plan {
     let program = from_text("test.dl", &format!("{EDGES}{rules}")).unwrap();
-    plan(program, Product::Library, &super::Sample::default()).unwrap().to_string()
+    plan(program, Product::Library, &Sample::default()).unwrap()
 }
 
 #[track_caller]
 fn assert_shows(rules: &str, expected: &str) {
-    let plan = planned(rules);
+    let plan = plan_of(rules).to_string();
     assert!(plan.contains(expected), "no `{expected}` in\n{plan}");
 }
 
@@ -62,4 +66,29 @@ fn a_variable_that_is_only_tested_needs_one_witness() {
 #[test]
 fn a_sum_is_solved_for_its_unknown() {
     assert_shows("out(x, y) :- a(x, y). out(x, y) :- b(x, y), out(x + 1, y).", "x = subtract(");
+}
+
+/// Two keys that differ only in a `_` have different sets, so neither repeats the other.
+#[test]
+fn repeats_are_told_apart_by_the_whole_key_of_a_waiting_set() {
+    let rules = ".decl t(w: number, x: number, y: number) .input t
+        out(x, z) :- a(l, _), t(_, x, y), x <= l, b(y, z).";
+    let plan = plan_of(rules);
+    let mut tested = 0;
+    for_each_join(&plan, Procedure::Main, false, &mut |problem, _| {
+        for seed in 0..300 {
+            let lines =
+                lines(problem.rule, &problem.random(seed).order, &plan.names(Procedure::Main));
+            for (position, line) in lines.iter().enumerate() {
+                let Some(key) = line.text.strip_suffix(") is no repeat") else { continue };
+                let earlier =
+                    lines[..position].iter().flat_map(|it| it.text.split(['(', ')', ',', ' ']));
+                let mut vars =
+                    key.trim_start_matches("if (").split(", ").filter(|it| !it.is_empty());
+                assert!(vars.all(|var| earlier.clone().any(|word| word == var)), "{lines:#?}");
+                tested += 1;
+            }
+        }
+    });
+    assert!(tested > 0);
 }

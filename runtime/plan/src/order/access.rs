@@ -246,7 +246,12 @@ impl<'a> Builder<'a> {
         let columns = Vec::from_iter((0..atom.args.len()).filter(|&it| Some(it) != set_column));
         let ids = Vec::from_iter(columns.iter().map(|&column| atom.args[column]));
         let before = scope.bound.clone();
-        let mut patterns = patterns(scope, &ids, &scope.wanted(aim));
+        let mut wanted = scope.wanted(aim);
+        // The whole key stands for the set that it leaves, when repeats are told apart.
+        if set_column.is_some_and(|column| !scope.is_known(atom.args[column])) {
+            wanted = &wanted | &variables_of(&ids);
+        }
+        let mut patterns = patterns(scope, &ids, &wanted);
         for (pattern, &column) in patterns.iter_mut().zip(&columns) {
             match *pattern {
                 Pattern::Bind(var) => self.origins[var] = self.origin(atom, column),
