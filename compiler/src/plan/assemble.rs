@@ -117,6 +117,7 @@ fn lay_out(
         let arity = relation.columns.len().max(1);
         Storage {
             shape: Shape { arity, set_column: arity - 1 },
+            set_columns: Vec::new(),
             role: schedule.roles[id],
             extremum: extremum(program, id),
         }
@@ -133,13 +134,15 @@ fn lay_out(
         let all_rules: Vec<_> = stratum.relations.iter().flat_map(rules_of).collect();
         let columns = propagated_columns(program, stratum, &all_rules);
         for relation in &stratum.relations {
-            storage[*relation].shape.set_column = match &columns {
-                Some(columns) => columns[relation],
+            let set_columns = match &columns {
+                Some(columns) => vec![columns[relation]],
                 None => {
                     let own_rules: Vec<_> = rules_of(relation).collect();
-                    layout::derived_set_column(program, *relation, stratum, &own_rules, &storage)
+                    layout::derived_set_columns(program, *relation, stratum, &own_rules, &storage)
                 }
             };
+            storage[*relation].shape.set_column = set_columns[0];
+            storage[*relation].set_columns = set_columns;
         }
         propagated.extend(columns.into_iter().flat_map(BTreeMap::into_keys));
     }

@@ -9,16 +9,17 @@ use crate::ir::{Atom, Program, RelationId, Rule, Stratum, Term};
 use crate::logic::as_atom;
 use crate::plan::Role;
 
-/// The set column for a derived `relation`: the one that its `rules` fill a whole set at a time.
-pub(super) fn derived_set_column(
+/// The possible set columns of a derived `relation`. Those that its `rules` fill a whole set at a
+/// time come first.
+pub(super) fn derived_set_columns(
     program: &Program,
     relation: RelationId,
     stratum: &Stratum,
     rules: &[&Rule],
     storage: &IdVec<RelationId, Storage>,
-) -> usize {
+) -> Vec<usize> {
     if let Some(extremum) = storage[relation].extremum {
-        return extremum.column;
+        return vec![extremum.column];
     }
     let score = |&column: &usize| {
         let from_rules: usize =
@@ -31,7 +32,12 @@ pub(super) fn derived_set_column(
         from_rules + 16 * rivals.count()
     };
     // Of equals the last one wins, which is the order that people tend to declare.
-    (0..program.relations[relation].columns.len()).max_by_key(score).unwrap_or(0)
+    let mut columns = Vec::from_iter(0..storage[relation].shape.arity);
+    if columns.len() > 1 {
+        columns.sort_by_cached_key(score);
+    }
+    columns.reverse();
+    columns
 }
 
 fn rule_score(

@@ -46,6 +46,8 @@ pub struct RuleSite {
 pub struct Storage {
     /// Its columns, and which of them the sets of its main table hold.
     pub shape: Shape,
+    /// The columns that those sets could hold, the best for its rules first.
+    pub set_columns: Vec<usize>,
     /// Where its tuples come from, and how long they stay.
     pub role: Role,
     /// Set if each key keeps only its best value. That is in the set column then.

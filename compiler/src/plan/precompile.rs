@@ -31,6 +31,10 @@ pub(super) fn precompile(plan: &mut Plan, sample: &Sample) {
         plan.schedule.joins().map(|join| plan.schedule.rules[join.rule].body.len()).sum();
     let guesses = (COMPILED_GOALS / goals.max(1)).min(MOST_ORDERS);
 
+    if guesses == 0 || stress().is_some() {
+        leave_layouts_open(plan);
+    }
+
     let sample = sample.select(plan);
     let mut orders = Vec::new();
     for procedure in plan.catalog.procedures() {
@@ -56,6 +60,18 @@ pub(super) fn precompile(plan: &mut Plan, sample: &Sample) {
             let next = functions.len();
             Compiled { function: *functions.entry(order.steps.clone()).or_insert(next), order }
         }));
+    }
+}
+
+/// Lets the runtime choose the set columns of derived relations, where nothing relies on them.
+fn leave_layouts_open(plan: &mut Plan) {
+    let Plan { program, catalog, storage, schedule, .. } = plan;
+    for derivation in schedule.main.iter_mut().flat_map(|stratum| &mut stratum.derivations) {
+        let relation = catalog.main[derivation.relation];
+        let set_columns = &storage[relation].set_columns;
+        if set_columns.len() > 1 && program.is_plain(relation) && !program.transactional {
+            derivation.set_columns.clone_from(set_columns);
+        }
     }
 }
 

@@ -137,6 +137,7 @@ impl<'a> StrataWriter<'a> {
     ) -> Derivation {
         let mut derivation = Derivation {
             relation: self.number(relation),
+            set_columns: Vec::new(),
             facts: Vec::new(),
             joins: Vec::new(),
             semantics: self.semantics(relation),

@@ -71,6 +71,9 @@ pub enum Solver {
 pub struct Derivation {
     /// The relation.
     pub relation: usize,
+    /// The columns that its sets may hold, the best for its rules first. If there are none, its
+    /// layout is fixed.
+    pub set_columns: Vec<usize>,
     /// Its inline facts, laid end to end.
     pub facts: Vec<Id>,
     /// The joins that add tuples.

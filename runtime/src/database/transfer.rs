@@ -32,7 +32,12 @@ impl Database {
         mut receive: impl FnMut(&mut Self, usize, Vec<Id>),
     ) -> Result<(), Error> {
         let relations = self.plan.main.relations.iter().enumerate();
-        for (number, relation) in relations.filter(|(_, relation)| relation.role == Role::Input) {
+        let mut inputs: Vec<_> =
+            relations.filter(|(_, relation)| relation.role == Role::Input).collect();
+        // `ord` numbers symbols as they are first seen. Soufflé reads its inputs by name, and
+        // programs that pick a representative by `min ord(...)` then pick the same one here.
+        inputs.sort_by_key(|(_, relation)| relation.site.name);
+        for (number, relation) in inputs {
             for transfer in relation.inputs.iter().filter(|transfer| !transfer.is_unused) {
                 let mut warnings = Vec::new();
                 let rows = files::read(

@@ -3,6 +3,7 @@
 use backfix_plan::{Method, Schedule};
 
 use super::dispatch::Worker;
+use super::layout::FIRST_LOOK;
 use super::monitor::Activity;
 use super::store::Store;
 use super::{Difference, Histories, Monitor, Plan, Procedure, RelationPlan, Site, Stratum};
@@ -48,6 +49,8 @@ pub(crate) struct Evaluation<'a> {
     pub(super) activity: Activity,
     /// Stands in where a join is to leave nothing out.
     pub(super) nothing: Table,
+    /// For each relation of the current stratum, the size at which its layout is looked at next.
+    pub(super) next_looks: Vec<usize>,
     /// The work so far, in turns of a loop.
     pub(super) work: u64,
     /// When to give up, if there is another way to get the result.
@@ -88,6 +91,7 @@ impl<'a> Evaluation<'a> {
             workers: (0..threads::available()).map(|_| Worker::new()).collect(),
             activity: Activity::on(""),
             nothing: Table::default(),
+            next_looks: Vec::new(),
             work: 0,
             work_limit: u64::MAX / 4,
             has_replanned: false,
@@ -130,6 +134,8 @@ impl<'a> Evaluation<'a> {
     pub(super) fn run_stratum(&mut self, stratum: &'static Stratum) -> Result<(), Error> {
         self.activity.round = 0;
         self.store.derivations = &stratum.derivations;
+        self.next_looks.clear();
+        self.next_looks.resize(stratum.derivations.len(), FIRST_LOOK);
         let outcome = match stratum.method {
             Method::Rounds => self.run_rounds(stratum),
             Method::Propagation => self.run_propagation(stratum),

@@ -14,6 +14,7 @@ mod evaluation;
 mod extremum;
 mod interpret;
 mod join;
+mod layout;
 mod maintenance;
 mod meter;
 mod monitor;

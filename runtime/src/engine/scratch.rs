@@ -100,9 +100,9 @@ pub struct Memo {
 
 impl Memo {
     /// How many new rows one repeat pays for.
-    const REPEAT_WORTH: isize = 16;
+    const REPEAT_WORTH: isize = 8;
     /// How many new rows may go unpaid before the memo pauses.
-    const PATIENCE: isize = 4096;
+    const PATIENCE: isize = 2048;
 
     /// Forgets every row, and sets their `width`.
     pub fn reset(&mut self, width: usize) {
@@ -120,7 +120,7 @@ impl Memo {
         let is_repeat = self.rows.number_any(row) < known;
         self.credit += if is_repeat { Self::REPEAT_WORTH } else { -1 };
         if self.credit < -Self::PATIENCE {
-            (self.credit, self.pause) = (0, 4 * Self::PATIENCE.unsigned_abs());
+            (self.credit, self.pause) = (0, 8 * Self::PATIENCE.unsigned_abs());
         }
         is_repeat
     }

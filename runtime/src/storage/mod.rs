@@ -30,6 +30,7 @@ pub(crate) use partition::Partition;
 pub(crate) use relation::{Relation, with_tuple};
 pub use rows::Share;
 pub(crate) use rows::Tuples;
+pub(crate) use sample::Sample;
 pub use set::Set;
 pub use sorted::Found;
 pub(crate) use sorted::{Sorted, ValueOrder};

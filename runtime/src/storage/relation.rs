@@ -152,7 +152,7 @@ impl Relation {
 
     /// A sample of the tuples, taken anew whenever their number has changed much.
     pub(crate) fn sample(&self) -> &Sample {
-        self.sample.get_or_init(|| Box::new(Sample::of(self)))
+        self.sample.get_or_init(|| Box::new(Sample::of(&self.main, self.shape)))
     }
 
     pub(crate) fn contains(&self, tuple: &[Id]) -> bool {
@@ -277,6 +277,13 @@ impl Relation {
         self.retain_indexes(|_| false);
         self.sample.take();
         self.symmetric = false;
+    }
+
+    /// Makes `set_column` that of the main table, and drops every index.
+    pub(crate) fn turn(&mut self, set_column: usize) {
+        let mut turned = self.main.turned(self.shape.set_column, set_column);
+        self.shape.set_column = set_column;
+        self.replace(&mut turned);
     }
 
     /// The main table of a two-column relation that the caller keeps symmetric.

@@ -11,7 +11,7 @@ use backfix_plan::{Columns, Distribution};
 
 use super::chain::Chain;
 use super::hashing::hash;
-use super::{Id, Relation};
+use super::{Id, Shape, Table};
 
 /// Some tuples of a relation, and what has been worked out from them.
 #[derive(Clone, Debug)]
@@ -27,13 +27,13 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
-    pub(super) fn of(relation: &Relation) -> Self {
-        let shape = relation.shape();
-        let positions = sample_positions(relation.len());
+    /// A sample of the tuples in `table`, which has this `shape`.
+    pub(crate) fn of(table: &Table, shape: Shape) -> Self {
+        let positions = sample_positions(table.len());
         let mut rows = Vec::with_capacity(positions.len() * shape.arity);
         let mut positions = positions.into_iter().peekable();
         let mut passed = 0;
-        relation.main().for_each(|key, set| {
+        table.for_each(|key, set| {
             let mut next = passed;
             passed += set.len();
             if positions.peek().is_none_or(|&position| position >= passed) {
@@ -47,7 +47,7 @@ impl Sample {
             }
         });
         Self {
-            population: relation.len(),
+            population: table.len(),
             arity: shape.arity,
             rows,
             distributions: Chain::new(),

@@ -71,7 +71,7 @@ structs! {
     Schedule { rules, main, queries }
     Stratum { method, derivations, reads, maintenance }
     Maintenance { overdeletion, overdeleted, rederivation }
-    Derivation { relation, facts, joins, semantics }
+    Derivation { relation, set_columns, facts, joins, semantics }
     Semantics { retractions, extremum, choice_domains, is_equivalence, size_limit }
     Extremum { domain, keeps_greatest }
     Join { number, rule, driver, is_sequential, compiled }

@@ -141,7 +141,7 @@ impl<'a> Builder<'a> {
         let vars = &(&live & &scope.bound) - &open.before;
         let distinct = open.rows_before * self.combinations(vars.iter());
         let repeats = scope.rows / open.rows_before;
-        if !self.decide_whether(repeats > 1.2) {
+        if !self.decide_whether(scope.rows > 1.5 * distinct) {
             scope.loops.iter_mut().for_each(|open| open.varying = &open.varying & &live);
             return;
         }
@@ -149,7 +149,8 @@ impl<'a> Builder<'a> {
         scope.steps.insert(open.position, Step::Reset { memo, width: vars.len() });
         scope.steps.push(Step::SkipRepeat { memo, ids: vars.iter().map(Operand::Var).collect() });
         self.charge(scope, cost::MEMO);
-        scope.keep((distinct / scope.rows).min(1.0 / repeats.clamp(1.0, 1.5)));
+        // Variables are seldom independent, so some rows repeat even where none should.
+        scope.keep((distinct / scope.rows).min(1.0 / repeats.clamp(1.0, 1.15)));
         // From here on those loops act as one, over the live variables.
         let varying = Vars::union(scope.loops.drain(first + 1..).map(|open| open.varying));
         scope.loops[first].varying = &(&scope.loops[first].varying | &varying) & &live;

@@ -7,7 +7,7 @@ pub(super) const INSERT: f64 = 3.0;
 /// Adding to a dictionary.
 pub(super) const CREATE: f64 = 6.0;
 /// Asking a memo.
-pub(super) const MEMO: f64 = 1.5;
+pub(super) const MEMO: f64 = 2.5;
 /// Emptying a union and reading it.
 pub(super) const COLLECT: f64 = 2.0;
 /// Finding both ends of a range.

@@ -28,7 +28,8 @@ impl<'a> Builder<'a> {
         // Where the exit closes a cycle, intersecting at each turn looks at fewer values.
         let closes_cycle = after.iter().all(|goal| scope.unknown(goal).len() == 1)
             && after.iter().filter_map(|goal| goal.as_member()).any(|it| !it.keys.is_empty());
-        if !self.decide_whether(values > 1.2 && !closes_cycle) {
+        let spares_lookups = after.iter().any(|goal| goal.looks_up(exit));
+        if !self.decide_whether(values > 1.2 && spares_lookups && !closes_cycle) {
             return false;
         }
         let part = scope.take(|_, goal| goal.positions.is_subset(&positions));

@@ -139,6 +139,13 @@ impl Evaluation<'_> {
             if contender.attempt.is_finished() {
                 return Ok(());
             }
+            let is_repeatable = contender.attempt.candidate.order().is_repeatable;
+            if is_repeatable && self.reconsider_layout(task.rule.head.source.relation) {
+                contenders.clear();
+                history.incumbent = None;
+                history.trials.clear();
+                plan_again_at = 0;
+            }
         }
     }
 

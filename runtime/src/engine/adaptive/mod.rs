@@ -26,8 +26,8 @@ use crate::{Error, Limit};
 
 /// A join is not reviewed before it has done this much work, which is more than planning takes.
 const LEAST_INTERVAL: u64 = 20_000;
-/// A review also comes when the smallest input of a join has grown or shrunk by this factor.
-const RESCALED: usize = 16;
+/// A review also comes when the [scale](Evaluation::scale) of a join has grown or shrunk by this factor.
+const RESCALED: usize = 4;
 /// A run that is expected to take less work than this stays on one thread.
 const WORTH_DIVIDING: f64 = 8192.0;
 
@@ -45,7 +45,7 @@ struct History {
     work: u64,
     /// That work, as it was at the last review.
     reviewed_at: u64,
-    /// The size of its smallest input then.
+    /// Its scale then.
     reviewed_scale: usize,
     last_run: Run,
 }
@@ -53,7 +53,6 @@ struct History {
 #[derive(Clone, Copy, Default)]
 struct Run {
     work: u64,
-    /// The size of the join's smallest input.
     scale: usize,
 }
 
@@ -158,7 +157,7 @@ impl Evaluation<'_> {
         known: Option<usize>,
     ) -> Result<(), Error> {
         let task = Task { join, rule: &self.schedule.rules[join.rule], known };
-        let scale = self.smallest_input(task);
+        let scale = self.scale(task);
         if scale == 0 {
             return Ok(());
         }
@@ -181,25 +180,19 @@ impl Evaluation<'_> {
         Ok(())
     }
 
-    /// The size of the smallest relation that the join reads outside negations and aggregates.
-    fn smallest_input(&self, Task { join, rule, .. }: Task) -> usize {
+    /// The size of the delta that drives the join, or else of the smallest relation that it reads.
+    /// It is zero if the join can derive nothing.
+    fn scale(&self, Task { join, rule, .. }: Task) -> usize {
         let len = |source| self.store.get(source).len();
-        let (driver, mut smallest) = match join.driver {
-            Driver::Once => (None, usize::MAX / RESCALED),
-            Driver::Nodes(position) => (Some(position), usize::MAX / RESCALED),
-            Driver::Delta(position) => {
-                let relation = rule.followed(join.driver).expect("a delta drives an atom");
-                (Some(position), len(Source { relation, version: Version::Delta }))
+        let sizes = rule.atoms().filter(|&(position, _)| join.driver != Driver::Nodes(position));
+        let mut sizes = sizes.map(|(_, atom)| len(atom.source));
+        match rule.followed(join.driver) {
+            Some(relation) if matches!(join.driver, Driver::Delta(_)) => {
+                let delta = len(Source { relation, version: Version::Delta });
+                if delta > 0 && sizes.all(|size| size > 0) { delta } else { 0 }
             }
-        };
-        for (position, atom) in rule.atoms() {
-            if smallest == 0 {
-                break;
-            } else if Some(position) != driver {
-                smallest = smallest.min(len(atom.source));
-            }
+            _ => sizes.min().unwrap_or(1),
         }
-        smallest
     }
 
     fn run_adaptively(
