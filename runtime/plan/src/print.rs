@@ -87,13 +87,14 @@ impl Printer<'_> {
                 format!("for {}", self.atom(*table, columns))
             }
             Step::Each { var, set: ids, .. } => format!("for {} in {}", self.var(*var), set(*ids)),
-            Step::Search { index, by, bounds, tuple, .. } => {
+            Step::Search { index, by, bounds, tuple, is_descending, .. } => {
                 let mut columns = self.patterns(tuple);
                 self.show_known(*index, by, &mut columns);
                 if let Index::Sorted { column, .. } = self.order.reads[*index].index {
                     columns[column] += &format!(" {}", self.bounds(bounds));
                 }
-                format!("for {}", self.atom(*index, columns))
+                let direction = if *is_descending { ", downwards" } else { "" };
+                format!("for {}{direction}", self.atom(*index, columns))
             }
             Step::Nodes { key, .. } => {
                 format!("for each key ({}) reached", self.patterns(key).join(", "))

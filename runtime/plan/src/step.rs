@@ -61,8 +61,16 @@ pub enum Step {
     Scan { at: Loop, table: ReadId, group: Option<Group>, key: Vec<Pattern>, set: SetId },
     /// Loops over the ids in `set`.
     Each { at: Loop, var: VarId, set: SetId },
-    /// Loops over the tuples that a sorted `index` has for `by`, within `bounds`.
-    Search { at: Loop, index: ReadId, by: Vec<Operand>, bounds: Vec<Bound>, tuple: Vec<Pattern> },
+    /// Loops over the tuples that a sorted `index` has for `by`, within `bounds`. Numbers of up to
+    /// 64 bits come in their order.
+    Search {
+        at: Loop,
+        index: ReadId,
+        by: Vec<Operand>,
+        bounds: Vec<Bound>,
+        tuple: Vec<Pattern>,
+        is_descending: bool,
+    },
     /// Loops over the keys that propagation has reached.
     Nodes { at: Loop, key: Vec<Pattern> },
     /// Loops over `range(args)`, or over what the user's `functor` generates.
@@ -213,7 +221,7 @@ pub struct Fold {
     pub aggregator: Aggregator,
     /// The type of the values; `None` for a count.
     pub value: Option<Type>,
-    /// Ends in [`Step::Accumulate`] or [`Step::CountAll`].
+    /// Leads to [`Step::Accumulate`] or [`Step::CountAll`].
     pub body: Vec<Step>,
     /// Where results are remembered, if the same group can come again.
     pub memo: Option<Slot>,

@@ -6,6 +6,9 @@
 use crate::storage::{Id, Numbering, Relation, Set};
 use crate::values::{Domain, Field, Reader};
 
+/// The values of so many tuples are loaded at once, for the visitor to read.
+const PREFETCHED: usize = 32;
+
 /// Calls `visit` on each tuple of `relation`, in ascending order.
 pub(crate) fn for_each_sorted(
     relation: &Relation,
@@ -41,9 +44,13 @@ pub(crate) fn for_each_sorted(
         sets[row].for_each(|id| ranks.push(collation.rank(id)));
         ranks.sort_unstable();
         tuple[..last].copy_from_slice(&keys[row * last..][..last]);
-        for &rank in &ranks {
-            tuple[last] = collation.sorted[rank as usize];
-            visit(&tuple);
+        ranks.iter_mut().for_each(|rank| *rank = collation.sorted[*rank as usize]);
+        for ids in ranks.chunks(PREFETCHED) {
+            reader.prefetch(columns[last].domain, ids);
+            for &id in ids {
+                tuple[last] = id;
+                visit(&tuple);
+            }
         }
     }
 }

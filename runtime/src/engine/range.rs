@@ -38,8 +38,9 @@ impl<'a> Join<'a> {
     }
 
     /// The turns of a loop over what a [search](Self::search) has `found`.
-    pub fn searched(&mut self, found: Found<'a>) -> Found<'a> {
+    pub fn searched(&mut self, mut found: Found<'a>, is_descending: bool) -> Found<'a> {
         self.meter.charge(SEARCH);
+        found.is_descending = is_descending;
         found
     }
 }

@@ -152,6 +152,8 @@ pub struct Pin {
 impl Pin {
     /// Testing bits for each id of the other set beats searching it up to this ratio of lengths.
     const SCAN_RATIO: usize = 24;
+    /// Searching the set for one id takes as long as marking so many.
+    const SEARCH: usize = 4;
 
     /// Forgets the set, as it stands for another from now on.
     #[inline]
@@ -172,13 +174,28 @@ impl Pin {
         {
             return buffer.intersect(pinned, other);
         }
-        self.work += other.len();
+        match self.marked(pinned, other.len()) {
+            Some(marks) => buffer.select::<true>(other, marks),
+            None => buffer.intersect(pinned, other),
+        }
+    }
+
+    /// Whether `id` is in `pinned`, the set that it stands for.
+    #[inline]
+    pub(super) fn contains(&mut self, pinned: Set<'_>, id: Id) -> bool {
+        match pinned {
+            Set::Bits(_) | Set::Sorted([_]) => pinned.contains_inline(id),
+            _ => self.marked(pinned, Self::SEARCH).unwrap_or(pinned).contains_inline(id),
+        }
+    }
+
+    /// Counts `work` that a bitmap of `pinned` would save, and gives that if it has come to pay.
+    #[inline]
+    fn marked(&mut self, pinned: Set<'_>, work: usize) -> Option<Set<'_>> {
+        self.work += work;
         if self.is_marked.is_none() && self.work >= pinned.len() {
             self.is_marked = Some(self.marks.mark(pinned));
         }
-        match self.is_marked {
-            Some(true) => buffer.select::<true>(other, self.marks.marked(pinned.len())),
-            _ => buffer.intersect(pinned, other),
-        }
+        self.is_marked?.then(|| self.marks.marked(pinned.len()))
     }
 }

@@ -10,6 +10,12 @@ use crate::storage::{Arena, Buffer, Id, Set, Table, Union};
 
 /// How many ids of single tuples wait for their prefetch.
 const WAITING: usize = 96;
+/// Single tuples are not grouped by key before the table has this many, and leaves the cache.
+const FIRST_GROUPING: usize = 1 << 14;
+/// How many ids of single tuples are grouped at once.
+const GROUPED: usize = 1 << 17;
+/// Grouping pays if it brings this many tuples together, on average.
+const LEAST_GROUP: usize = 3;
 /// Products are carried out once they have this many ids, which keeps them in the cache.
 const PRODUCT_IDS: usize = 1 << 18;
 /// Products with fewer keys than this between them are not worth sorting by key.
@@ -26,6 +32,10 @@ pub(super) struct Sink {
     buffer: Buffer,
     /// Single tuples whose keys are being prefetched, each a key and then an id.
     waiting: Vec<Id>,
+    /// Whether many of them wait, so that each key's set can be changed once for all its tuples.
+    is_grouping: bool,
+    /// The size of the table when grouping last failed to pay.
+    ungrouped_at: usize,
     products: Products,
 }
 
@@ -48,10 +58,12 @@ impl Sink {
 
     #[inline]
     pub(super) fn insert(&mut self, known: &Table, key: &[Id], id: Id) {
-        known.prefetch(key);
-        self.table.prefetch(key);
+        if !self.is_grouping {
+            known.prefetch(key);
+            self.table.prefetch(key);
+        }
         self.waiting.extend(key.iter().copied().chain([id]));
-        if self.waiting.len() >= WAITING {
+        if self.waiting.len() >= if self.is_grouping { GROUPED } else { WAITING } {
             self.insert_waiting(known);
         }
     }
@@ -98,9 +110,13 @@ impl Sink {
         if !self.waiting.is_empty() {
             self.insert_waiting(known);
         }
+        self.is_grouping = false;
     }
 
     fn insert_waiting(&mut self, known: &Table) {
+        if self.is_grouping {
+            return self.insert_grouped(known);
+        }
         for tuple in self.waiting.chunks_exact(self.table.width() + 1) {
             let (key, id) = (&tuple[..tuple.len() - 1], tuple[tuple.len() - 1]);
             if known.is_empty() || !known.get(key).contains(id) {
@@ -108,6 +124,26 @@ impl Sink {
             }
         }
         self.waiting.clear();
+        let len = self.table.len();
+        if len < self.ungrouped_at {
+            // The table has been emptied since.
+            self.ungrouped_at = 0;
+        }
+        self.is_grouping = len >= FIRST_GROUPING.max(4 * self.ungrouped_at)
+            && len >= LEAST_GROUP * self.table.key_count();
+    }
+
+    fn insert_grouped(&mut self, known: &Table) {
+        let width = self.table.width();
+        let groups = Table::from_rows(mem::take(&mut self.waiting), width + 1, width);
+        groups.for_each(|key, set| {
+            let new = self.buffer.subtract(set, known.get(key));
+            self.table.unite(key, new);
+        });
+        if groups.len() < LEAST_GROUP * groups.key_count() {
+            self.is_grouping = false;
+            self.ungrouped_at = self.table.len();
+        }
     }
 
     fn insert_products(&mut self, known: &Table) {

@@ -6,6 +6,8 @@ use crate::memory::{on_huge_pages, prefetch};
 
 /// This many entries no longer stay in the nearest caches.
 const UNCACHED: usize = 1 << 14;
+/// A small index has up to this many more entries than it needs.
+const SPARE: usize = 1 << 16;
 
 /// Open addressing over a power of two. An entry is zero, or a row's number plus one in its low
 /// bits under some of the row's hash, which spares most comparisons.
@@ -69,7 +71,9 @@ impl HashIndex {
         expected: usize,
         limit: usize,
     ) {
-        let size = ((expected + 8) * 4 / 3).next_power_of_two();
+        // Each collision is a mispredicted branch, so an index that is small anyway is kept sparse.
+        let spare = (expected / 3).max((2 * expected).min(SPARE));
+        let size = (expected + spare + 11).next_power_of_two();
         self.number_bits = u32::try_from((limit + 1).next_power_of_two() - 1)
             .expect("an index holds at most 2^31 keys");
         self.room = size * 3 / 4;

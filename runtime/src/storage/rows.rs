@@ -111,7 +111,7 @@ impl<'a> Slots<'a> {
 impl<'a> Iterator for Slots<'a> {
     type Item = (usize, Set<'a>);
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<(usize, Set<'a>)> {
         loop {
             match self.block.next().or_else(|| self.chosen.next().map(|slot| slot as usize)) {

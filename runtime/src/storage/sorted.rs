@@ -10,8 +10,6 @@
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
-use std::iter::Chain;
-use std::slice::ChunksExact;
 use std::sync::{Arc, OnceLock};
 
 use backfix_plan::Columns;
@@ -72,10 +70,19 @@ pub(crate) struct Sorted<'a> {
     runs: &'a Runs,
 }
 
-/// The tuples that a search has found.
+/// The tuples that a search has found, in the order of their keys.
 pub struct Found<'a> {
-    rows: Chain<ChunksExact<'a, Id>, ChunksExact<'a, Id>>,
+    /// What is left of each run.
+    stretches: [Stretch<'a>; 2],
+    arity: usize,
+    pub(crate) is_descending: bool,
     removed: &'a BTreeSet<Vec<Id>>,
+}
+
+/// Neighbouring tuples of a run.
+struct Stretch<'a> {
+    keys: &'a [u64],
+    rows: &'a [Id],
 }
 
 impl SortedIndex {
@@ -196,17 +203,39 @@ impl<'a> Sorted<'a> {
             let end = gallop(start, run.keys.len(), |at| {
                 group(at).is_eq() && !is_too_high(run.keys[at], id(at))
             });
-            run.rows[start * layout.arity..end * layout.arity].chunks_exact(layout.arity)
+            let rows = &run.rows[start * layout.arity..end * layout.arity];
+            Stretch { keys: &run.keys[start..end], rows }
         };
-        let rows = within(&self.runs.long).chain(within(&self.runs.short));
-        Found { rows, removed: &self.index.removed }
+        Found {
+            stretches: [within(&self.runs.long), within(&self.runs.short)],
+            arity: layout.arity,
+            is_descending: false,
+            removed: &self.index.removed,
+        }
     }
 }
 
-impl Found<'_> {
+impl<'a> Found<'a> {
     /// At most this many tuples are still to come.
     pub fn most(&self) -> usize {
-        self.rows.size_hint().0
+        self.stretches.iter().map(|stretch| stretch.keys.len()).sum()
+    }
+
+    /// The next tuple, which may have been removed.
+    #[inline]
+    fn next_stored(&mut self) -> Option<&'a [Id]> {
+        let [long, short] = &mut self.stretches;
+        if self.is_descending {
+            let from = if short.keys.last() > long.keys.last() { short } else { long };
+            from.keys.split_off_last()?;
+            from.rows.split_off(from.rows.len() - self.arity..)
+        } else {
+            let is_short =
+                short.keys.first().is_some_and(|key| long.keys.first().is_none_or(|it| key < it));
+            let from = if is_short { short } else { long };
+            from.keys.split_off_first()?;
+            from.rows.split_off(..self.arity)
+        }
     }
 }
 
@@ -215,7 +244,9 @@ impl<'a> Iterator for Found<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<&'a [Id]> {
-        self.rows.find(|row| self.removed.is_empty() || !self.removed.contains(*row))
+        let removed = self.removed;
+        std::iter::from_fn(|| self.next_stored())
+            .find(|&row| removed.is_empty() || !removed.contains(row))
     }
 }
 

@@ -77,10 +77,21 @@ impl Table {
 
     /// The set of `key`.
     pub fn get(&self, key: &[Id]) -> Set<'_> {
-        if self.direct {
-            return self.sets.get(own_slot(key));
+        match *key {
+            [] => self.sets.get(0),
+            [a] => self.get_inline(&[a]),
+            [a, b] => self.get_inline(&[a, b]),
+            [a, b, c] => self.get_inline(&[a, b, c]),
+            _ => self.keys.find(key).map_or(Set::EMPTY, |slot| self.sets.get(slot)),
         }
-        self.keys.find_any(key).map_or(Set::EMPTY, |slot| self.sets.get(slot))
+    }
+
+    /// The same, for a key whose width is a constant.
+    #[inline(always)]
+    pub(crate) fn get_inline<const K: usize>(&self, key: &[Id; K]) -> Set<'_> {
+        let slot = if K < 2 && self.direct { Some(own_slot(key)) } else { self.keys.find(key) };
+        let Some(slot) = slot else { return Set::EMPTY };
+        self.sets.get(slot)
     }
 
     /// Calls `visit` with each key that has ids, and its set.

@@ -32,7 +32,22 @@ impl<'a> Reader<'a> {
     }
 
     /// The symbol that has `id`.
+    #[inline]
     pub fn symbol(self, domain: usize, id: Id) -> &'a str {
+        match self.base.get(domain) {
+            Dictionary::Symbols(symbols) if (id as usize) < symbols.len() => symbols.text(id),
+            _ => self.added_symbol(domain, id),
+        }
+    }
+
+    /// Starts to load the symbols that have these `ids`, if `domain` is one of symbols.
+    pub(crate) fn prefetch(self, domain: usize, ids: &[Id]) {
+        if let Dictionary::Symbols(symbols) = self.base.get(domain) {
+            symbols.prefetch_texts(ids);
+        }
+    }
+
+    fn added_symbol(self, domain: usize, id: Id) -> &'a str {
         match self.locate(domain, id) {
             (Dictionary::Symbols(symbols), id) => symbols.text(id),
             _ => wrong_domain(),

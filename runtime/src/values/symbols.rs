@@ -92,6 +92,17 @@ impl Symbols {
         }
     }
 
+    /// Starts to load the texts of those of `ids` that are here.
+    pub fn prefetch_texts(&self, ids: &[Id]) {
+        const CACHE_LINE: usize = 64;
+        let ids = ids.iter().copied().filter(|&id| (id as usize) < self.len());
+        ids.clone().for_each(|id| prefetch(&self.bounds[id as usize]));
+        for id in ids {
+            let text = &self.arena.as_bytes()[self.span(id)];
+            text.iter().step_by(CACHE_LINE).chain(text.last()).for_each(prefetch);
+        }
+    }
+
     #[inline(always)]
     fn search(&self, text: &[u8], tag: u32) -> Result<Id, u32> {
         self.table.find_tagged(

@@ -59,12 +59,16 @@ impl<'a> Block<'a> {
                 let turns = resumed(at, &quote!(#ids.len()), turns);
                 quote!(for #var in #turns { #count #rest })
             }
-            Step::Search { index, by, bounds, tuple, .. } => {
+            Step::Search { index, by, bounds, tuple, is_descending, .. } => {
                 let index = position(*index);
                 let by = self.key(by);
                 let limits = slice(bounds.iter().map(|bound| self.limit(bound)));
                 let Matched { names, tests } = inner.matched(tuple);
-                let rows = resumed(at, &quote!(found.most()), quote!(join.searched(found)));
+                let rows = resumed(
+                    at,
+                    &quote!(found.most()),
+                    quote!(join.searched(found, #is_descending)),
+                );
                 quote! {
                     let found = join.search(#index, #by, #limits);
                     for row in #rows { #count let &[#(#names),*] = row else { continue }; #tests #rest }

@@ -126,7 +126,7 @@ enums! {
 
     Step {
         Scan { at, table, group, key, set }, Each { at, var, set },
-        Search { at, index, by, bounds, tuple }, Nodes { at, key },
+        Search { at, index, by, bounds, tuple, is_descending }, Nodes { at, key },
         Generate { at, target, functor, args },
         Lookup { set, table, key }, Refine { set, from, by, buffer }, Collect { union, body, set },
         Probe { table, key, id, expected }, Contains { set, id }, Same { left, right, expected },

@@ -78,7 +78,7 @@ impl<'a> Builder<'a> {
         path: Access,
         aim: &Aim<'_>,
     ) -> f64 {
-        let Outlook { turns, mut rows, set_size } = self.outlook(scope, atom, path);
+        let Outlook { turns, mut rows, set_size } = self.outlook(scope, atom, path, aim);
         if let Access::Lookup(column) | Access::Scan { set_column: column, .. } = path
             && let Some(var) = atom.args[column].as_var()
         {
@@ -94,7 +94,13 @@ impl<'a> Builder<'a> {
         indexing + entries * (entry_cost(atom, path) + turns + rows * cost::REST)
     }
 
-    fn outlook(&self, scope: &Scope<'a>, atom: &PendingAtom<'a>, path: Access) -> Outlook {
+    fn outlook(
+        &self,
+        scope: &Scope<'a>,
+        atom: &PendingAtom<'a>,
+        path: Access,
+        aim: &Aim<'_>,
+    ) -> Outlook {
         let known = scope.known_columns(atom);
         let matches = self.matches(atom, known);
         match path {
@@ -113,7 +119,9 @@ impl<'a> Builder<'a> {
             }
             Access::Search(column) => {
                 let ranges = ranges(scope, atom.args[column]);
-                let turns = matches.chance * Range::count(&ranges, matches.tuples);
+                let within = Range::count(&ranges, matches.tuples);
+                let is_cut_short = aim.seeks_extremum_of(atom.args[column]);
+                let turns = matches.chance * if is_cut_short { within.powf(0.2) } else { within };
                 Outlook { turns, rows: turns, set_size: 1.0 }
             }
         }
@@ -127,7 +135,7 @@ impl<'a> Builder<'a> {
         path: Access,
         aim: &Aim<'_>,
     ) {
-        let outlook = self.outlook(scope, atom, path);
+        let outlook = self.outlook(scope, atom, path, aim);
         let known = scope.known_columns(atom);
         self.charge(scope, entry_cost(atom, path));
         match path {
@@ -148,11 +156,13 @@ impl<'a> Builder<'a> {
         position: usize,
         atom: PendingAtom<'a>,
         column: usize,
+        aim: &Aim<'_>,
     ) {
         let read = Read { source: atom.source, index: Index::Table(column) };
         let is_main = column == self.set_column(atom.source);
         let has_range = atom.args[column].as_var().is_some_and(|var| {
-            scope.goals.iter().filter_map(|goal| Range::of(goal, var)).any(|it| !it.orders_sets())
+            let mut ranges = scope.goals.iter().filter_map(|goal| Range::of(goal, var));
+            ranges.any(|it| !it.orders_sets() || aim.seeks_extremum_of(atom.args[column]))
         });
         let indexing = self.indexing_cost(read);
         let is_cheap = indexing == 0.0 || atom.args.len() <= 2 && indexing <= scope.rows;
@@ -227,6 +237,7 @@ impl<'a> Builder<'a> {
             by,
             bounds,
             tuple,
+            is_descending: false,
         });
     }
 

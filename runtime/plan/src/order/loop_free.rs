@@ -6,7 +6,7 @@ use super::{Builder, cost, inverse, next, patterns, without};
 use crate::expression::variables_of;
 use crate::{
     Aggregate, Aggregator, Columns, Condition, Domain, Expression, Fold, Form, Goal, Index,
-    Operand, Step, Target, Type, VarId, Vars,
+    Operand, Pattern, Step, Target, Type, VarId, Vars,
 };
 
 /// When a goal that can run is run, relative to the others that can.
@@ -46,7 +46,7 @@ impl<'a> Builder<'a> {
         if let Task::Atom(atom) = scope.goals[position].task
             && let Some(column) = atom.args.iter().position(|&arg| !scope.is_known(arg))
         {
-            return self.look_up_or_defer(scope, position, atom, column);
+            return self.look_up_or_defer(scope, position, atom, column, aim);
         }
         match scope.goals.remove(position).task {
             Task::Atom(atom) => {
@@ -206,7 +206,12 @@ impl<'a> Builder<'a> {
             inner.rows = inner.rows.min(self.combinations(outer.iter()));
         }
         let origins = self.origins.clone();
-        let body = self.solve(inner, &Aim::Fold { value: value.as_ref(), over }).steps;
+        let extremum = value.as_ref().filter(|_| selects).and_then(searchable_variable);
+        let mut body =
+            self.solve(inner, &Aim::Fold { value: value.as_ref(), over, extremum }).steps;
+        if let Some(var) = extremum {
+            self.stop_at_extremum(&mut body, var, aggregator);
+        }
         origins.iter().for_each(|(var, &origin)| self.origins[var] = origin);
 
         let is_tested = scope.bound.contains(result);
@@ -229,6 +234,27 @@ impl<'a> Builder<'a> {
             self.same(scope, Operand::Var(target.var), Operand::Var(result), true);
         }
     }
+
+    /// If a search in `body` binds `var`, lets it begin at the best end and stop at its first solution.
+    fn stop_at_extremum(&self, body: &mut Vec<Step>, var: VarId, aggregator: Aggregator) {
+        let search = body.iter_mut().enumerate().find_map(|(position, step)| {
+            let Step::Search { index, tuple, is_descending, .. } = step else { return None };
+            let Index::Sorted { column, .. } = self.order.reads[*index].index else { return None };
+            (tuple[column] == Pattern::Bind(var)).then_some((position, is_descending))
+        });
+        if let Some((position, is_descending)) = search {
+            *is_descending = aggregator == Aggregator::Max;
+            let mut rest = body.split_off(position);
+            rest.push(Step::Found);
+            body.push(Step::Exists { body: rest, expected: true });
+        }
+    }
+}
+
+/// The variable that `value` is, if a search would give its values in their order.
+fn searchable_variable(value: &Expression) -> Option<VarId> {
+    let is_ordered = matches!(value.ty, Type::Scalar(scalar) if scalar.bits() <= u64::BITS);
+    value.as_var().filter(|_| is_ordered).map(|(var, _)| var)
 }
 
 /// Where the id of a computed value for `var` goes.

@@ -19,8 +19,9 @@ pub(super) enum Aim<'a> {
     Gather { union: Slot, var: VarId },
     /// Stops at the first.
     Witness,
-    /// Accumulates `value` once for each distinct binding of `over`.
-    Fold { value: Option<&'a Expression>, over: Vars },
+    /// Accumulates `value` once for each distinct binding of `over`. Of the variable `extremum`,
+    /// only the least or the greatest value counts.
+    Fold { value: Option<&'a Expression>, over: Vars, extremum: Option<VarId> },
 }
 
 impl Aim<'_> {
@@ -33,6 +34,11 @@ impl Aim<'_> {
             Self::Witness => Vars::new(),
             Self::Fold { over, .. } => over.clone(),
         }
+    }
+
+    /// Whether a search of `id` could stop at its first solution.
+    pub(super) fn seeks_extremum_of(&self, id: Operand) -> bool {
+        matches!(self, &Self::Fold { extremum: Some(var), .. } if id == Operand::Var(var))
     }
 
     /// The variable whose values it can take as one set.

@@ -22,7 +22,7 @@ use fold::Accumulator;
 
 use super::scratch::Cells;
 use super::{Functor, Join, Scratch};
-use crate::storage::{Buffer, Id, Set, Share, Table};
+use crate::storage::{Buffer, Found, Id, Set, Share, Table};
 use crate::values::Scalar;
 
 /// Keys up to this wide are put together on the stack.
@@ -109,8 +109,24 @@ impl<'a> Machine<'_, 'a> {
                 }
                 Step::Found => return Break(Exit::Found),
                 Step::Refine { set, from, by, buffer } => {
-                    return self.refine(*set, *from, by, *buffer, rest, lent);
+                    let Some(passes) = self.refine_single(*set, *from, by, lent) else {
+                        return self.refine(*set, *from, by, *buffer, rest, lent);
+                    };
+                    passes
                 }
+                Step::Test { comparison, sides } => self.test(*comparison, sides),
+                Step::Encode { target, value } => {
+                    let id = self.encode(*target, value);
+                    self.bind(target.var, id)
+                }
+                &Step::Gather { union, ids: Members::One(id) } => {
+                    self.cells.unions[union].borrow_mut().add(self.id(id));
+                    true
+                }
+                Step::Exists { body, expected } => match self.run(body, lent) {
+                    Break(Exit::Stop) => return Break(Exit::Stop),
+                    outcome => outcome.is_break() == *expected,
+                },
                 Step::Collect { union, body, set } => {
                     return self.collect(*union, body, *set, rest, lent);
                 }
@@ -132,20 +148,9 @@ impl<'a> Machine<'_, 'a> {
     fn other_step(&mut self, step: &Step, lent: Option<&Lent<'_>>) -> ControlFlow<Exit, bool> {
         let cells = self.cells;
         match step {
-            Step::Test { comparison, sides } => return Continue(self.test(*comparison, sides)),
-            Step::Exists { body, expected } => {
-                return match self.run(body, lent) {
-                    Break(Exit::Stop) => Break(Exit::Stop),
-                    outcome => Continue(outcome.is_break() == *expected),
-                };
-            }
             Step::SkipRepeat { memo, ids } => {
                 let mut memo = cells.memos[*memo].borrow_mut();
                 return Continue(!self.with_ids(ids, |_, row| memo.is_repeat(row)));
-            }
-            Step::Encode { target, value } => {
-                let id = self.encode(*target, value);
-                return Continue(self.bind(target.var, id));
             }
             Step::Pack { target, variant, fields } => {
                 let domain = target.domain.number;
@@ -166,13 +171,8 @@ impl<'a> Machine<'_, 'a> {
             Step::Copy { var, id } => self.ids[var.index()] = self.id(*id),
             Step::Unpin(pin) => cells.pins[*pin].borrow_mut().release(),
             Step::Reset { memo, width } => cells.memos[*memo].borrow_mut().reset(*width),
-            Step::Gather { union, ids } => {
-                let union = &mut cells.unions[*union].borrow_mut();
-                match *ids {
-                    Members::One(id) => union.add(self.id(id)),
-                    Members::Set(set) => self.join.gather_all(union, self.set(set, lent)),
-                    Members::Gathered(_) => unreachable!("what is collected is gathered as a set"),
-                }
+            &Step::Gather { union, ids: Members::Set(set) } => {
+                self.join.gather_all(&mut cells.unions[union].borrow_mut(), self.set(set, lent));
             }
             &Step::GatherImage { at, union, table, keys } => {
                 let union = &mut cells.unions[union].borrow_mut();
@@ -234,26 +234,30 @@ impl<'a> Machine<'_, 'a> {
             Some(slots) => (slots.len(), table.slots_among(slots)),
             None => (table.key_count(), table.slots_in(self.share(at))),
         };
-        self.repeat(at, len, slots, |this, (slot, ids)| {
-            if !matches(key, table.key_at(slot, &mut [0]), &mut this.ids) {
-                return Continue(());
-            }
-            this.sets[set.index()] = ids;
-            this.run(rest, lent)
-        })
+        self.repeat(
+            at,
+            len,
+            slots,
+            #[inline(always)]
+            |this, (slot, ids)| {
+                if !matches(key, table.key_at(slot, &mut [0]), &mut this.ids) {
+                    return Continue(());
+                }
+                this.sets[set.index()] = ids;
+                this.run(rest, lent)
+            },
+        )
     }
 
     #[inline(never)]
     fn other_loop(&mut self, step: &Step, rest: &[Step], lent: Option<&Lent<'_>>) -> Flow {
         match step {
-            Step::Search { at, index, by, bounds, tuple } => {
-                let by = Vec::from_iter(by.iter().map(|&id| self.id(id)));
-                let limits = bounds.iter().map(|it| Some((it.comparison, self.value(&it.limit)?)));
-                let limits: Option<Vec<_>> = limits.collect();
-                let found = limits.map(|limits| self.join.search(index.index(), &by, &limits));
-                let Some(found) = found.map(|found| self.join.searched(found)) else {
+            Step::Search { at, index, by, bounds, tuple, is_descending } => {
+                let Some(found) = self.with_ids(by, |this, by| this.search(*index, by, bounds))
+                else {
                     return Continue(());
                 };
+                let found = self.join.searched(found, *is_descending);
                 self.repeat(*at, found.most(), found, |this, row| {
                     if matches(tuple, row, &mut this.ids) {
                         this.run(rest, lent)
@@ -281,6 +285,16 @@ impl<'a> Machine<'_, 'a> {
             }
             _ => unreachable!("`run` does the other loops itself"),
         }
+    }
+
+    fn search<'b>(&'b self, index: ReadId, by: &[Id], bounds: &'b [Bound]) -> Option<Found<'a>> {
+        let limit = |bound: &'b Bound| Some((bound.comparison, self.value(&bound.limit)?));
+        let search = |limits: &[_]| self.join.search(index.index(), by, limits);
+        Some(match bounds {
+            [only] => search(&[limit(only)?]),
+            [first, second] => search(&[limit(first)?, limit(second)?]),
+            _ => search(&bounds.iter().map(limit).collect::<Option<Vec<_>>>()?),
+        })
     }
 
     /// Runs `body` for each of the `turns` of a loop, which has about `len`.
@@ -312,6 +326,32 @@ impl<'a> Machine<'_, 'a> {
         if at.is_divided { self.join.share() } else { Share::ALL }
     }
 
+    /// Refines a table's set of one id, as most are, without a buffer. Tells whether the id stays,
+    /// or gives `None` for any other set.
+    #[inline(always)]
+    fn refine_single(
+        &mut self,
+        id: SetId,
+        from: SetId,
+        by: &Refinement,
+        lent: Option<&Lent<'_>>,
+    ) -> Option<bool> {
+        let single @ Set::Sorted(&[member]) = self.sets[from.index()] else { return None };
+        let stays = match by {
+            Refinement::Intersect(other) => self.set(*other, lent).contains_inline(member),
+            Refinement::IntersectPinned { set, pin } => {
+                self.cells.pins[*pin].borrow_mut().contains(self.set(*set, lent), member)
+            }
+            Refinement::Subtract { table, key } => {
+                !self.look_up(*table, key).contains_inline(member)
+            }
+            Refinement::Without(id) => self.id(*id) != member,
+            Refinement::Within(_) => return None,
+        };
+        self.sets[id.index()] = single;
+        Some(stays)
+    }
+
     #[inline(never)]
     fn refine(
         &mut self,
@@ -322,6 +362,8 @@ impl<'a> Machine<'_, 'a> {
         rest: &[Step],
         lent: Option<&Lent<'_>>,
     ) -> Flow {
+        // What an earlier turn left here must not be taken for the set that is lent now.
+        self.sets[id.index()] = Set::EMPTY;
         let cells = self.cells;
         let buffer = &mut *cells.buffers[buffer].borrow_mut();
         let from = self.set(from, lent);
@@ -407,7 +449,8 @@ impl<'a> Machine<'_, 'a> {
     fn look_up(&mut self, table: ReadId, key: &[Operand]) -> Set<'a> {
         let table = self.table(table);
         match *key {
-            [only] => table.get(&[self.id(only)]),
+            [only] => table.get_inline(&[self.id(only)]),
+            [first, second] => table.get_inline(&[self.id(first), self.id(second)]),
             _ => self.with_ids(key, |_, key| table.get(key)),
         }
     }

@@ -39,6 +39,12 @@ pub(super) fn narrow(scalar: Scalar, wide: Widened) -> u128 {
     with_number_type!(scalar, T => Number::to_bits(T::narrow(wide)))
 }
 
+/// A number as a position in a symbol.
+#[inline]
+pub(super) fn index(scalar: Scalar, bits: u128) -> i64 {
+    with_number_type!(scalar, T => i64::narrow(number::<T>(bits).widen()))
+}
+
 pub(super) fn parse(scalar: Scalar, text: &str) -> Option<u128> {
     with_number_type!(scalar, T => ops::parse::<T>(text).map(Number::to_bits))
 }
@@ -65,6 +71,7 @@ fn sign<T: Arithmetic>(operator: Operator, bits: u128) -> T {
 }
 
 /// `operator` on two arguments of type `scalar`.
+#[inline(always)]
 pub(super) fn binary(operator: Operator, scalar: Scalar, left: u128, right: u128) -> Option<u128> {
     match operator {
         Operator::Min => Some(if compare(scalar, right, left).is_lt() { right } else { left }),

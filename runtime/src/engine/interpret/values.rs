@@ -11,14 +11,19 @@ use super::{Arguments, Datum, Machine};
 use crate::engine::Functor;
 use crate::ops;
 use crate::storage::Id;
-use crate::values::{Number, Scalar, Value, Widened};
+use crate::values::{Number, Scalar, Symbols, Value, Widened};
 
 impl Machine<'_, '_> {
     /// Whether the two `sides` are defined, and stand in `comparison`.
+    #[inline(never)]
     pub(super) fn test(&self, comparison: Comparison, [left, right]: &[Expression; 2]) -> bool {
         let order = || match left.ty {
             Type::Scalar(scalar) => {
                 Some(operators::compare(scalar, self.number(left)?, self.number(right)?))
+            }
+            Type::Symbol if !comparison.is_ordering() => {
+                let [left, right] = [self.symbol(left)?, self.symbol(right)?];
+                Some(Symbols::same(left.as_bytes(), right.as_bytes()).cmp(&true))
             }
             Type::Foreign(domain) if !comparison.is_ordering() => {
                 let reader = self.join.reader();
@@ -51,9 +56,13 @@ impl Machine<'_, '_> {
     }
 
     /// The id of `value` for `target`.
+    #[inline(never)]
     pub(super) fn encode(&mut self, target: Target, value: &Expression) -> Option<Id> {
         if let Type::Scalar(_) = value.ty {
             let bits = self.number(value)?;
+            if target.domain.is_inline {
+                return Some(bits as Id);
+            }
             return self.id_of(target, Datum::Number(bits));
         }
         let value = self.value(value)?;
@@ -135,7 +144,7 @@ impl Machine<'_, '_> {
     }
 
     /// The bits of a number or a `bool`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn number(&self, value: &Expression) -> Option<u128> {
         match value.form {
             Form::Decode(id, domain) if domain.is_inline => Some(self.id(id).into()),
@@ -147,6 +156,15 @@ impl Machine<'_, '_> {
 
     fn computed_number(&self, value: &Expression) -> Option<u128> {
         let scalar = scalar_of(value);
+        if let Form::Apply(operator @ (Operator::Add | Operator::Subtract), args) = &value.form {
+            let [left, right] = [self.number(&args[0])?, self.number(&args[1])?];
+            return operators::binary(*operator, scalar, left, right);
+        }
+        self.other_number(scalar, value)
+    }
+
+    #[inline(never)]
+    fn other_number(&self, scalar: Scalar, value: &Expression) -> Option<u128> {
         let (operator, args) = match &value.form {
             Form::Apply(operator, args) => (*operator, &args[..]),
             &Form::Ordinal(id) => return Some(narrow(scalar, self.id(id).widen())),
@@ -184,12 +202,19 @@ impl Machine<'_, '_> {
         Some(narrow(scalar, wide))
     }
 
+    #[inline(always)]
     fn symbol<'v>(&'v self, value: &'v Expression) -> Option<Cow<'v, str>> {
-        Some(match &value.form {
+        match &value.form {
             &Form::Decode(id, domain) => {
-                self.join.reader().symbol(domain.number, self.id(id)).into()
+                Some(self.join.reader().symbol(domain.number, self.id(id)).into())
             }
-            Form::Symbol(text) => text.into(),
+            Form::Symbol(text) => Some(text.into()),
+            _ => self.computed_symbol(value),
+        }
+    }
+
+    fn computed_symbol<'v>(&'v self, value: &'v Expression) -> Option<Cow<'v, str>> {
+        Some(match &value.form {
             Form::Apply(Operator::Concat, parts) => {
                 let mut whole = String::with_capacity(64);
                 for part in parts {
@@ -198,7 +223,7 @@ impl Machine<'_, '_> {
                 whole.into()
             }
             Form::Apply(Operator::Substring, args) => {
-                let index = |arg| Some(i64::narrow(widen(scalar_of(arg), self.number(arg)?)));
+                let index = |arg| Some(operators::index(scalar_of(arg), self.number(arg)?));
                 let [start, length] = [index(&args[1])?, index(&args[2])?];
                 match self.symbol(&args[0])? {
                     Cow::Borrowed(text) => ops::substring(text, start, length)?.into(),
