@@ -10,7 +10,7 @@ use std::collections::HashMap;
 use backfix_plan::{Compiled, Driver, Join, Order, Problem, Step, search};
 
 use super::guess::{self, Guess};
-use super::{Plan, Procedure, Role, Sample};
+use super::{Plan, Procedure, Role, Sample, Storage};
 
 /// Guessed orders are compiled up to this many goals in all.
 const COMPILED_GOALS: usize = 3000;
@@ -32,7 +32,7 @@ pub(super) fn precompile(plan: &mut Plan, sample: &Sample) {
     let guesses = (COMPILED_GOALS / goals.max(1)).min(MOST_ORDERS);
 
     if guesses == 0 || stress().is_some() {
-        leave_layouts_open(plan);
+        leave_layouts_open(plan, sample);
     }
 
     let sample = sample.select(plan);
@@ -63,13 +63,17 @@ pub(super) fn precompile(plan: &mut Plan, sample: &Sample) {
     }
 }
 
-/// Lets the runtime choose the set columns of derived relations, where nothing relies on them.
-fn leave_layouts_open(plan: &mut Plan) {
+/// Lets the runtime choose the set columns of derived relations, where nothing relies on them. It
+/// begins with those that suited the `sample`.
+fn leave_layouts_open(plan: &mut Plan, sample: &Sample) {
     let Plan { program, catalog, storage, schedule, .. } = plan;
     for derivation in schedule.main.iter_mut().flat_map(|stratum| &mut stratum.derivations) {
         let relation = catalog.main[derivation.relation];
-        let set_columns = &storage[relation].set_columns;
+        let Storage { set_columns, shape, .. } = &mut storage[relation];
         if set_columns.len() > 1 && program.is_plain(relation) && !program.transactional {
+            let sampled = sample.set_column(&program.relations[relation].name);
+            set_columns.sort_by_key(|&column| Some(column) != sampled);
+            shape.set_column = set_columns[0];
             derivation.set_columns.clone_from(set_columns);
         }
     }

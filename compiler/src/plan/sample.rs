@@ -4,7 +4,8 @@
 //! the version of its format. Then comes a line for each order, the busiest first: the [`signature`]
 //! of its join, a tab, and the planner's decisions with spaces between them, or `-` for none. Any
 //! list of decisions gives a correct order, so a sample that is out of date can only cost speed.
-//! A line that starts with `#` is a comment.
+//! Decisions assume how relations are laid out, so a line can also have a relation's name, a tab, and
+//! the position of its set column in braces. A line that starts with `#` is a comment.
 
 use std::collections::HashMap;
 
@@ -19,9 +20,14 @@ use crate::source::{FileId, Span};
 const SAMPLED_GOALS: usize = 1500;
 const REMEDY: &str = "`backfix build --sample DIR --save-sample FILE` writes a new one";
 
-/// Orders to compile, the busiest first.
+/// Orders to compile, and the layouts that they are for.
 #[derive(Clone, Debug, Default)]
-pub struct Sample(Vec<SampledOrder>);
+pub struct Sample {
+    /// The busiest first.
+    orders: Vec<SampledOrder>,
+    /// By the name of the relation.
+    set_columns: HashMap<String, usize>,
+}
 
 #[derive(Clone, Debug)]
 struct SampledOrder {
@@ -60,19 +66,37 @@ impl Sample {
             }
         }
         let lines = lines.filter(|(line, _)| !line.is_empty() && !line.starts_with('#'));
-        let orders = lines.map(|(line, span)| {
-            SampledOrder::parse(line).ok_or_else(|| {
+        let mut sample = Self::default();
+        for (line, span) in lines {
+            sample.add(line).ok_or_else(|| {
                 let error = Diagnostic::error("this line of the sample names no order");
                 error.label(span, "expected a join, a tab, and numbers or `-`").help(REMEDY)
-            })
-        });
-        orders.collect::<Result<_, _>>().map(Self)
+            })?;
+        }
+        Ok(sample)
+    }
+
+    fn add(&mut self, line: &str) -> Option<()> {
+        let (name, rest) = line.split_once('\t')?;
+        if let Some(column) = rest.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')) {
+            self.set_columns.insert(name.to_owned(), column.parse().ok()?);
+        } else {
+            let words = rest.split_whitespace().filter(|_| rest != "-");
+            let decisions = words.map(|word| word.parse().ok()).collect::<Option<_>>()?;
+            self.orders.push(SampledOrder { join: name.to_owned(), decisions });
+        }
+        Some(())
+    }
+
+    /// The set column that suited the relation of this `name`.
+    pub(super) fn set_column(&self, name: &str) -> Option<usize> {
+        self.set_columns.get(name).copied()
     }
 
     /// As many of the busiest orders as `plan` can afford to compile.
     pub(super) fn select(&self, plan: &Plan) -> Selection<'_> {
         let mut selection = Selection::default();
-        if self.0.is_empty() {
+        if self.orders.is_empty() {
             return selection;
         }
         // Several joins can have one signature, and each of them gets the order.
@@ -84,22 +108,13 @@ impl Sample {
             });
         }
         let mut budget = SAMPLED_GOALS;
-        for SampledOrder { join, decisions } in &self.0 {
+        for SampledOrder { join, decisions } in &self.orders {
             if let Some(left) = goals.get(join).and_then(|&goals| budget.checked_sub(goals)) {
                 budget = left;
                 selection.0.entry(join).or_default().push(decisions);
             }
         }
         selection
-    }
-}
-
-impl SampledOrder {
-    fn parse(line: &str) -> Option<Self> {
-        let (join, decisions) = line.split_once('\t')?;
-        let words = decisions.split_whitespace().filter(|_| decisions != "-");
-        let decisions = words.map(|word| word.parse().ok()).collect::<Option<_>>()?;
-        Some(Self { join: join.to_owned(), decisions })
     }
 }
 

@@ -58,6 +58,12 @@ impl Evaluation<'_> {
         &mut first.sink.table
     }
 
+    /// Carries out what interrupted orders have left in the sinks, but for what `known` has.
+    pub(super) fn flush(&mut self, known: Option<usize>) {
+        let known = known.map_or(&self.nothing, |it| self.store.get(Source::total(it)).main());
+        self.workers.iter_mut().for_each(|worker| worker.sink.flush(known));
+    }
+
     /// How many tuples the sinks hold.
     pub(super) fn pending(&self) -> usize {
         self.workers.iter().map(|worker| worker.sink.table.len()).sum()
@@ -97,9 +103,10 @@ impl Evaluation<'_> {
                 Some(function) => function(&mut join, scratch),
                 None => interpret(&mut join, scratch, plan.functors),
             }
-            join.sink.flush(known);
             *meter = join.meter;
             meter.advance(order, cursor);
+            // Products are cheaper the more of them are carried out together.
+            if cursor.is_finished { sink.flush(known) } else { sink.flush_tuples(known) }
         };
         let count = cursors.len();
         if let [cursor] = cursors {

@@ -122,9 +122,14 @@ impl<'a> Evaluation<'a> {
         }
         outcome?;
         self.workers.iter_mut().for_each(|worker| worker.sink.table = Table::default());
-        for relation in stratum.relations() {
-            self.store.total_mut(relation).settle();
-            self.monitor.record_size(self.site(relation), self.store.total(relation).len());
+        for derivation in &stratum.derivations {
+            let site = self.site(derivation.relation);
+            let relation = self.store.total_mut(derivation.relation);
+            relation.settle();
+            self.monitor.record_size(site, relation.len());
+            if !derivation.set_columns.is_empty() && relation.len() >= FIRST_LOOK {
+                self.monitor.record_set_column(site, relation.shape().set_column);
+            }
         }
         self.monitor.poll(self.activity, 0)?;
         Ok(self.work - before)

@@ -22,10 +22,12 @@ const INERTIA: f64 = 0.7;
 
 impl Evaluation<'_> {
     /// Changes the set column of `relation`, which the sinks are open for, if another suits its
-    /// tuples better. Tells whether it did; no order that writes or reads it can go on then.
-    pub(super) fn reconsider_layout(&mut self, relation: usize) -> bool {
+    /// tuples better. Tells whether it did; no order that writes or reads it can go on then. `known`
+    /// is as for the join that is running.
+    pub(super) fn reconsider_layout(&mut self, relation: usize, known: Option<usize>) -> bool {
         let position = self.store.position(relation);
-        let preferred = &self.store.derivations[position].set_columns;
+        let derivation = self.store.derivations.get(position).filter(|it| it.relation == relation);
+        let preferred = derivation.map_or(&[][..], |it| &it.set_columns);
         let total = self.store.total(relation);
         let pending = &self.workers[0].sink.table;
         let larger = if pending.len() > total.len() { pending } else { total.main() };
@@ -43,6 +45,7 @@ impl Evaluation<'_> {
         if chosen == current {
             return false;
         }
+        self.flush(known);
         for worker in &mut self.workers {
             worker.sink.table = worker.sink.table.turned(current, chosen);
         }

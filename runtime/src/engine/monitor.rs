@@ -157,6 +157,10 @@ impl<'a> Monitor<'a> {
         self.record(|recorder| recorder.relation(relation).tuples += tuples);
     }
 
+    pub(super) fn record_set_column(&self, relation: &Site, column: usize) {
+        self.record(|recorder| _ = recorder.set_columns.insert(relation.name, column));
+    }
+
     #[inline]
     fn record(&self, write: impl FnOnce(&mut Recorder)) {
         if let Some(recorder) = &self.recorder {

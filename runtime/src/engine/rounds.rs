@@ -92,7 +92,7 @@ impl Evaluation<'_> {
     ) -> Result<(), Error> {
         let semantics = &derivation.semantics;
         self.collect();
-        self.reconsider_layout(derivation.relation);
+        self.reconsider_layout(derivation.relation, None);
         let derived = &mut self.workers[0].sink.table;
         let notes_insertions = self.notes_insertions;
         let Growing { total, delta } = self.store.growing(position);

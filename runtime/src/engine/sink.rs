@@ -107,6 +107,12 @@ impl Sink {
         if !self.products.pairs.is_empty() {
             self.insert_products(known);
         }
+        self.flush_tuples(known);
+    }
+
+    /// The same for single tuples only.
+    #[inline]
+    pub(super) fn flush_tuples(&mut self, known: &Table) {
         if !self.waiting.is_empty() {
             self.insert_waiting(known);
         }

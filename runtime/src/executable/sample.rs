@@ -57,6 +57,9 @@ fn text(profiles: &[Profile]) -> String {
             text += &format!("{join}\t{decisions}\n");
         }
     }
+    for (relation, column) in profiles.iter().flat_map(|profile| &profile.set_columns) {
+        text += &format!("{relation}\t{{{column}}}\n");
+    }
     text
 }
 

@@ -3,6 +3,7 @@
 mod recorder;
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
@@ -28,6 +29,8 @@ pub struct Profile {
     pub relations: Vec<ProfileEntry>,
     /// The work of each order that ran.
     pub(crate) orders: Vec<OrderWork>,
+    /// By the name of each relation whose layout followed the data, the set column that it came to.
+    pub(crate) set_columns: BTreeMap<&'static str, usize>,
 }
 
 /// One line of a [`Profile`].
@@ -100,6 +103,7 @@ impl Profile {
         self.rules.extend(other.rules);
         self.relations.extend(other.relations);
         self.orders.extend(other.orders);
+        self.set_columns.extend(other.set_columns);
         self.sorted()
     }
 

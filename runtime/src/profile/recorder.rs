@@ -18,6 +18,7 @@ pub(crate) struct Recorder {
     relations: BTreeMap<&'static str, ProfileEntry>,
     /// By the number of their join.
     orders: BTreeMap<usize, Vec<OrderWork>>,
+    pub(crate) set_columns: BTreeMap<&'static str, usize>,
     last_rule: Option<usize>,
     has_stopped: bool,
 }
@@ -29,6 +30,7 @@ impl Recorder {
             rules: BTreeMap::new(),
             relations: BTreeMap::new(),
             orders: BTreeMap::new(),
+            set_columns: BTreeMap::new(),
             last_rule: None,
             has_stopped: false,
         }
@@ -88,7 +90,8 @@ impl Recorder {
     pub(crate) fn finish(self) -> Profile {
         let rules = self.rules.into_values().collect();
         let relations = self.relations.into_values().collect();
-        Profile { rules, relations, orders: self.orders.into_values().flatten().collect() }.sorted()
+        let orders = self.orders.into_values().flatten().collect();
+        Profile { rules, relations, orders, set_columns: self.set_columns }.sorted()
     }
 
     fn rule(&mut self, site: usize) -> &mut ProfileEntry {

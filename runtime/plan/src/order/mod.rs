@@ -30,6 +30,7 @@
 //! [`search`](crate::search) varies the decisions.
 
 mod access;
+mod bindings;
 mod branch;
 mod cardinality;
 mod cost;
@@ -132,6 +133,7 @@ impl Problem<'_> {
         order.steps.extend(steps);
         order.nesting = vec![Vec::new(); estimate.turns.len()];
         peephole::improve(&mut order, &single_loops);
+        debug_assert!(bindings::are_sound(&order), "something is read unbound in {order:#?}");
         Planned { order, estimate, forks, opened }
     }
 }

@@ -30,7 +30,7 @@ const TELLING: u64 = 600;
 /// Compiled code takes about this part of the time of the interpreter.
 const COMPILED: f64 = 0.75;
 /// Another order is preferred to the incumbent only if it seems this much cheaper.
-const INERTIA: f64 = 0.85;
+const INERTIA: f64 = 0.75;
 /// The most that one run of a recursive join bears of an index that later rounds can use too.
 const RECURSIVE_SHARE: f64 = 0.2;
 
@@ -140,7 +140,7 @@ impl Evaluation<'_> {
                 return Ok(());
             }
             let is_repeatable = contender.attempt.candidate.order().is_repeatable;
-            if is_repeatable && self.reconsider_layout(task.rule.head.source.relation) {
+            if is_repeatable && self.reconsider_layout(task.rule.head.source.relation, task.known) {
                 contenders.clear();
                 history.incumbent = None;
                 history.trials.clear();

@@ -171,6 +171,7 @@ impl Evaluation<'_> {
             None => self.run_adaptively(task, &mut history, scale),
             Some(seed) => self.run_stressed(task, seed),
         };
+        self.flush(known);
         history.last_run = Run { work: self.work - work, scale };
         self.histories.put(join, history);
 
