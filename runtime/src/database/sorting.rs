@@ -124,7 +124,7 @@ fn sort_symbols<'a>(ids: &mut [Id], text: impl Fn(Id) -> &'a [u8]) {
         id: Id,
     }
     let mut entries = Vec::from_iter(ids.iter().map(|&id| Entry { digit: 0, rest: text(id), id }));
-    let mut unsorted = Vec::from([0..entries.len()]);
+    let mut unsorted = Vec::from_iter(Some(0..entries.len()));
     while let Some(range) = unsorted.pop() {
         let run = &mut entries[range.clone()];
         if run.len() <= 8 {

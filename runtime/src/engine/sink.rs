@@ -6,6 +6,7 @@ use std::cell::Cell;
 use std::mem;
 
 use super::propagation::Graph;
+use super::stress;
 use crate::storage::{Arena, Buffer, Id, Set, Table, Union};
 
 /// How many ids of single tuples wait for their prefetch.
@@ -120,7 +121,7 @@ impl Sink {
     }
 
     fn insert_waiting(&mut self, known: &Table) {
-        if self.is_grouping {
+        if self.is_grouping || stress().is_some_and(|seed| seed % 3 == 1) {
             return self.insert_grouped(known);
         }
         for tuple in self.waiting.chunks_exact(self.table.width() + 1) {

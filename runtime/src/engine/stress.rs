@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 /// With a multiple of 4, each join takes one of its compiled orders. With any other number it is
 /// interpreted in orders that are drawn at random, and changes between them every few turns. Every
 /// loop that threads can divide is divided. Maintenance gives up half way if the number is odd, and
-/// never if it is even. No result may change.
+/// never if it is even. Some numbers change layouts, or group single tuples. No result may change.
 #[inline]
 pub(crate) fn stress() -> Option<usize> {
     static STRESS: LazyLock<Option<usize>> =

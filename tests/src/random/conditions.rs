@@ -122,6 +122,11 @@ impl Body<'_> {
                 if depth > 0 && inner.len() == 1 && self.witnesses.is_empty() {
                     self.witnesses.extend(own.into_iter().find(|other| other.name != var.name));
                 }
+                // The nearest value on one side of a limit is found by a search that stops early.
+                if self.pools.chance(50) {
+                    let ordering = self.pools.pick(&["<", "<=", ">", ">="]);
+                    inner.push(format!("{} {ordering} {}", var.name, self.operand(var.kind)));
+                }
                 (format!("{} {}", self.pools.pick(&["min", "max"]), var.name), var.kind)
             }
         };
