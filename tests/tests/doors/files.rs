@@ -19,7 +19,7 @@ fn only_inputs_that_something_depends_on_need_a_file() {
         .constraint stay: removed kept(_) -> false.
         .update copy: insert shown(x) :- copied(x).";
     let folder = Folder::with(&[("p.dl", rules)]);
-    for needed in ["shown", "asked", "checked", "kept", "copied"] {
+    for needed in ["asked", "checked", "copied", "kept", "shown"] {
         let error = folder.run("run p.dl").failure(1);
         assert!(error.contains(&format!("cannot read the facts of `{needed}`")), "{error}");
         folder.write(&format!("{needed}.facts"), "1\n");

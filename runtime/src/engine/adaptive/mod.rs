@@ -167,9 +167,9 @@ impl Evaluation<'_> {
         self.activity.rule = Some(task.rule.site);
 
         let mut history = self.histories.take(join).unwrap_or_default();
-        let outcome = match stress() {
-            None => self.run_adaptively(task, &mut history, scale),
-            Some(seed) => self.run_stressed(task, seed),
+        let outcome = match stress().map_or(Ok(false), |seed| self.run_stressed(task, seed)) {
+            Ok(false) => self.run_adaptively(task, &mut history, scale),
+            outcome => outcome.map(drop),
         };
         self.flush(known);
         history.last_run = Run { work: self.work - work, scale };
