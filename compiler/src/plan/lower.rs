@@ -1,11 +1,13 @@
 //! From a flat rule to goals over ids.
 
+use std::collections::BTreeSet;
+
 use backfix_plan::{
     self as plan, Condition, Expression, Form, Goal, Operand, Source, Vars, Version,
 };
 
 use super::domains::VariableDomains;
-use super::guards::add_guards;
+use super::guards::{Surroundings, add_guards};
 use super::prepare::is_operand;
 use super::{Catalog, DomainId, Domains, Procedure};
 use crate::ids::Id;
@@ -25,22 +27,24 @@ pub(super) struct Lowering<'a> {
     pub(super) domains: &'a mut Domains,
     pub(super) rule: &'a Rule,
     pub(super) variables: &'a VariableDomains,
+    /// The relations that are computed by propagation, and so are empty until that ends.
+    pub(super) propagated: &'a BTreeSet<RelationId>,
+    /// Whether a body so far has needed a [witness](super::guards) for some guards.
+    pub(super) has_witness: bool,
 }
 
 impl Lowering<'_> {
-    /// The rule, with one goal for each literal of its body.
+    /// The rule, whose body begins with one goal for each literal.
     pub(super) fn lower(&mut self, site: usize) -> plan::Rule {
         let rule = self.rule;
         let orders = self.program.plans.get(&rule.span).into_iter().flatten();
         let mut hints = Vec::from_iter(orders.map(|order| hint(rule, order)));
         hints.dedup();
-        plan::Rule {
-            site,
-            head: self.atom(&rule.head),
-            body: self.body(&rule.body, &Vars::new(), &vars(rule.head.variables())),
-            variables: rule.variables.values().map(|variable| variable.name.clone()).collect(),
-            hints,
-        }
+        let head = self.atom(&rule.head);
+        let body = self.body(&rule.body, &Vars::new(), &vars(rule.head.variables()));
+        let names = || rule.variables.values().map(|variable| variable.name.clone());
+        let copies = names().filter(|_| self.has_witness).map(|name| name + "'");
+        plan::Rule { site, head, body, variables: names().chain(copies).collect(), hints }
     }
 
     /// `given` are the variables of the bodies around, and `also` are this body's own ones that may
@@ -50,7 +54,17 @@ impl Lowering<'_> {
         let goal = |literal| Goal::new(self.condition(literal, body, &visible), &visible);
         let mut goals = Vec::from_iter(body.iter().map(goal));
         let calls = (0..body.len()).filter(|&position| self.program.is_guarded(&body[position]));
-        add_guards(&mut goals, calls, given);
+        let calls = calls.collect();
+        let around = Surroundings {
+            given,
+            variables: self.rule.variables.len(),
+            is_fleeting: &|atom| {
+                let relation = self.catalog.relation(self.procedure, atom.source.relation);
+                atom.is_single || self.propagated.contains(&relation)
+            },
+        };
+        add_guards(&mut goals, &calls, &around);
+        self.has_witness |= goals.len() > body.len();
         goals
     }
 

@@ -201,6 +201,8 @@ impl<'a> StrataWriter<'a> {
             domains: self.domains,
             rule,
             variables,
+            propagated: self.context.propagated,
+            has_witness: false,
         }
     }
 

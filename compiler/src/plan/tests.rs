@@ -92,3 +92,15 @@ fn repeats_are_told_apart_by_the_whole_key_of_a_waiting_set() {
     });
     assert!(tested > 0);
 }
+
+#[test]
+fn a_guard_that_is_unconnected_with_the_arguments_makes_no_product() {
+    let rules = ".functor f(x: number): number
+        out(x, z) :- a(y, z), z > 0, b(x, _), y = @f(x).";
+    assert_shows(rules, "z' ");
+}
+
+#[test]
+fn a_search_for_the_nearest_value_stops_at_the_first() {
+    assert_shows("out(x, z) :- a(x, _), z = max y : { b(y, _), y < x }.", ", downwards");
+}

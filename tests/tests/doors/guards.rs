@@ -33,6 +33,15 @@ backfix::datalog! {
     route(a, b) :- edge(a, b).
     route(a, c) :- edge(a, b), !banned(b), @item(b) > 0, route(b, c).
 
+    // In these, the first guards have nothing to do with the argument.
+    .decl matched, never(a: number)
+    .decl spread(from: number, to: number)
+    .output matched, never, spread
+    matched(w) :- pair(v, w), w != 0, wanted(i), !banned(i), v = @item(i) - 4.
+    never(v) :- pair(_, w), w > 100, wanted(i), v = @item(i).
+    spread(a, b) :- edge(a, b).
+    spread(a, c) :- spread(a, b), wanted(i), !banned(i), b = @item(i) - 9, edge(b, c).
+
     .query ratio(a, b) -> (q) :- pair(a, b), @nonzero(b), q = @div(a, b).
     .query lookup(i) -> (v) :- kind(i, k), local(k), v = @item(i).
     .query reach(a) -> (b) :- route(a, b).
@@ -77,6 +86,9 @@ fn functions_see_only_what_their_guards_accept() {
     assert_eq!(sorted(results.spelt()), [0, 1, 2, 3]);
     assert_eq!(sorted(results.unlisted()), [2]);
     assert_eq!(sorted(results.total()), [42]);
+    assert_eq!(sorted(results.matched()), [3]);
+    assert!(results.never().is_empty());
+    assert_eq!(sorted(results.spread()), [(0, 1), (0, 2), (0, 7), (1, 2), (1, 7), (2, 9), (7, 2)]);
 
     assert_eq!(sorted(&results.ratio(6, 3).unwrap()), [2]);
     assert!(results.ratio(5, 0).unwrap().is_empty() && results.ratio(1, 0).unwrap().is_empty());
@@ -138,6 +150,7 @@ fn transactions_do_not_mix_the_guards_of_two_states() {
         let numbers = [
             it.quotient(),
             it.late(),
+            it.matched(),
             it.items(),
             it.allowed(),
             it.spelt(),
