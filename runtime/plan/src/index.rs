@@ -41,7 +41,7 @@ pub enum Version {
 pub enum Index {
     /// The table that has this set column.
     Table(usize),
-    /// Finds the keys of a table from some of their columns.
+    /// Finds the keys of a table from some columns, which may include the set column.
     Secondary {
         /// Names the table.
         set_column: usize,

@@ -13,7 +13,8 @@ use crate::storage::{Arena, Buffer, Id, Set, Table, Union};
 const WAITING: usize = 96;
 /// Single tuples are not grouped by key before the table has this many, and leaves the cache.
 const FIRST_GROUPING: usize = 1 << 14;
-/// How many ids of single tuples are grouped at once.
+/// How many ids of single tuples are grouped at once, at least. More are as the table grows, so
+/// that a set is rewritten only a few times in all.
 const GROUPED: usize = 1 << 17;
 /// Grouping pays if it brings this many tuples together, on average.
 const LEAST_GROUP: usize = 3;
@@ -64,7 +65,9 @@ impl Sink {
             self.table.prefetch(key);
         }
         self.waiting.extend(key.iter().copied().chain([id]));
-        if self.waiting.len() >= if self.is_grouping { GROUPED } else { WAITING } {
+        if self.waiting.len()
+            >= if self.is_grouping { GROUPED.max(self.table.len()) } else { WAITING }
+        {
             self.insert_waiting(known);
         }
     }
@@ -126,7 +129,7 @@ impl Sink {
         }
         for tuple in self.waiting.chunks_exact(self.table.width() + 1) {
             let (key, id) = (&tuple[..tuple.len() - 1], tuple[tuple.len() - 1]);
-            if known.is_empty() || !known.get(key).contains(id) {
+            if known.is_empty() || !known.find(key).is_some_and(|set| set.contains(id)) {
                 self.table.insert(key, id);
             }
         }

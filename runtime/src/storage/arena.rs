@@ -17,7 +17,7 @@ const REWRITTEN: usize = 8;
 pub(crate) struct Head {
     /// A position in the pool for its kind; in a list of one id, that id.
     pub(super) at: u32,
-    /// The kind in the top two bits, and below them the length of a packed set.
+    /// The kind in the top two bits, and below them the length. It is zero for the empty set.
     pub(super) info: u32,
 }
 
@@ -31,8 +31,45 @@ impl Head {
         Self { at, info: kind | len as u32 }
     }
 
+    #[inline]
+    pub(super) fn len(self) -> usize {
+        (self.info % Self::BITS) as usize
+    }
+
     pub(super) fn is_bits(self) -> bool {
         (Self::BITS..Self::GROWING).contains(&self.info)
+    }
+}
+
+/// A set in an arena that is not empty. Unlike a [`Set`] it fits in two registers, and getting
+/// it takes no look at the set's form.
+#[derive(Clone, Copy)]
+pub(crate) struct StoredSet<'a> {
+    arena: &'a Arena,
+    head: &'a Head,
+}
+
+impl<'a> StoredSet<'a> {
+    /// The id, if there is just one.
+    #[inline(always)]
+    pub(crate) fn single(self) -> Option<Id> {
+        (self.head.info == 1).then_some(self.head.at)
+    }
+
+    #[inline(always)]
+    pub(crate) fn contains(self, id: Id) -> bool {
+        self.single().map_or_else(|| self.has_among_many(id), |only| only == id)
+    }
+
+    #[inline(never)]
+    fn has_among_many(self, id: Id) -> bool {
+        self.open().contains_inline(id)
+    }
+
+    /// The ids.
+    #[inline(always)]
+    pub(crate) fn open(self) -> Set<'a> {
+        self.arena.decode(self.head)
     }
 }
 
@@ -46,6 +83,8 @@ pub(crate) struct Arena {
     /// Each bitmap is a word that gives its window, then the words of that window.
     pub(super) bitmaps: Vec<u64>,
     growing: Vec<GrowingSet>,
+    /// The positions in `growing` that no slot refers to.
+    vacant: Vec<usize>,
     /// How much of the pools no slot refers to, in ids.
     pub(super) garbage: usize,
     has_shared_sets: bool,
@@ -63,7 +102,7 @@ impl Arena {
 
     /// The lengths of all sets, added up.
     pub(crate) fn total_len(&self) -> usize {
-        (0..self.slots()).map(|slot| self.get(slot).len()).sum()
+        self.heads.iter().map(|head| head.len()).sum()
     }
 
     /// Adds empty slots until there are `slots`.
@@ -75,6 +114,24 @@ impl Arena {
     #[inline(always)]
     pub(crate) fn get(&self, slot: usize) -> Set<'_> {
         let Some(head) = self.heads.get(slot) else { return Set::EMPTY };
+        self.decode(head)
+    }
+
+    /// The same, unless it is empty.
+    #[inline(always)]
+    pub(crate) fn stored(&self, slot: usize) -> Option<StoredSet<'_>> {
+        let head = self.heads.get(slot).filter(|head| head.info != 0)?;
+        Some(StoredSet { arena: self, head })
+    }
+
+    /// A bit for each of up to 64 `slots`, which is set if that has ids.
+    #[inline]
+    pub(super) fn occupancy(&self, slots: Range<usize>) -> u64 {
+        self.heads[slots].iter().rfold(0, |bits, head| bits << 1 | u64::from(head.info != 0))
+    }
+
+    #[inline(always)]
+    fn decode<'a>(&'a self, head: &'a Head) -> Set<'a> {
         let at = head.at as usize;
         match head.info {
             1 => Set::Sorted(std::slice::from_ref(&head.at)),
@@ -123,7 +180,7 @@ impl Arena {
         self.has_shared_sets = true;
     }
 
-    /// Puts `set` into `slot` if that has never had ids, and tells whether it did.
+    /// Puts `set` into `slot` if that is empty, and tells whether it did.
     #[inline(always)]
     pub(super) fn fill(&mut self, slot: usize, set: Set<'_>) -> bool {
         let is_vacant = self.heads[slot].info == 0;
@@ -145,9 +202,7 @@ impl Arena {
                 return before..self.rewrite(slot, |ids| merge(ids, added));
             }
         }
-        let set = self.unpack(slot);
-        set.unite(added);
-        before..set.as_set().len()
+        before..self.change(slot, |set| set.unite(added))
     }
 
     /// Removes `id` from the set in `slot` and tells whether it was there.
@@ -156,15 +211,14 @@ impl Arena {
         if !current.contains(id) {
             return false;
         }
-        if self.heads[slot].info == 1 {
-            self.heads[slot] = Head::default();
-            return true;
-        }
-        if self.heads[slot].info as usize <= REWRITTEN {
+        if current.len() == 1 {
+            self.put(slot, Set::EMPTY);
+        } else if self.heads[slot].info as usize <= REWRITTEN {
             self.rewrite(slot, |ids| ids.retain(|&kept| kept != id));
-            return true;
+        } else {
+            self.change(slot, |set| _ = set.remove(id));
         }
-        self.unpack(slot).remove(id)
+        true
     }
 
     /// Empties the arena and keeps its memory.
@@ -173,6 +227,7 @@ impl Arena {
         self.lists.clear();
         self.bitmaps.clear();
         self.growing.clear();
+        self.vacant.clear();
         (self.garbage, self.has_shared_sets) = (0, false);
     }
 
@@ -211,13 +266,14 @@ impl Arena {
     fn repack(&mut self) {
         // Growing sets stay as they are: they are not in the pools, and would only be unpacked again.
         let growing = mem::take(&mut self.growing);
+        let vacant = mem::take(&mut self.vacant);
         let heads = self.heads.clone();
         let is_growing = |head: &Head| head.info >= Head::GROWING;
         self.heads
             .iter_mut()
             .filter(|head| is_growing(head))
             .for_each(|head| *head = Head::default());
-        *self = Self { growing, ..self.extract(0..self.slots()) };
+        *self = Self { growing, vacant, ..self.extract(0..self.slots()) };
         for (head, old) in self.heads.iter_mut().zip(heads).filter(|(_, old)| is_growing(old)) {
             *head = old;
         }
@@ -236,21 +292,30 @@ impl Arena {
         len
     }
 
-    fn unpack(&mut self, slot: usize) -> &mut GrowingSet {
+    /// Makes `change` to the set in `slot`, in memory of its own, and gives its new length.
+    fn change(&mut self, slot: usize, change: impl FnOnce(&mut GrowingSet)) -> usize {
+        let mut at = self.heads[slot].at as usize;
         if self.heads[slot].info < Head::GROWING {
             let set = GrowingSet::new(self.get(slot));
             self.release(slot);
-            self.heads[slot] = Head::new(Head::GROWING, self.growing.len(), 0);
-            self.growing.push(set);
+            at = self.vacant.pop().unwrap_or(self.growing.len());
+            self.growing.resize_with(self.growing.len().max(at + 1), GrowingSet::default);
+            self.growing[at] = set;
         }
-        &mut self.growing[self.heads[slot].at as usize]
+        change(&mut self.growing[at]);
+        let len = self.growing[at].as_set().len();
+        self.heads[slot] = Head::new(Head::GROWING, at, len);
+        len
     }
 
     fn release(&mut self, slot: usize) {
         let head = self.heads[slot];
         match head.info {
             0 | 1 => {}
-            Head::GROWING.. => self.growing[head.at as usize] = GrowingSet::default(),
+            Head::GROWING.. => {
+                self.growing[head.at as usize] = GrowingSet::default();
+                self.vacant.push(head.at as usize);
+            }
             Head::BITS.. => self.garbage += 2 * (self.get(slot).window().len() + 1),
             len => self.garbage += len as usize,
         }

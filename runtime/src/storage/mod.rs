@@ -15,6 +15,7 @@ mod partition;
 mod relation;
 mod rows;
 mod sample;
+mod secondary;
 mod set;
 mod sorted;
 mod table;
@@ -22,7 +23,7 @@ mod table;
 mod tests;
 mod union;
 
-pub(crate) use arena::Arena;
+pub(crate) use arena::{Arena, StoredSet};
 pub use backfix_plan::{Id, Shape};
 pub use buffer::Buffer;
 pub use numbering::Numbering;
@@ -36,3 +37,16 @@ pub use sorted::Found;
 pub(crate) use sorted::{Sorted, ValueOrder};
 pub use table::Table;
 pub use union::Union;
+
+/// Calls `work` with `width`, which is a constant there if it is small, so that loops over the ids
+/// of a row unroll.
+#[inline(always)]
+pub(crate) fn with_constant_width<R>(width: usize, work: impl FnOnce(usize) -> R) -> R {
+    match width {
+        1 => work(1),
+        2 => work(2),
+        3 => work(3),
+        4 => work(4),
+        _ => work(width),
+    }
+}

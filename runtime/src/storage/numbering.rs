@@ -108,7 +108,7 @@ impl Numbering {
     }
 
     /// [`find`](Self::find) for callers that do not know the width, unrolled for common ones.
-    #[inline]
+    #[inline(always)]
     pub fn find_any(&self, row: &[Id]) -> Option<usize> {
         match *row {
             [a] => self.find(&[a]),

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::mem;
 use std::sync::OnceLock;
 
-use backfix_plan::{Columns, Index};
+use backfix_plan::Index;
 
 use super::chain::Chain;
 use super::sample::Sample;
+use super::secondary::Secondary;
 use super::sorted::SortedIndex;
 use super::{Buffer, Id, Shape, Sorted, Table, Tuples, ValueOrder};
 use crate::threads;
@@ -30,20 +31,6 @@ pub(crate) struct Relation {
     sample: OnceLock<Box<Sample>>,
     /// Whether the relation has two columns and is its own inverse.
     symmetric: bool,
-}
-
-/// The fields of [`Index::Secondary`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Secondary {
-    set_column: usize,
-    by: Columns,
-}
-
-impl Secondary {
-    /// The ids of `key` in the columns that it searches by.
-    fn ids(self, key: &[Id]) -> impl Iterator<Item = Id> {
-        self.by.iter().map(move |column| key[column - usize::from(column > self.set_column)])
-    }
 }
 
 impl Relation {
@@ -128,14 +115,8 @@ impl Relation {
 
     #[cold]
     fn build_secondary(&self, secondary: Secondary) -> &Table {
-        let keys = &self.table(Index::Table(secondary.set_column)).keys;
-        let width = secondary.by.len();
-        let mut rows = Vec::with_capacity(keys.len() * (width + 1));
-        for slot in 0..keys.len() {
-            rows.extend(secondary.ids(keys.row(slot)));
-            rows.push(slot as Id);
-        }
-        self.secondaries.insert(secondary, Table::from_rows(rows, width + 1, width))
+        let table = self.table(Index::Table(secondary.set_column));
+        self.secondaries.insert(secondary, secondary.build(table))
     }
 
     /// Frees every index that `is_needed` does not claim.
@@ -167,6 +148,7 @@ impl Relation {
                 with_key(tuple, column, |key, id| table.insert(key, id));
             }
             self.sorted.iter_mut().for_each(|(_, sorted)| sorted.insert(tuple));
+            self.change_inverted(tuple, Table::insert);
             self.catch_up();
         }
         is_new
@@ -183,6 +165,7 @@ impl Relation {
             with_key(tuple, column, |key, id| table.remove(key, id));
             is_wasteful |= table.is_mostly_vacant();
         }
+        self.change_inverted(tuple, Table::remove);
         if is_wasteful {
             let mut table = Table::new(self.main.width());
             table.absorb(&self.main);
@@ -263,6 +246,10 @@ impl Relation {
             update_others();
             main.absorb(&added.main);
         }
+        for (secondary, index) in self.secondaries.iter_mut().filter(|(it, _)| it.is_inverted()) {
+            let table = self.tables.get(secondary.set_column).unwrap_or(&self.main);
+            secondary.add_tuples(index, table, added.table(Index::Table(secondary.set_column)));
+        }
         self.catch_up();
     }
 
@@ -305,15 +292,19 @@ impl Relation {
     fn catch_up(&mut self) {
         self.drop_outdated_sample();
         self.sorted.retain(|_, sorted| sorted.is_worth_keeping());
-        for (secondary, slots) in self.secondaries.iter_mut() {
-            let keys = &self.tables.get(secondary.set_column).unwrap_or(&self.main).keys;
-            let mut ids = Vec::new();
-            // Each slot is in one set, so the size of the index tells which slots are new.
-            for slot in slots.len()..keys.len() {
-                ids.clear();
-                ids.extend(secondary.ids(keys.row(slot)));
-                slots.insert(&ids, slot as Id);
-            }
+        for (secondary, index) in self.secondaries.iter_mut().filter(|(it, _)| !it.is_inverted()) {
+            let table = self.tables.get(secondary.set_column).unwrap_or(&self.main);
+            secondary.add_new_keys(index, table);
+        }
+    }
+
+    /// Makes `change` to the entry of `tuple` in each inverted index.
+    fn change_inverted(&mut self, tuple: &[Id], change: fn(&mut Table, &[Id], Id) -> bool) {
+        for (secondary, index) in self.secondaries.iter_mut().filter(|(it, _)| it.is_inverted()) {
+            let table = self.tables.get(secondary.set_column).unwrap_or(&self.main);
+            let (ids, slot) =
+                with_key(tuple, secondary.set_column, |key, id| secondary.entry(table, key, id));
+            change(index, &ids, slot);
         }
     }
 

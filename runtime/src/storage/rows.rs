@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::bits::{self, Bits};
 use super::set::Ids;
-use super::{Id, Set, Table};
+use super::{Id, Set, StoredSet, Table, with_constant_width};
 
 /// One worker's part of a loop that several workers divide.
 ///
@@ -97,31 +97,70 @@ pub struct Rows<'a, const K: usize>(Slots<'a>);
 #[derive(Clone, Debug)]
 pub(crate) struct Slots<'a> {
     table: &'a Table,
+    /// A bit for each slot from `base` on that has ids and is still to come.
+    occupied: u64,
+    base: usize,
+    /// The slots after those, to the end of the current block.
     block: Range<usize>,
     blocks: Blocks,
+    /// The slots that a secondary index gave.
     chosen: Ids<'a>,
 }
 
 impl<'a> Slots<'a> {
-    fn new(table: &'a Table, share: Share, slots: usize, chosen: Set<'a>) -> Self {
-        Self { table, block: 0..0, blocks: share.blocks(slots), chosen: chosen.iter() }
+    #[inline]
+    fn new(table: &'a Table, blocks: Blocks, chosen: Set<'a>) -> Self {
+        Self { table, occupied: 0, base: 0, block: 0..0, blocks, chosen: chosen.iter() }
+    }
+
+    /// Moves on to the next slots that have ids. It tests many at once, since a test for each would
+    /// be a mispredicted branch wherever keys are sparse.
+    #[inline(never)]
+    fn refill(&mut self) -> Option<()> {
+        while self.occupied == 0 {
+            if self.block.is_empty() {
+                self.block = self.blocks.next()?;
+            }
+            self.base = self.block.start;
+            self.block.start = self.block.end.min(self.base + u64::BITS as usize);
+            self.occupied = self.table.sets.occupancy(self.base..self.block.start);
+        }
+        Some(())
     }
 }
 
 impl<'a> Iterator for Slots<'a> {
-    type Item = (usize, Set<'a>);
+    type Item = (usize, StoredSet<'a>);
 
     #[inline(always)]
-    fn next(&mut self) -> Option<(usize, Set<'a>)> {
+    fn next(&mut self) -> Option<Self::Item> {
         loop {
-            match self.block.next().or_else(|| self.chosen.next().map(|slot| slot as usize)) {
-                Some(slot) => match self.table.sets.get(slot) {
-                    set if set.is_empty() => {}
-                    set => return Some((slot, set)),
-                },
-                None => self.block = self.blocks.next()?,
+            let slot = if self.occupied != 0 {
+                let slot = self.base + self.occupied.trailing_zeros() as usize;
+                self.occupied &= self.occupied - 1;
+                slot
+            } else if self.blocks.len == 0 {
+                self.chosen.next()? as usize
+            } else {
+                self.refill()?;
+                continue;
+            };
+            if let Some(set) = self.table.at(slot) {
+                return Some((slot, set));
             }
         }
+    }
+
+    fn nth(&mut self, mut skipped: usize) -> Option<Self::Item> {
+        while self.blocks.len > 0 && self.occupied.count_ones() as usize <= skipped {
+            skipped -= self.occupied.count_ones() as usize;
+            self.occupied = 0;
+            self.refill()?;
+        }
+        for _ in 0..skipped {
+            self.next()?;
+        }
+        self.next()
     }
 }
 
@@ -136,7 +175,7 @@ impl<'a, const K: usize> Iterator for Rows<'a, K> {
         if K > 1 || !self.0.table.direct {
             key.copy_from_slice(&self.0.table.keys.rows()[slot * K..][..K]);
         }
-        Some((key, set))
+        Some((key, set.open()))
     }
 }
 
@@ -153,14 +192,13 @@ impl Table {
 
     /// [`rows`](Self::rows) for callers that do not know the width.
     pub(crate) fn slots_in(&self, share: Share) -> Slots<'_> {
-        Slots::new(self, share, self.slots(), Set::EMPTY)
+        Slots::new(self, share.blocks(self.slots()), Set::EMPTY)
     }
 
     /// [`rows_at`](Self::rows_at) for callers that do not know the width.
     #[inline]
     pub(crate) fn slots_among<'a>(&'a self, slots: Set<'a>) -> Slots<'a> {
-        let blocks = Blocks { start: 0, size: 0, stride: 0, len: 0 };
-        Slots { table: self, block: 0..0, blocks, chosen: slots.iter() }
+        Slots::new(self, Blocks { start: 0, size: 0, stride: 0, len: 0 }, slots)
     }
 
     /// The key of `slot`. If that is the key itself, `own` lends it the room.
@@ -179,7 +217,7 @@ impl Table {
     /// The tuples, given the column that the sets hold.
     pub(crate) fn tuples(&self, set_column: usize) -> Tuples<'_> {
         Tuples {
-            slots: Slots::new(self, Share::ALL, self.slots(), Set::EMPTY),
+            slots: self.slots_in(Share::ALL),
             ids: Set::EMPTY.iter(),
             set_column,
             tuple: vec![0; self.width() + 1],
@@ -199,29 +237,46 @@ pub(crate) struct Tuples<'a> {
 impl Tuples<'_> {
     /// The next `count` tuples, laid end to end.
     pub(crate) fn take_rows(&mut self, count: usize) -> Vec<Id> {
-        let mut rows = Vec::with_capacity(count * self.tuple.len());
-        for _ in 0..count {
-            rows.extend(self.next().unwrap_or_default().iter().copied());
-        }
-        rows
+        with_constant_width(
+            self.tuple.len(),
+            #[inline(always)]
+            |arity| {
+                let mut rows = vec![0; count * arity];
+                for row in rows.chunks_exact_mut(arity) {
+                    let Some(tuple) = self.next_of(arity) else { break };
+                    // Copied id by id, as they were written, or the processor would wait for that.
+                    row.iter_mut().zip(tuple).for_each(|(to, from)| *to = *from);
+                }
+                rows
+            },
+        )
     }
 
     /// The next tuple.
     #[inline]
     pub(crate) fn next(&mut self) -> Option<&[Id]> {
-        loop {
-            if let Some(id) = self.ids.next() {
-                self.tuple[self.set_column] = id;
-                return Some(&self.tuple);
-            }
+        self.next_of(self.tuple.len())
+    }
+
+    #[inline(always)]
+    fn next_of(&mut self, arity: usize) -> Option<&[Id]> {
+        let tuple = &mut self.tuple[..arity];
+        let id = if let Some(id) = self.ids.next() {
+            id
+        } else {
             let (slot, set) = self.slots.next()?;
-            let table = self.slots.table;
-            for position in 0..table.width() {
-                let column = position + usize::from(position >= self.set_column);
-                self.tuple[column] =
-                    if table.direct { slot as Id } else { table.keys.row(slot)[position] };
+            let own = &mut [0];
+            for (position, &id) in
+                self.slots.table.key_at(slot, own)[..arity - 1].iter().enumerate()
+            {
+                tuple[position + usize::from(position >= self.set_column)] = id;
             }
-            self.ids = set.iter();
-        }
+            set.single().or_else(|| {
+                self.ids = set.open().iter();
+                self.ids.next()
+            })?
+        };
+        tuple[self.set_column] = id;
+        Some(tuple)
     }
 }

@@ -32,20 +32,24 @@ impl Sample {
         let positions = sample_positions(table.len());
         let mut rows = Vec::with_capacity(positions.len() * shape.arity);
         let mut positions = positions.into_iter().peekable();
+        let mut heads = table.sets.heads.iter().enumerate();
         let mut passed = 0;
-        table.for_each(|key, set| {
-            let mut next = passed;
-            passed += set.len();
-            if positions.peek().is_none_or(|&position| position >= passed) {
-                return;
-            }
-            let (before, after) = key.split_at(shape.set_column);
-            let mut ids = set.iter();
+        while let Some(&wanted) = positions.peek() {
+            let (slot, head) = heads
+                .find(|(_, head)| {
+                    passed += head.len();
+                    passed > wanted
+                })
+                .expect("each position is within the table");
+            let own = &mut [0];
+            let (before, after) = table.key_at(slot, own).split_at(shape.set_column);
+            let mut ids = table.sets.get(slot).iter();
+            let mut next = passed - head.len();
             while let Some(position) = positions.next_if(|&position| position < passed) {
                 rows.extend(before.iter().chain(&ids.nth(position - next)).chain(after));
                 next = position + 1;
             }
-        });
+        }
         Self {
             population: table.len(),
             arity: shape.arity,

@@ -4,7 +4,7 @@ use std::mem;
 
 use super::arena::Head;
 use super::numbering::AHEAD;
-use super::{Arena, Id, Numbering, Set};
+use super::{Arena, Id, Numbering, Set, Share, StoredSet};
 use crate::memory::prefetch;
 
 /// How many slots a table may take so that its one-column `keys` can be their own slots.
@@ -77,32 +77,26 @@ impl Table {
 
     /// The set of `key`.
     pub fn get(&self, key: &[Id]) -> Set<'_> {
-        match *key {
-            [] => self.sets.get(0),
-            [a] => self.get_inline(&[a]),
-            [a, b] => self.get_inline(&[a, b]),
-            [a, b, c] => self.get_inline(&[a, b, c]),
-            _ => self.keys.find(key).map_or(Set::EMPTY, |slot| self.sets.get(slot)),
-        }
+        self.find(key).map_or(Set::EMPTY, StoredSet::open)
     }
 
-    /// The same, for a key whose width is a constant.
+    /// The same, unless it is empty.
     #[inline(always)]
-    pub(crate) fn get_inline<const K: usize>(&self, key: &[Id; K]) -> Set<'_> {
-        let slot = if K < 2 && self.direct { Some(own_slot(key)) } else { self.keys.find(key) };
-        let Some(slot) = slot else { return Set::EMPTY };
-        self.sets.get(slot)
+    pub(crate) fn find(&self, key: &[Id]) -> Option<StoredSet<'_>> {
+        self.sets.stored(if self.direct { own_slot(key) } else { self.keys.find_any(key)? })
+    }
+
+    /// The set in `slot`, unless it is empty.
+    #[inline(always)]
+    pub(crate) fn at(&self, slot: usize) -> Option<StoredSet<'_>> {
+        self.sets.stored(slot)
     }
 
     /// Calls `visit` with each key that has ids, and its set.
     #[inline]
     pub(crate) fn for_each<'a>(&'a self, mut visit: impl FnMut(&[Id], Set<'a>)) {
-        for slot in 0..self.slots() {
-            let set = self.sets.get(slot);
-            if !set.is_empty() {
-                let own = [slot as Id];
-                visit(if self.direct { &own[..self.width()] } else { self.keys.row(slot) }, set);
-            }
+        for (slot, set) in self.slots_in(Share::ALL) {
+            visit(self.key_at(slot, &mut [0]), set.open());
         }
     }
 
@@ -211,7 +205,7 @@ impl Table {
     }
 
     pub(super) fn recount(&mut self) {
-        let lens = (0..self.slots()).map(|slot| self.sets.get(slot).len());
+        let lens = self.sets.heads.iter().map(|head| head.len());
         (self.len, self.occupied) =
             lens.fold((0, 0), |(sum, occupied), len| (sum + len, occupied + usize::from(len > 0)));
     }

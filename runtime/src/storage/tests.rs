@@ -132,6 +132,17 @@ fn every_index_follows_inserts_bulk_loads_and_removals() {
                 let rows = relation.table(Index::Table(2)).rows_at::<2>(slots);
                 let expected = model.iter().filter(|other| other[1] == row[1]).count();
                 assert_eq!(rows.map(|(_, set)| set.len()).sum::<usize>(), expected);
+                for by in [Columns::of(1), Columns::from_iter([1, 2])] {
+                    let index = relation.table(Index::Secondary { set_column: 1, by });
+                    let mut found = BTreeSet::new();
+                    index.for_each(|ids, slots| {
+                        for ([first, last], _) in relation.main().rows_at(slots) {
+                            assert!(ids.get(1).is_none_or(|&id| id == last));
+                            found.insert(vec![first, ids[0], last]);
+                        }
+                    });
+                    assert_eq!((index.len(), &found), (model.len(), &model));
+                }
             }
         }
     }

@@ -59,9 +59,13 @@ impl<'a> Builder<'a> {
             let singles = known.iter().map(Columns::of);
             let subsets = [known, joined].into_iter().chain(singles).filter(|_| !atom.is_single);
             for by in subsets.chain([Columns::NONE]) {
-                let path = Access::Scan { set_column, by: by.without(set_column) };
-                if !paths.contains(&path) {
-                    paths.push(path);
+                // With two columns, an inverted index would be the other table over again.
+                let inverted = (atom.args.len() > 2).then_some(by);
+                for by in [by.without(set_column)].into_iter().chain(inverted) {
+                    let path = Access::Scan { set_column, by };
+                    if !paths.contains(&path) {
+                        paths.push(path);
+                    }
                 }
             }
         }
@@ -108,7 +112,8 @@ impl<'a> Builder<'a> {
                 Outlook { turns: 0.0, rows: matches.chance, set_size: matches.tuples }
             }
             Access::Scan { set_column, by } => {
-                let set_size = self.set_size(atom, set_column);
+                let is_inverted = by.contains(set_column);
+                let set_size = if is_inverted { 1.0 } else { self.set_size(atom, set_column) };
                 let group = self.matches(atom, by);
                 let turns = group.chance * (group.tuples / set_size).max(1.0);
                 if known.contains(set_column) {
@@ -201,7 +206,7 @@ impl<'a> Builder<'a> {
             by: by.iter().map(|column| atom.args[column]).collect(),
         });
         let id = atom.args[set_column];
-        let is_tested = scope.is_known(id);
+        let is_known = scope.is_known(id);
         let set = self.new_set();
         self.loop_over(scope, atom, Some(set_column), by, outlook, aim, |at, key| Step::Scan {
             at,
@@ -210,10 +215,10 @@ impl<'a> Builder<'a> {
             key,
             set,
         });
-        if is_tested {
-            scope.steps.push(Step::Contains { set, id });
-        } else {
+        if !is_known {
             self.leave_set(scope, atom, set_column, set, outlook.set_size);
+        } else if !by.contains(set_column) {
+            scope.steps.push(Step::Contains { set, id });
         }
     }
 

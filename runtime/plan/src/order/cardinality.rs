@@ -137,6 +137,7 @@ impl Index {
     pub fn building_cost(self, tuples: f64) -> f64 {
         let each = match self {
             Self::Table(_) => 3.0,
+            Self::Secondary { set_column, by } if by.contains(set_column) && by.len() > 1 => 4.0,
             Self::Secondary { .. } => 1.5,
             Self::Sorted { .. } => 8.0,
         };

@@ -2,28 +2,26 @@
 //!
 //! The interpreter walks the steps as they are, on the same storage and through the same [`Join`]
 //! as generated code. A step that loops, or that lends out scratch memory, calls the interpreter
-//! again for the steps after it. Ids are in an array by variable. So are the sets that tables own;
-//! a set in a buffer or a union borrows from there, so it is kept on the stack, in a [`Lent`].
+//! again for the steps after it. Ids are in an array by variable.
 
 mod datum;
 mod fold;
+mod loops;
 mod operators;
+mod sets;
 mod values;
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use backfix_plan::ids::Id as _;
-use backfix_plan::{
-    Bound, Comparison, Group, Loop, Members, Operand, Pattern, ReadId, Refinement, SetId, Step,
-    Type,
-};
+use backfix_plan::{Members, Operand, Pattern, ReadId, Step};
 pub use datum::{Arguments, Datum};
 use fold::Accumulator;
+use sets::Lent;
 
 use super::scratch::Cells;
 use super::{Functor, Join, Scratch};
-use crate::storage::{Buffer, Found, Id, Set, Share, Table};
-use crate::values::Scalar;
+use crate::storage::{Id, StoredSet, Table};
 
 /// Keys up to this wide are put together on the stack.
 const NARROW: usize = 8;
@@ -34,7 +32,7 @@ pub(super) fn interpret(join: &mut Join<'_>, scratch: &mut Scratch, functors: &'
     let mut machine = Machine {
         tables: vec![None; order.reads.len()],
         ids: vec![0; order.scratch.variables],
-        sets: vec![Set::EMPTY; order.scratch.sets],
+        sets: vec![None; order.scratch.sets],
         cells: scratch.cells(order.scratch),
         folds: Vec::new(),
         functors,
@@ -53,13 +51,6 @@ enum Exit {
 
 type Flow = ControlFlow<Exit>;
 
-/// The sets that are in scratch memory, the latest first.
-struct Lent<'l> {
-    id: SetId,
-    set: Set<'l>,
-    earlier: Option<&'l Lent<'l>>,
-}
-
 struct Machine<'m, 'a> {
     join: &'m mut Join<'a>,
     cells: Cells<'m>,
@@ -67,7 +58,7 @@ struct Machine<'m, 'a> {
     /// An index is found, or built, when a step first needs it.
     tables: Vec<Option<&'a Table>>,
     ids: Vec<Id>,
-    sets: Vec<Set<'a>>,
+    sets: Vec<Option<StoredSet<'a>>>,
     /// The aggregates that are being computed, the innermost last.
     folds: Vec<Accumulator>,
 }
@@ -80,21 +71,21 @@ impl<'a> Machine<'_, 'a> {
                 Step::Lookup { set, table, key } => {
                     let ids = self.look_up(*table, key);
                     self.sets[set.index()] = ids;
-                    !ids.is_empty()
+                    ids.is_some()
                 }
                 Step::Probe { table, key, id, expected } => {
-                    self.look_up(*table, key).contains_inline(self.id(*id)) == *expected
+                    self.look_up(*table, key).is_some_and(|set| set.contains(self.id(*id)))
+                        == *expected
                 }
-                Step::Contains { set, id } => self.set(*set, lent).contains_inline(self.id(*id)),
+                Step::Contains { set, id } => self.contains(*set, self.id(*id), lent),
                 Step::Same { left, right, expected } => {
                     (self.id(*left) == self.id(*right)) == *expected
                 }
                 Step::Each { at, var, set } => {
-                    let ids = self.set(*set, lent);
-                    // A loop of one turn needs no call, and most sets have one id.
-                    let (Set::Sorted(&[id]), false, false) = (ids, at.is_divided, at.is_resumable)
+                    // A loop of one turn needs no call.
+                    let Some(id) = self.single(*set).filter(|_| !at.is_divided && !at.is_resumable)
                     else {
-                        return self.each(*at, var.index(), ids, rest, lent);
+                        return self.each(*at, var.index(), *set, rest, lent);
                     };
                     self.turn(*at)?;
                     self.ids[var.index()] = id;
@@ -198,247 +189,13 @@ impl<'a> Machine<'_, 'a> {
     }
 
     #[inline(never)]
-    fn each(
-        &mut self,
-        at: Loop,
-        var: usize,
-        set: Set<'_>,
-        rest: &[Step],
-        lent: Option<&Lent<'_>>,
-    ) -> Flow {
-        let body = |this: &mut Self, id| {
-            this.ids[var] = id;
-            this.run(rest, lent)
-        };
-        if at.is_divided {
-            return self.repeat(at, set.len(), self.join.share().ids(set), body);
-        }
-        self.repeat(at, set.len(), set.iter(), body)
-    }
-
-    #[inline(never)]
-    #[allow(clippy::too_many_arguments, reason = "they are the fields of the step")]
-    fn scan(
-        &mut self,
-        at: Loop,
-        table: ReadId,
-        group: Option<&Group>,
-        key: &[Pattern],
-        set: SetId,
-        rest: &[Step],
-        lent: Option<&Lent<'_>>,
-    ) -> Flow {
-        let table = self.table(table);
-        let (len, slots) = match group.map(|Group { index, by }| self.look_up(*index, by)) {
-            Some(slots) if slots.is_empty() => return Continue(()),
-            Some(slots) => (slots.len(), table.slots_among(slots)),
-            None => (table.key_count(), table.slots_in(self.share(at))),
-        };
-        self.repeat(
-            at,
-            len,
-            slots,
-            #[inline(always)]
-            |this, (slot, ids)| {
-                if !matches(key, table.key_at(slot, &mut [0]), &mut this.ids) {
-                    return Continue(());
-                }
-                this.sets[set.index()] = ids;
-                this.run(rest, lent)
-            },
-        )
-    }
-
-    #[inline(never)]
-    fn other_loop(&mut self, step: &Step, rest: &[Step], lent: Option<&Lent<'_>>) -> Flow {
-        match step {
-            Step::Search { at, index, by, bounds, tuple, is_descending } => {
-                let Some(found) = self.with_ids(by, |this, by| this.search(*index, by, bounds))
-                else {
-                    return Continue(());
-                };
-                let found = self.join.searched(found, *is_descending);
-                self.repeat(*at, found.most(), found, |this, row| {
-                    if matches(tuple, row, &mut this.ids) {
-                        this.run(rest, lent)
-                    } else {
-                        Continue(())
-                    }
-                })
-            }
-            Step::Nodes { at, key } => {
-                while let Some(node) = self.join.sink.graph.next_node() {
-                    let is_match = matches(key, node, &mut self.ids);
-                    self.turn(*at)?;
-                    if is_match {
-                        self.run(rest, lent)?;
-                    }
-                }
-                Continue(())
-            }
-            Step::Generate { at, target, functor, args } => {
-                let Some(values) = self.generate(*functor, args) else { return Continue(()) };
-                self.repeat(*at, 0, values, |this, value| {
-                    let id = this.id_of(*target, value);
-                    if this.bind(target.var, id) { this.run(rest, lent) } else { Continue(()) }
-                })
-            }
-            _ => unreachable!("`run` does the other loops itself"),
-        }
-    }
-
-    fn search<'b>(&'b self, index: ReadId, by: &[Id], bounds: &'b [Bound]) -> Option<Found<'a>> {
-        let limit = |bound: &'b Bound| Some((bound.comparison, self.value(&bound.limit)?));
-        let search = |limits: &[_]| self.join.search(index.index(), by, limits);
-        Some(match bounds {
-            [only] => search(&[limit(only)?]),
-            [first, second] => search(&[limit(first)?, limit(second)?]),
-            _ => search(&bounds.iter().map(limit).collect::<Option<Vec<_>>>()?),
-        })
-    }
-
-    /// Runs `body` for each of the `turns` of a loop, which has about `len`.
-    #[inline(always)]
-    fn repeat<T>(
-        &mut self,
-        at: Loop,
-        len: usize,
-        mut turns: impl Iterator<Item = T>,
-        mut body: impl FnMut(&mut Self, T) -> Flow,
-    ) -> Flow {
-        if at.is_resumable {
-            let len = if at.is_divided { self.join.share_of(len) } else { len };
-            self.join.resume(at.number, len, &mut turns);
-        }
-        for item in turns {
-            self.turn(at)?;
-            body(self, item)?;
-        }
-        Continue(())
-    }
-
-    #[inline(always)]
-    fn turn(&mut self, at: Loop) -> Flow {
-        if self.join.must_stop(at.number) { Break(Exit::Stop) } else { Continue(()) }
-    }
-
-    fn share(&self, at: Loop) -> Share {
-        if at.is_divided { self.join.share() } else { Share::ALL }
-    }
-
-    /// Refines a table's set of one id, as most are, without a buffer. Tells whether the id stays,
-    /// or gives `None` for any other set.
-    #[inline(always)]
-    fn refine_single(
-        &mut self,
-        id: SetId,
-        from: SetId,
-        by: &Refinement,
-        lent: Option<&Lent<'_>>,
-    ) -> Option<bool> {
-        let single @ Set::Sorted(&[member]) = self.sets[from.index()] else { return None };
-        let stays = match by {
-            Refinement::Intersect(other) => self.set(*other, lent).contains_inline(member),
-            Refinement::IntersectPinned { set, pin } => {
-                self.cells.pins[*pin].borrow_mut().contains(self.set(*set, lent), member)
-            }
-            Refinement::Subtract { table, key } => {
-                !self.look_up(*table, key).contains_inline(member)
-            }
-            Refinement::Without(id) => self.id(*id) != member,
-            Refinement::Within(_) => return None,
-        };
-        self.sets[id.index()] = single;
-        Some(stays)
-    }
-
-    #[inline(never)]
-    fn refine(
-        &mut self,
-        id: SetId,
-        from: SetId,
-        by: &Refinement,
-        buffer: usize,
-        rest: &[Step],
-        lent: Option<&Lent<'_>>,
-    ) -> Flow {
-        // What an earlier turn left here must not be taken for the set that is lent now.
-        self.sets[id.index()] = Set::EMPTY;
-        let cells = self.cells;
-        let buffer = &mut *cells.buffers[buffer].borrow_mut();
-        let from = self.set(from, lent);
-        let set = match by {
-            Refinement::Intersect(other) => {
-                self.join.intersect(buffer, from, self.set(*other, lent))
-            }
-            Refinement::IntersectPinned { set, pin } => {
-                let pinned = self.set(*set, lent);
-                self.join.intersect_pinned(buffer, &mut cells.pins[*pin].borrow_mut(), pinned, from)
-            }
-            Refinement::Subtract { table, key } => {
-                let removed = self.look_up(*table, key);
-                self.join.subtract(buffer, from, removed)
-            }
-            Refinement::Without(id) => buffer.without(from, self.id(*id)),
-            Refinement::Within(bounds) => self.within(buffer, from, bounds).unwrap_or(Set::EMPTY),
-        };
-        if set.is_empty() {
-            Continue(())
-        } else {
-            self.run(rest, Some(&Lent { id, set, earlier: lent }))
-        }
-    }
-
-    fn within<'r>(
-        &self,
-        buffer: &'r mut Buffer,
-        set: Set<'r>,
-        bounds: &[Bound],
-    ) -> Option<Set<'r>> {
-        let is_signed = bounds[0].limit.ty == Type::Scalar(Scalar::I32);
-        let widen = |bits: u32| if is_signed { i64::from(bits.cast_signed()) } else { bits.into() };
-        let mut low = if is_signed { i32::MIN.into() } else { 0 };
-        let mut high = if is_signed { i32::MAX.into() } else { u32::MAX.into() };
-        for Bound { comparison, limit } in bounds {
-            let limit = widen(self.number(limit)? as u32);
-            match comparison {
-                Comparison::Less => high = (limit - 1).min(high),
-                Comparison::LessOrEqual => high = limit.min(high),
-                Comparison::Greater => low = (limit + 1).max(low),
-                _ => low = limit.max(low),
-            }
-        }
-        Some(buffer.between(set, low, high))
-    }
-
-    #[inline(never)]
-    fn collect(
-        &mut self,
-        union: usize,
-        body: &[Step],
-        id: Option<SetId>,
-        rest: &[Step],
-        lent: Option<&Lent<'_>>,
-    ) -> Flow {
-        let union = &self.cells.unions[union];
-        union.borrow_mut().clear();
-        self.run(body, lent)?;
-        if union.borrow().is_empty() {
-            return Continue(());
-        }
-        match id {
-            Some(id) => {
-                self.run(rest, Some(&Lent { id, set: union.borrow_mut().as_set(), earlier: lent }))
-            }
-            None => self.run(rest, lent),
-        }
-    }
-
-    #[inline(never)]
     fn insert(&mut self, key: &[Operand], ids: Members, lent: Option<&Lent<'_>>) {
         self.with_ids(key, |this, key| match ids {
             Members::One(id) => this.join.insert(key, this.id(id)),
-            Members::Set(set) => this.join.insert_all(key, this.set(set, lent)),
+            Members::Set(set) => match this.single(set) {
+                Some(id) => this.join.insert(key, id),
+                None => this.join.insert_all(key, this.set(set, lent)),
+            },
             Members::Gathered(union) => {
                 this.join.insert_gathered(key, &mut this.cells.unions[union].borrow_mut());
             }
@@ -446,12 +203,19 @@ impl<'a> Machine<'_, 'a> {
     }
 
     #[inline(always)]
-    fn look_up(&mut self, table: ReadId, key: &[Operand]) -> Set<'a> {
+    fn look_up(&mut self, table: ReadId, key: &[Operand]) -> Option<StoredSet<'a>> {
         let table = self.table(table);
         match *key {
-            [only] => table.get_inline(&[self.id(only)]),
-            [first, second] => table.get_inline(&[self.id(first), self.id(second)]),
-            _ => self.with_ids(key, |_, key| table.get(key)),
+            [only] => table.find(&[self.id(only)]),
+            _ => self.look_up_wide(table, key),
+        }
+    }
+
+    #[inline(never)]
+    fn look_up_wide(&mut self, table: &'a Table, key: &[Operand]) -> Option<StoredSet<'a>> {
+        match *key {
+            [first, second] => table.find(&[self.id(first), self.id(second)]),
+            _ => self.with_ids(key, |_, key| table.find(key)),
         }
     }
 
@@ -476,20 +240,6 @@ impl<'a> Machine<'_, 'a> {
         });
         ids.iter_mut().zip(operands).for_each(|(to, &operand)| *to = self.id(operand));
         work(self, ids)
-    }
-
-    #[inline(always)]
-    fn set<'l>(&self, id: SetId, mut lent: Option<&'l Lent<'l>>) -> Set<'l>
-    where
-        'a: 'l,
-    {
-        while let Some(latest) = lent {
-            if latest.id == id {
-                return latest.set;
-            }
-            lent = latest.earlier;
-        }
-        self.sets[id.index()]
     }
 
     /// Gives `var` the `id`, and tells whether there is one.
