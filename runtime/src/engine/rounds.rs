@@ -111,6 +111,7 @@ impl Evaluation<'_> {
             memory.classes.merge(derived, total, delta);
         } else if is_recursive || notes_insertions || !semantics.retractions.is_empty() {
             delta.replace(derived);
+            derived.release_if_large();
             total.absorb(delta);
         } else {
             total.replace(derived);

@@ -7,10 +7,10 @@ use std::mem;
 
 use super::propagation::Graph;
 use super::stress;
-use crate::storage::{Arena, Buffer, Id, Set, Table, Union};
+use crate::storage::{Arena, BATCH, Buffer, Id, Set, Table, Union};
 
-/// How many ids of single tuples wait for their prefetch.
-const WAITING: usize = 96;
+/// A list of up to this many ids waits for its key to be prefetched. A longer one is not worth copying.
+const COPIED: usize = 16;
 /// Single tuples are not grouped by key before the table has this many, and leaves the cache.
 const FIRST_GROUPING: usize = 1 << 14;
 /// How many ids of single tuples are grouped at once, at least. More are as the table grows, so
@@ -32,13 +32,30 @@ pub(super) struct Sink {
     /// The next `autoinc()`. Joins that use it run on the first worker.
     pub(super) count: Cell<i64>,
     buffer: Buffer,
-    /// Single tuples whose keys are being prefetched, each a key and then an id.
-    waiting: Vec<Id>,
-    /// Whether many of them wait, so that each key's set can be changed once for all its tuples.
+    batch: Batch,
+    /// Many single tuples, each a key and then an id, so that a key's set can be changed once for all.
+    ungrouped: Vec<Id>,
+    /// Whether single tuples go there.
     is_grouping: bool,
     /// The size of the table when grouping last failed to pay.
     ungrouped_at: usize,
     products: Products,
+}
+
+/// A few keys with short lists, whose searches will be prefetched together.
+#[derive(Default)]
+struct Batch {
+    /// Each key, and then its list.
+    ids: Vec<Id>,
+    /// Where each of those lists ends.
+    ends: Vec<usize>,
+}
+
+impl Batch {
+    fn entries(&self, width: usize) -> impl Iterator<Item = (&[Id], &[Id])> + Clone {
+        let starts = [&0].into_iter().chain(&self.ends);
+        starts.zip(&self.ends).map(move |(&start, &end)| self.ids[start..end].split_at(width))
+    }
 }
 
 /// Sets that many keys are to get. Sorted by key, the sets of one key can meet in a union before
@@ -61,25 +78,35 @@ impl Sink {
     #[inline]
     pub(super) fn insert(&mut self, known: &Table, key: &[Id], id: Id) {
         if !self.is_grouping {
-            known.prefetch(key);
-            self.table.prefetch(key);
+            return self.insert_short(known, key, &[id]);
         }
-        self.waiting.extend(key.iter().copied().chain([id]));
-        if self.waiting.len()
-            >= if self.is_grouping { GROUPED.max(self.table.len()) } else { WAITING }
-        {
-            self.insert_waiting(known);
+        push_ids(&mut self.ungrouped, key);
+        self.ungrouped.push(id);
+        if self.ungrouped.len() >= GROUPED.max(self.table.len()) {
+            self.insert_grouped(known);
         }
     }
 
     #[inline]
     pub(super) fn insert_all(&mut self, known: &Table, key: &[Id], set: Set<'_>) {
-        if let Set::Sorted(&[id]) = set {
-            return self.insert(known, key, id);
+        match set {
+            Set::Sorted(&[id]) => self.insert(known, key, id),
+            Set::Sorted(ids) if ids.len() <= COPIED => self.insert_short(known, key, ids),
+            _ => {
+                self.table.prefetch(key);
+                add_new(&mut self.table, &mut self.buffer, known, key, set);
+            }
         }
-        self.table.prefetch(key);
-        let new = self.buffer.subtract(set, known.get(key));
-        self.table.unite(key, new);
+    }
+
+    #[inline(always)]
+    fn insert_short(&mut self, known: &Table, key: &[Id], ids: &[Id]) {
+        push_ids(&mut self.batch.ids, key);
+        push_ids(&mut self.batch.ids, ids);
+        self.batch.ends.push(self.batch.ids.len());
+        if self.batch.ends.len() == BATCH {
+            self.insert_batch(known);
+        }
     }
 
     #[inline]
@@ -117,39 +144,43 @@ impl Sink {
     /// The same for single tuples only.
     #[inline]
     pub(super) fn flush_tuples(&mut self, known: &Table) {
-        if !self.waiting.is_empty() {
-            self.insert_waiting(known);
+        if !self.batch.ends.is_empty() {
+            self.insert_batch(known);
+        }
+        if !self.ungrouped.is_empty() {
+            self.insert_grouped(known);
         }
         self.is_grouping = false;
     }
 
-    fn insert_waiting(&mut self, known: &Table) {
-        if self.is_grouping || stress().is_some_and(|seed| seed % 3 == 1) {
-            return self.insert_grouped(known);
-        }
-        for tuple in self.waiting.chunks_exact(self.table.width() + 1) {
-            let (key, id) = (&tuple[..tuple.len() - 1], tuple[tuple.len() - 1]);
-            if known.is_empty() || !known.find(key).is_some_and(|set| set.contains(id)) {
-                self.table.insert(key, id);
+    fn insert_batch(&mut self, known: &Table) {
+        let Self { table, buffer, batch, .. } = self;
+        let entries = batch.entries(table.width());
+        known.prefetch_all(entries.clone().map(|(key, _)| key));
+        table.prefetch_all(entries.clone().map(|(key, _)| key));
+        for (key, ids) in entries {
+            match *ids {
+                [id] if known.find(key).is_some_and(|set| set.contains(id)) => {}
+                [id] => _ = table.insert(key, id),
+                _ => add_new(table, buffer, known, key, Set::Sorted(ids)),
             }
         }
-        self.waiting.clear();
+        batch.ids.clear();
+        batch.ends.clear();
         let len = self.table.len();
         if len < self.ungrouped_at {
             // The table has been emptied since.
             self.ungrouped_at = 0;
         }
         self.is_grouping = len >= FIRST_GROUPING.max(4 * self.ungrouped_at)
-            && len >= LEAST_GROUP * self.table.key_count();
+            && len >= LEAST_GROUP * self.table.key_count()
+            || stress().is_some_and(|seed| seed % 3 == 1);
     }
 
     fn insert_grouped(&mut self, known: &Table) {
         let width = self.table.width();
-        let groups = Table::from_rows(mem::take(&mut self.waiting), width + 1, width);
-        groups.for_each(|key, set| {
-            let new = self.buffer.subtract(set, known.get(key));
-            self.table.unite(key, new);
-        });
+        let groups = Table::from_rows(mem::take(&mut self.ungrouped), width + 1, width);
+        groups.for_each(|key, set| add_new(&mut self.table, &mut self.buffer, known, key, set));
         if groups.len() < LEAST_GROUP * groups.key_count() {
             self.is_grouping = false;
             self.ungrouped_at = self.table.len();
@@ -179,4 +210,16 @@ impl Sink {
         pairs.clear();
         self.products = Products { sets, ids: 0, pairs };
     }
+}
+
+/// Adds to the set of `key` in `table` the ids of `set` that `known` lacks.
+#[inline]
+fn add_new(table: &mut Table, buffer: &mut Buffer, known: &Table, key: &[Id], set: Set<'_>) {
+    table.unite(key, buffer.subtract(set, known.get(key)));
+}
+
+/// Appends a few `ids` without calling `memcpy`.
+#[inline(always)]
+fn push_ids(list: &mut Vec<Id>, ids: &[Id]) {
+    ids.iter().for_each(|&id| list.push(id));
 }

@@ -6,11 +6,13 @@ use std::mem;
 use std::ops::Range;
 
 use super::bits::{Bits, is_dense};
-use super::growing::{GrowingSet, mark, merge};
+use super::growing::{GrowingSet, mark};
+use super::short::ShortList;
 use super::{Id, Set};
+use crate::memory::prefetch;
 
 /// A packed list up to this long is rewritten when it changes; a longer one gets its own memory.
-const REWRITTEN: usize = 8;
+const REWRITTEN: usize = ShortList::CAPACITY;
 
 /// Where a slot's set is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -124,6 +126,18 @@ impl Arena {
         Some(StoredSet { arena: self, head })
     }
 
+    /// Starts to load the set in `slot`.
+    #[inline]
+    pub(super) fn prefetch(&self, slot: usize) {
+        let Some(&Head { at, info }) = self.heads.get(slot) else { return };
+        match info {
+            0 | 1 => {}
+            2..Head::BITS => prefetch(&self.lists[at as usize]),
+            Head::BITS..Head::GROWING => prefetch(&self.bitmaps[at as usize]),
+            _ => prefetch(&self.growing[at as usize]),
+        }
+    }
+
     /// A bit for each of up to 64 `slots`, which is set if that has ids.
     #[inline]
     pub(super) fn occupancy(&self, slots: Range<usize>) -> u64 {
@@ -199,7 +213,7 @@ impl Arena {
                 return before..before;
             }
             if before + added.len() <= REWRITTEN {
-                return before..self.rewrite(slot, |ids| merge(ids, added));
+                return before..self.rewrite(slot, |ids| added.for_each(|id| ids.insert(id)));
             }
         }
         before..self.change(slot, |set| set.unite(added))
@@ -214,7 +228,7 @@ impl Arena {
         if current.len() == 1 {
             self.put(slot, Set::EMPTY);
         } else if self.heads[slot].info as usize <= REWRITTEN {
-            self.rewrite(slot, |ids| ids.retain(|&kept| kept != id));
+            self.rewrite(slot, |ids| ids.remove(id));
         } else {
             self.change(slot, |set| _ = set.remove(id));
         }
@@ -242,12 +256,7 @@ impl Arena {
         let mut copied = HashMap::new();
         copy.heads.reserve(slots.len());
         for slot in slots {
-            let set = self.get(slot);
-            let head = if self.has_shared_sets && set.len() > REWRITTEN {
-                *copied.entry(self.heads[slot]).or_insert_with(|| copy.pack(set))
-            } else {
-                copy.pack(set)
-            };
+            let head = copy.copy(self.heads[slot], self.get(slot), &mut copied);
             copy.heads.push(head);
         }
         copy
@@ -257,39 +266,52 @@ impl Arena {
     #[inline]
     pub(super) fn collect_garbage(&mut self) {
         let pooled = self.lists.len() + 2 * self.bitmaps.len();
-        if 2 * self.garbage > pooled + self.heads.len() + 8192 {
+        if 4 * self.garbage > pooled + self.heads.len() + 16384 {
             self.repack();
         }
     }
 
     #[cold]
     fn repack(&mut self) {
-        // Growing sets stay as they are: they are not in the pools, and would only be unpacked again.
-        let growing = mem::take(&mut self.growing);
-        let vacant = mem::take(&mut self.vacant);
-        let heads = self.heads.clone();
-        let is_growing = |head: &Head| head.info >= Head::GROWING;
-        self.heads
-            .iter_mut()
-            .filter(|head| is_growing(head))
-            .for_each(|head| *head = Head::default());
-        *self = Self { growing, vacant, ..self.extract(0..self.slots()) };
-        for (head, old) in self.heads.iter_mut().zip(heads).filter(|(_, old)| is_growing(old)) {
-            *head = old;
+        let old = Self {
+            lists: mem::take(&mut self.lists),
+            bitmaps: mem::take(&mut self.bitmaps),
+            ..Self::default()
+        };
+        let mut copied = HashMap::new();
+        for slot in 0..self.slots() {
+            let head = self.heads[slot];
+            // Single ids and growing sets are not in the pools.
+            if (2..Head::GROWING).contains(&head.info) {
+                self.heads[slot] = self.copy(head, old.decode(&head), &mut copied);
+            }
         }
+        self.garbage = 0;
+    }
+
+    /// Packs `set`, which has this `head` elsewhere, unless it is shared and has been `copied`.
+    fn copy(&mut self, head: Head, set: Set<'_>, copied: &mut HashMap<Head, Head>) -> Head {
+        if self.has_shared_sets && set.len() > REWRITTEN {
+            return *copied.entry(head).or_insert_with(|| self.pack(set));
+        }
+        self.pack(set)
     }
 
     /// Writes a short list again after `change`, and gives its new length.
-    fn rewrite(&mut self, slot: usize, change: impl FnOnce(&mut Vec<Id>)) -> usize {
-        thread_local!(static LIST: std::cell::Cell<Vec<Id>> = const { std::cell::Cell::new(Vec::new()) });
-        let mut ids = LIST.take();
-        ids.clear();
-        self.get(slot).append_to(&mut ids);
-        change(&mut ids);
-        self.put(slot, Set::Sorted(&ids));
-        let len = ids.len();
-        LIST.set(ids);
-        len
+    #[inline]
+    fn rewrite(&mut self, slot: usize, change: impl FnOnce(&mut ShortList)) -> usize {
+        let mut list = ShortList::default();
+        self.get(slot).for_each(|id| list.push(id));
+        change(&mut list);
+        // The list that was written last is often the next to change, and can then grow in place.
+        let Head { at, info } = self.heads[slot];
+        let is_last = (2..Head::BITS).contains(&info) && (at + info) as usize == self.lists.len();
+        if is_last && !self.has_shared_sets {
+            self.lists.truncate(at as usize);
+            self.heads[slot] = Head::default();
+        }
+        self.put(slot, Set::Sorted(list.ids()));
+        list.ids().len()
     }
 
     /// Makes `change` to the set in `slot`, in memory of its own, and gives its new length.

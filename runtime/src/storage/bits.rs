@@ -20,7 +20,7 @@ pub(super) fn bit_of(id: Id) -> u64 {
 #[inline]
 pub(super) fn is_dense(len: usize, words: usize) -> bool {
     // A short bitmap is so much quicker than a list that it may take more room.
-    len >= 6 && words <= len + (2 * len).min(256)
+    len >= 6 && words <= if len <= 16 { len / 2 } else { len + (2 * len).min(256) }
 }
 
 /// A set as one bit for each id in a window.

@@ -151,7 +151,7 @@ pub(super) fn mark(words: &mut [u64], first: usize, added: Set<'_>) -> usize {
 }
 
 /// Adds `added` to the sorted `ids`, in place and from the back.
-pub(super) fn merge(ids: &mut Vec<Id>, added: Set<'_>) {
+fn merge(ids: &mut Vec<Id>, added: Set<'_>) {
     let Set::Sorted(added) = added else {
         let mut list = Vec::new();
         added.append_to(&mut list);

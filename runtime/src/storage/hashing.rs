@@ -63,6 +63,12 @@ impl HashIndex {
         }
     }
 
+    /// The number that `row` most likely has, found without a look at any row.
+    #[inline]
+    pub(super) fn guess(&self, row: &[Id]) -> Option<usize> {
+        self.search(row, |_| true).ok()
+    }
+
     /// Starts afresh with `numbers`, with room for `expected` entries, none of them above `limit`.
     pub(super) fn rebuild<'a>(
         &mut self,
@@ -72,8 +78,8 @@ impl HashIndex {
         limit: usize,
     ) {
         // Each collision is a mispredicted branch, so an index that is small anyway is kept sparse.
-        let spare = (expected / 3).max((2 * expected).min(SPARE));
-        let size = (expected + spare + 11).next_power_of_two();
+        let spare = expected.div_ceil(3).max((2 * expected).min(SPARE));
+        let size = (expected + spare).max(16).next_power_of_two();
         self.number_bits = u32::try_from((limit + 1).next_power_of_two() - 1)
             .expect("an index holds at most 2^31 keys");
         self.room = size * 3 / 4;

@@ -17,6 +17,7 @@ mod rows;
 mod sample;
 mod secondary;
 mod set;
+mod short;
 mod sorted;
 mod table;
 #[cfg(test)]
@@ -35,6 +36,7 @@ pub(crate) use sample::Sample;
 pub use set::Set;
 pub use sorted::Found;
 pub(crate) use sorted::{Sorted, ValueOrder};
+pub(crate) use table::BATCH;
 pub use table::Table;
 pub use union::Union;
 

@@ -2,6 +2,7 @@
 
 use super::Id;
 use super::hashing::HashIndex;
+use crate::memory::prefetch;
 
 /// Up to this many rows are searched one by one.
 const UNINDEXED: usize = 4;
@@ -131,9 +132,22 @@ impl Numbering {
     /// Starts to load the entry of `row`, for a search that comes a little later.
     #[inline]
     pub fn prefetch(&self, row: &[Id]) {
-        if self.anchor.is_none() {
-            self.others.prefetch(row);
+        match self.anchor {
+            Some(anchor) => self.firsts.get(row[anchor] as usize).into_iter().for_each(prefetch),
+            None => self.others.prefetch(row),
         }
+    }
+
+    /// Once that entry is there, starts to load the row that it leads to, and gives its number.
+    #[inline(always)]
+    pub(super) fn prefetch_row(&self, row: &[Id]) -> Option<usize> {
+        let number = match self.anchor {
+            Some(anchor) => (*self.firsts.get(row[anchor] as usize)? as usize).checked_sub(1)?,
+            None if self.review_at == 0 => return None,
+            None => self.others.guess(row)?,
+        };
+        prefetch(self.rows.get(number * row.len())?);
+        Some(number)
     }
 
     /// Forgets the row of the one id `id`, and tells whether it was there. The last row takes over
@@ -190,7 +204,8 @@ impl Numbering {
     /// Chooses the anchor and indexes every row, with room to grow to `capacity` rows.
     #[cold]
     fn index(&mut self, capacity: usize) {
-        self.review_at = capacity.max(32);
+        // Doubling from here fills each hash index to just the three quarters that it can take.
+        self.review_at = capacity.max(48);
         let (mut anchors, mut others) = (self.anchor.into_iter().chain(0..self.width), Vec::new());
         self.anchor = anchors.find(|&column| self.try_anchor(column, &mut others));
         let rows = |number: usize| &self.rows[number * self.width..][..self.width];

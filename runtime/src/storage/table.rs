@@ -3,9 +3,13 @@
 use std::mem;
 
 use super::arena::Head;
-use super::numbering::AHEAD;
-use super::{Arena, Id, Numbering, Set, Share, StoredSet};
+use super::{Arena, Id, Numbering, Set, Share, StoredSet, with_constant_width};
 use crate::memory::prefetch;
+
+/// How many searches are prefetched together.
+pub(crate) const BATCH: usize = 32;
+/// A table with fewer slots than this stays in the nearest caches.
+const CACHED: usize = 1 << 13;
 
 /// How many slots a table may take so that its one-column `keys` can be their own slots.
 pub(super) fn affordable_slots(keys: usize) -> usize {
@@ -129,17 +133,47 @@ impl Table {
         if other.direct {
             return other.for_each(|key, set| _ = self.unite(key, set));
         }
-        self.keys.reserve(other.occupied / 2);
-        for slot in 0..other.slots() {
-            if slot + AHEAD < other.slots() {
-                self.prefetch(other.keys.row(slot + AHEAD));
+        let width = self.width();
+        for (batch, keys) in other.keys.rows().chunks(BATCH * width).enumerate() {
+            self.prefetch_all(keys.chunks_exact(width));
+            for (slot, key) in (batch * BATCH..).zip(keys.chunks_exact(width)) {
+                self.unite(key, other.sets.get(slot));
             }
-            self.unite(other.keys.row(slot), other.sets.get(slot));
         }
     }
 
-    /// Starts to load what a search for `key` reads first.
+    /// Loads all that searches for up to [`BATCH`] `keys` will read, if the table is large.
+    ///
+    /// A search is a chain of three cache misses: the entry, the row and its head, and the set. Taking
+    /// each step for all keys before the next lets the processor wait for many misses at once (group
+    /// prefetching; Chen, Ailamaki, Gibbons and Mowry, 2004).
     #[inline]
+    pub(crate) fn prefetch_all<'k>(&self, keys: impl Iterator<Item = &'k [Id]> + Clone) {
+        if self.slots() < CACHED {
+            return;
+        }
+        let mut slots = [usize::MAX; BATCH];
+        with_constant_width(
+            self.width(),
+            #[inline(always)]
+            |width| {
+                keys.clone().for_each(|key| self.prefetch(&key[..width]));
+                for (slot, key) in slots.iter_mut().zip(keys) {
+                    let found = if self.direct {
+                        Some(own_slot(key))
+                    } else {
+                        self.keys.prefetch_row(&key[..width])
+                    };
+                    *slot = found.unwrap_or(usize::MAX);
+                    self.sets.heads.get(*slot).into_iter().for_each(prefetch);
+                }
+            },
+        );
+        slots.into_iter().for_each(|slot| self.sets.prefetch(slot));
+    }
+
+    /// Starts to load what a search for `key` reads first.
+    #[inline(always)]
     pub(crate) fn prefetch(&self, key: &[Id]) {
         if self.direct {
             self.sets.heads.get(own_slot(key)).inspect(|&head| prefetch(head));
@@ -195,6 +229,13 @@ impl Table {
         self.keys.reset(width);
         self.sets.clear();
         (self.direct, self.len, self.occupied, self.is_passing) = (width == 0, 0, 0, true);
+    }
+
+    /// Empties a table whose memory is too much to keep for another round.
+    pub(crate) fn release_if_large(&mut self) {
+        if self.slots() >= 4 * CACHED {
+            *self = Self::new(self.width());
+        }
     }
 
     /// Readies a table that has stopped changing for being read.
