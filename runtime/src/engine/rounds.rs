@@ -57,13 +57,21 @@ impl Evaluation<'_> {
         }
         self.activity.relation = self.site(derivation.relation).name;
         let round = self.activity.round;
-        for join in &derivation.joins {
-            let Some(followed) = self.schedule.rules[join.rule].followed(join.driver) else {
-                continue;
-            };
-            // To the rules, a join on a delta of this very round belongs to the next.
-            self.activity.round = round + u64::from(followed < derivation.relation);
-            self.run_join(join, Some(derivation.relation))?;
+        for joins in derivation.joins.chunk_by(|a, b| a.rule == b.rule) {
+            let rule = &self.schedule.rules[joins[0].rule];
+            // The round in which the rule has seen all tuples, through a delta that is its whole relation.
+            let mut exhausted_in = None;
+            for join in joins {
+                let Some(followed) = rule.followed(join.driver) else { continue };
+                // To the rules, a join on a delta of this very round belongs to the next.
+                self.activity.round = round + u64::from(followed < derivation.relation);
+                if exhausted_in != Some(self.activity.round) {
+                    self.run_join(join, Some(derivation.relation))?;
+                }
+                if self.store.is_all_new(followed) {
+                    exhausted_in = Some(self.activity.round);
+                }
+            }
         }
         self.activity.round = round;
         Ok(())

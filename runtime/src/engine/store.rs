@@ -45,6 +45,11 @@ impl Store<'_> {
         self.derivations.partition_point(|derivation| derivation.relation < number)
     }
 
+    /// Whether a relation of the current stratum has gained all its tuples in its last round.
+    pub(super) fn is_all_new(&self, number: usize) -> bool {
+        self.deltas[self.position(number)].len() == self.total(number).len()
+    }
+
     /// The relation at `position` in the current stratum, and its delta.
     pub(super) fn growing(&mut self, position: usize) -> Growing<'_> {
         Growing {
