@@ -5,7 +5,7 @@
 //! only for a *witness*, a copy of such guards on variables of its own, which is tested once.
 
 use backfix_plan::ids::Id;
-use backfix_plan::{Atom, Condition, Expression, Form, Goal, Operand, Positions, VarId, Vars};
+use backfix_plan::{Atom, Condition, Expression, Form, Goal, Positions, VarId, Vars};
 
 /// What the goals of one body have around them.
 pub(super) struct Surroundings<'a> {
@@ -102,52 +102,13 @@ fn arguments(goal: &Goal) -> Vars {
 /// The goal that those at `positions` have a solution.
 fn witness(goals: &[Goal], positions: &Positions, around: &Surroundings<'_>) -> Goal {
     let mut copies = Vec::from_iter(positions.iter().map(|position| goals[position].clone()));
-    copies.iter_mut().for_each(|copy| around.rename_goal(copy));
+    copies.iter_mut().for_each(|copy| copy.rename(&|var| around.renamed(var)));
     let none = Goal::new(Condition::Not(copies), around.given);
     Goal::new(Condition::Not(vec![none]), around.given)
 }
 
 impl Surroundings<'_> {
-    fn rename_goal(&self, goal: &mut Goal) {
-        goal.variables = goal.variables.iter().map(|var| self.renamed(var)).collect();
-        match &mut goal.condition {
-            Condition::Atom(atom) => self.rename_ids(&mut atom.args),
-            Condition::Same { left, right, .. } => self.rename_ids([left, right]),
-            Condition::Compare { sides, .. } => self.rename_values(&mut **sides),
-            Condition::Construct { id, fields, .. } => {
-                self.rename_ids(fields.iter_mut().chain([id]));
-            }
-            Condition::Not(body) => body.iter_mut().for_each(|goal| self.rename_goal(goal)),
-            Condition::Generate { var, args, .. } => {
-                *var = self.renamed(*var);
-                self.rename_values(args);
-            }
-            Condition::Aggregate(aggregate) => {
-                aggregate.result = self.renamed(aggregate.result);
-                self.rename_values(aggregate.value.as_mut_slice());
-                aggregate.body.iter_mut().for_each(|goal| self.rename_goal(goal));
-            }
-        }
-    }
-
-    fn rename_values(&self, values: &mut [Expression]) {
-        for value in values {
-            match &mut value.form {
-                Form::Decode(id, _) | Form::Ordinal(id) => self.rename_ids([id]),
-                Form::Apply(_, args) | Form::Call(_, args) => self.rename_values(args),
-                Form::Number(_) | Form::Symbol(_) => {}
-            }
-        }
-    }
-
-    fn rename_ids<'o>(&self, ids: impl IntoIterator<Item = &'o mut Operand>) {
-        for id in ids {
-            if let Operand::Var(var) = id {
-                *var = self.renamed(*var);
-            }
-        }
-    }
-
+    /// The variable that stands for `var` in a witness.
     fn renamed(&self, var: VarId) -> VarId {
         if self.given.contains(var) { var } else { VarId::new(var.index() + self.variables) }
     }

@@ -19,6 +19,7 @@ mod index;
 mod operator;
 mod order;
 mod print;
+mod rename;
 mod rule;
 mod schedule;
 mod search;
