@@ -104,7 +104,7 @@ pub mod __private {
         foreign_dictionary, probe,
     };
     pub use crate::{__require_regex as require_regex, __with_sat as with_sat};
-    pub use backfix_plan::Comparison;
+    pub use backfix_plan::{Comparison, Criterion};
 
     /// Where this crate's source is, for the command line's build script to embed.
     pub const SOURCE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");

@@ -55,7 +55,10 @@ fn long_rules_leave_the_choice_to_the_runtime() {
 
 #[test]
 fn comparisons_bound_a_search() {
-    assert_shows("out(lo, id) :- a(lo, hi), b(id, t), lo <= t, t < hi.", ">= lo and < hi");
+    assert_shows(
+        "out(lo, id) :- a(lo, hi), b(id, t), lo <= t, t < hi.",
+        "where $2 >= lo and $2 < hi",
+    );
 }
 
 #[test]

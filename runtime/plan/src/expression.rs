@@ -142,6 +142,12 @@ impl Scalar {
         matches!(self, Self::I8 | Self::I16 | Self::I32 | Self::I64 | Self::I128 | Self::Isize)
     }
 
+    /// The bits of the least and of the greatest value of an integer type.
+    pub(crate) const fn extremes(self) -> [u128; 2] {
+        let ones = u128::MAX >> (u128::BITS - self.bits());
+        if self.is_signed() { [ones / 2 + 1, ones / 2] } else { [0, ones] }
+    }
+
     /// The value that has these `bits`, as Rust would print it.
     pub fn spell(self, bits: u128) -> String {
         match self {
@@ -168,6 +174,14 @@ impl Type {
 }
 
 impl Expression {
+    pub(crate) fn apply(operator: Operator, args: Vec<Self>, ty: Type) -> Self {
+        Self { form: Form::Apply(operator, args), ty }
+    }
+
+    pub(crate) fn number(bits: u128, scalar: Scalar) -> Self {
+        Self { form: Form::Number(bits), ty: Type::Scalar(scalar) }
+    }
+
     /// The expressions directly inside it.
     pub fn args(&self) -> &[Self] {
         match &self.form {
@@ -179,6 +193,29 @@ impl Expression {
     /// Whether `test` holds of this expression or of one inside it.
     pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
         test(self) || self.args().iter().any(|arg| arg.any(test))
+    }
+
+    /// Whether it calls a user's function.
+    pub(crate) fn calls(&self) -> bool {
+        self.any(&|part| matches!(part.form, Form::Call(..)))
+    }
+
+    /// The number of its operations, variables and constants.
+    pub(crate) fn size(&self) -> usize {
+        1 + self.args().iter().map(Self::size).sum::<usize>()
+    }
+
+    /// A copy in which each outermost part that has a `replacement` is that.
+    pub(crate) fn replaced(&self, replacement: &impl Fn(&Self) -> Option<Self>) -> Self {
+        replacement(self).unwrap_or_else(|| {
+            let args = self.args().iter().map(|arg| arg.replaced(replacement)).collect();
+            let form = match self.form {
+                Form::Apply(operator, _) => Form::Apply(operator, args),
+                Form::Call(functor, _) => Form::Call(functor, args),
+                ref leaf => leaf.clone(),
+            };
+            Self { form, ty: self.ty }
+        })
     }
 
     /// Every variable that it reads.

@@ -1,5 +1,6 @@
 //! What a join reads: relations, their versions, and their indexes.
 
+use crate::SortingRef;
 use crate::bit_set::ones;
 
 /// How a relation is stored.
@@ -48,15 +49,8 @@ pub enum Index {
         /// The columns that are known.
         by: Columns,
     },
-    /// Finds the tuples whose value in one column lies within a range.
-    Sorted {
-        /// The columns that are known.
-        by: Columns,
-        /// The column that has the range.
-        column: usize,
-        /// The number of its domain.
-        domain: usize,
-    },
+    /// Finds tuples by their fields, by computed values, and by ranges.
+    Sorted(SortingRef),
 }
 
 /// An index that a join reads.
@@ -71,6 +65,15 @@ pub struct Read {
 /// Some of the first 64 columns of a relation. Joins test further columns, but search by none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Columns(pub(crate) u64);
+
+impl Read {
+    /// The definition of the index, which has to be a sorted one.
+    #[inline]
+    pub fn sorting(self) -> SortingRef {
+        let Index::Sorted(sorting) = self.index else { unreachable!("a table is not sorted") };
+        sorting
+    }
+}
 
 impl Source {
     /// All tuples of `relation`.

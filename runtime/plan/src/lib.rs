@@ -23,6 +23,7 @@ mod rename;
 mod rule;
 mod schedule;
 mod search;
+mod sorting;
 mod statistics;
 mod step;
 
@@ -40,6 +41,7 @@ pub use schedule::{
     Compiled, Derivation, Extremum, Join, Maintenance, Method, Schedule, Semantics, Solver, Stratum,
 };
 pub use search::search;
+pub use sorting::{Criterion, Measure, Selection, Sorting, SortingRef};
 pub use statistics::{Distribution, Statistics};
 pub use step::{
     Bound, Decision, Fold, Group, Loop, Members, Order, Pattern, ReadId, Refinement, Scratch,

@@ -2,8 +2,9 @@
 
 use crate::ids::Id;
 use crate::{
-    Atom, Bound, Driver, Expression, Form, Group, Index, Loop, Members, Operand, Order, Pattern,
-    ReadId, Refinement, Rule, SetId, Source, Step, Type, VarId, Version,
+    Aggregator, Atom, Bound, Criterion, Driver, Expression, Form, Group, Index, Loop, Members,
+    Operand, Order, Pattern, ReadId, Refinement, Rule, Selection, SetId, Sorting, SortingRef,
+    Source, Step, Type, VarId, Version,
 };
 
 /// How the first line of a sample file starts. [`SAMPLE_FORMAT`] follows, after a space.
@@ -34,7 +35,7 @@ pub struct Line {
 /// The steps of `order`, which runs `rule`, but for those that only save time.
 pub fn lines(rule: &Rule, order: &Order, names: &dyn Names) -> Vec<Line> {
     let mut lines = Vec::new();
-    Printer { rule, order, names }.block(&order.steps, 0, &mut lines);
+    Printer { rule, order, names, is_of_row: false }.block(&order.steps, 0, &mut lines);
     lines
 }
 
@@ -54,10 +55,13 @@ fn versioned(source: Source, names: &dyn Names) -> String {
     source.version.adjective().map_or_else(|| name.to_owned(), |word| format!("{word} {name}"))
 }
 
+#[derive(Clone, Copy)]
 struct Printer<'a> {
     rule: &'a Rule,
     order: &'a Order,
     names: &'a dyn Names,
+    /// Whether variables are positions in the row of a sorted index.
+    is_of_row: bool,
 }
 
 impl Printer<'_> {
@@ -87,14 +91,21 @@ impl Printer<'_> {
                 format!("for {}", self.atom(*table, columns))
             }
             Step::Each { var, set: ids, .. } => format!("for {} in {}", self.var(*var), set(*ids)),
-            Step::Search { index, by, bounds, tuple, is_descending, .. } => {
-                let mut columns = self.patterns(tuple);
-                self.show_known(*index, by, &mut columns);
-                if let Index::Sorted { column, .. } = self.order.reads[*index].index {
-                    columns[column] += &format!(" {}", self.bounds(bounds));
-                }
+            Step::Search { selection, tuple, is_descending, .. } => {
                 let direction = if *is_descending { ", downwards" } else { "" };
-                format!("for {}{direction}", self.atom(*index, columns))
+                format!("for {}{direction}", self.selection(selection, self.patterns(tuple)))
+            }
+            Step::Summarize(selection) => {
+                let Sorting { measure, .. } = &*self.sorting(selection);
+                let summary = measure.as_ref().map_or("number of".to_owned(), |it| {
+                    format!(
+                        "{} of {} in",
+                        lower_case(it.aggregator),
+                        self.of_row().value(&it.value)
+                    )
+                });
+                let rows = self.selection(selection, Vec::new());
+                format!("take the {summary} {rows}")
             }
             Step::Nodes { key, .. } => {
                 format!("for each key ({}) reached", self.patterns(key).join(", "))
@@ -178,11 +189,57 @@ impl Printer<'_> {
         Vec::from_iter(bounds.iter().map(bound)).join(" and ")
     }
 
+    /// The atom with these `columns`, if any are named, and what the search asks of its rows.
+    fn selection(&self, selection: &Selection, mut columns: Vec<String>) -> String {
+        let sorting = self.sorting(selection);
+        let row = self.of_row();
+        let mut conditions = Vec::from_iter(
+            sorting
+                .filters
+                .iter()
+                .filter_map(|filter| Some(row.step(filter)?.trim_start_matches("if ").to_owned())),
+        );
+        for (&place, &id) in sorting.by.iter().zip(&selection.by) {
+            match columns.get_mut(place.index()) {
+                Some(column) => *column = format!("={}", self.id(id)),
+                None => conditions.push(format!("{} = {}", row.var(place), self.id(id))),
+            }
+        }
+        let mut hashed = sorting.hashed.iter();
+        for criterion in &selection.criteria {
+            let measure = sorting.measure.as_ref();
+            let is_greatest = measure.is_some_and(|it| it.aggregator == Aggregator::Max);
+            let ordered = sorting.order.as_ref();
+            let (key, relation) = match criterion {
+                Criterion::Equal(_) => (hashed.next(), "="),
+                Criterion::Bound(comparison, _) => (ordered, comparison.symbol()),
+                Criterion::Prefix(_) => (ordered, "starts with"),
+                Criterion::Between(_) => (ordered, "between"),
+                Criterion::Reaches(_) => {
+                    (measure.map(|it| &it.value), if is_greatest { ">=" } else { "<=" })
+                }
+            };
+            let known = self.values(criterion.values());
+            conditions.extend(key.map(|key| format!("{} {relation} {known}", row.value(key))));
+        }
+        if columns.is_empty() {
+            columns.push("..".to_owned());
+        }
+        let joint = if conditions.is_empty() { "" } else { " where " };
+        self.atom(selection.index, columns) + joint + &conditions.join(" and ")
+    }
+
+    fn sorting(&self, selection: &Selection) -> SortingRef {
+        self.order.reads[selection.index].sorting()
+    }
+
+    fn of_row(&self) -> Self {
+        Self { is_of_row: true, ..*self }
+    }
+
     /// Writes `=x` into the `columns` by which `index` is searched.
     fn show_known(&self, index: ReadId, ids: &[Operand], columns: &mut [String]) {
-        if let Index::Secondary { by, .. } | Index::Sorted { by, .. } =
-            self.order.reads[index].index
-        {
+        if let Index::Secondary { by, .. } = self.order.reads[index].index {
             by.iter().zip(ids).for_each(|(at, &id)| columns[at] = format!("={}", self.id(id)));
         }
     }
@@ -252,6 +309,9 @@ impl Printer<'_> {
     }
 
     fn var(&self, var: VarId) -> String {
+        if self.is_of_row {
+            return format!("${}", var.index() + 1);
+        }
         let names = self.rule.variables.values().as_slice();
         let name = names.get(var.index()).map_or("_", String::as_str);
         let is_unique = name != "_" && names.iter().filter(|&other| other == name).count() == 1;

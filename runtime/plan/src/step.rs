@@ -1,7 +1,7 @@
 //! An ordered join: nested loops over sets of ids.
 
 use crate::ids::{IdVec, define_id};
-use crate::{Aggregator, Comparison, Domain, Expression, Operand, Read, Type, VarId};
+use crate::{Aggregator, Comparison, Domain, Expression, Operand, Read, Selection, Type, VarId};
 
 define_id! {
     /// Names a set of ids within one order.
@@ -61,16 +61,8 @@ pub enum Step {
     Scan { at: Loop, table: ReadId, group: Option<Group>, key: Vec<Pattern>, set: SetId },
     /// Loops over the ids in `set`.
     Each { at: Loop, var: VarId, set: SetId },
-    /// Loops over the tuples that a sorted `index` has for `by`, within `bounds`. Numbers of up to
-    /// 64 bits come in their order.
-    Search {
-        at: Loop,
-        index: ReadId,
-        by: Vec<Operand>,
-        bounds: Vec<Bound>,
-        tuple: Vec<Pattern>,
-        is_descending: bool,
-    },
+    /// Loops over the rows of a `selection`, in their order, and matches the `tuple` in each.
+    Search { at: Loop, selection: Selection, tuple: Vec<Pattern>, is_descending: bool },
     /// Loops over the keys that propagation has reached.
     Nodes { at: Loop, key: Vec<Pattern> },
     /// Loops over `range(args)`, or over what the user's `functor` generates.
@@ -129,6 +121,8 @@ pub enum Step {
     Accumulate(Option<Box<Expression>>),
     /// Counts one solution for each id in `set`.
     CountAll { at: Loop, set: SetId },
+    /// Adds the summary of the measures of these rows to the enclosing aggregate, or counts them.
+    Summarize(Selection),
 }
 
 /// What all loops have.
@@ -221,7 +215,7 @@ pub struct Fold {
     pub aggregator: Aggregator,
     /// The type of the values; `None` for a count.
     pub value: Option<Type>,
-    /// Leads to [`Step::Accumulate`] or [`Step::CountAll`].
+    /// Leads to [`Step::Accumulate`], [`Step::CountAll`] or [`Step::Summarize`].
     pub body: Vec<Step>,
     /// Where results are remembered, if the same group can come again.
     pub memo: Option<Slot>,

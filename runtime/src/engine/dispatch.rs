@@ -95,13 +95,14 @@ impl Evaluation<'_> {
                 sink,
                 meter: mem::take(meter),
                 values,
+                functors: plan.functors,
                 share,
                 monitor,
                 activity: *activity,
             };
             match function {
                 Some(function) => function(&mut join, scratch),
-                None => interpret(&mut join, scratch, plan.functors),
+                None => interpret(&mut join, scratch),
             }
             *meter = join.meter;
             meter.advance(order, cursor);
@@ -117,10 +118,9 @@ impl Evaluation<'_> {
                 order.reads.values().filter(|read| !store.get(read.source).has(read.index));
             let (mut tables, mut others): (Vec<Read>, Vec<Read>) =
                 missing.partition(|read| matches!(read.index, Index::Table(_)));
-            let build = |read: &mut Read| match read.index {
-                Index::Sorted { .. } => _ = store.sorted(*read, creation.shared_values().reader()),
-                _ => _ = store.table(*read),
-            };
+            // The first search builds a sorted index, as only then have its calls passed their guards.
+            others.retain(|read| !matches!(read.index, Index::Sorted(_)));
+            let build = |read: &mut Read| _ = store.table(*read);
             threads::for_each(&mut tables, build);
             threads::for_each(&mut others, build);
             let mut tasks = Vec::from_iter(workers.iter_mut().zip(cursors).enumerate());

@@ -4,12 +4,12 @@ use std::array;
 
 use backfix_plan::{Order, ReadId, ids::Id as _};
 
-use super::Monitor;
 use super::meter::Meter;
 use super::monitor::Activity;
 use super::scratch::Pin;
 use super::sink::Sink;
 use super::store::Store;
+use super::{Functor, Monitor};
 use crate::storage::{Buffer, Id, Set, Share, Table, Union};
 use crate::typed::{Decoder, Encoder, Row};
 use crate::values::{Field, Reader, Values};
@@ -26,6 +26,7 @@ pub struct Join<'a> {
     pub(super) sink: &'a mut Sink,
     pub(super) meter: Meter,
     pub(super) values: Values<'a>,
+    pub(super) functors: &'static [Functor],
     pub(super) share: Share,
     pub(super) monitor: &'a Monitor<'a>,
     pub(super) activity: Activity,

@@ -20,11 +20,12 @@ mod meter;
 mod monitor;
 mod plan;
 mod propagation;
-mod range;
 mod rounds;
 mod scratch;
+mod search;
 mod sink;
 mod solve;
+mod sort_keys;
 mod store;
 mod stress;
 

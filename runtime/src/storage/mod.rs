@@ -35,7 +35,7 @@ pub(crate) use rows::Tuples;
 pub(crate) use sample::Sample;
 pub use set::Set;
 pub use sorted::Found;
-pub(crate) use sorted::{Sorted, ValueOrder};
+pub(crate) use sorted::{Indexer, Key, Label, Summary};
 pub(crate) use table::BATCH;
 pub use table::Table;
 pub use union::Union;

@@ -9,8 +9,8 @@ use backfix_plan::Index;
 use super::chain::Chain;
 use super::sample::Sample;
 use super::secondary::Secondary;
-use super::sorted::SortedIndex;
-use super::{Buffer, Id, Shape, Sorted, Table, Tuples, ValueOrder};
+use super::sorted::{SortedIndex, Tree};
+use super::{Buffer, Id, Indexer, Shape, Table, Tuples};
 use crate::threads;
 
 /// Fewer new tuples than this go into an index one by one.
@@ -94,11 +94,11 @@ impl Relation {
         }
     }
 
-    /// The sorted `index`, whose column has this `order`; built now if need be.
-    pub(crate) fn sorted(&self, index: Index, order: &impl ValueOrder) -> Sorted<'_> {
-        let Index::Sorted { by, column, .. } = index else { unreachable!("a table is not sorted") };
-        let build = || SortedIndex::new(self.shape.arity, by, column, self.rows(), order);
-        self.sorted.get(index).unwrap_or_else(|| self.sorted.insert(index, build())).current(order)
+    /// The sorted `index`, whose rows `indexer` makes; built now if need be.
+    #[inline]
+    pub(crate) fn sorted(&self, index: Index, indexer: &impl Indexer) -> &Tree {
+        let add = || self.sorted.insert(index, SortedIndex::new(self.shape.arity));
+        self.sorted.get(index).unwrap_or_else(add).current(|| self.rows(), indexer)
     }
 
     /// The table whose sets hold `column`, for one use: if it has to be built, it is not kept.
@@ -291,7 +291,7 @@ impl Relation {
     /// Brings the secondary indexes and the sample up to date with the tables.
     fn catch_up(&mut self) {
         self.drop_outdated_sample();
-        self.sorted.retain(|_, sorted| sorted.is_worth_keeping());
+        self.sorted.retain(|_, sorted| sorted.is_worth_keeping(self.main.len()));
         for (secondary, index) in self.secondaries.iter_mut().filter(|(it, _)| !it.is_inverted()) {
             let table = self.tables.get(secondary.set_column).unwrap_or(&self.main);
             secondary.add_new_keys(index, table);

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::growing::GrowingSet;
 use backfix_plan::{Columns, Index};
 
-use super::{Buffer, Id, Numbering, Relation, Set, Shape, Share, Table, Union, ValueOrder};
+use super::{Buffer, Id, Numbering, Relation, Set, Shape, Share, Table, Union};
 use crate::threads::with_threads;
 
 /// Draws ids from a stretch that may be narrow or wide, and may wrap around the largest id.
@@ -124,7 +124,6 @@ fn every_index_follows_inserts_bulk_loads_and_removals() {
             for column in 0..shape.arity {
                 assert_eq!(tuples_of(relation.table(Index::Table(column)), column), model);
             }
-            assert_searches(&relation, &model, rng);
             if let (Some(row), 3) = (model.first(), shape.arity) {
                 let slots = relation
                     .table(Index::Secondary { set_column: 2, by: Columns::of(1) })
@@ -145,37 +144,6 @@ fn every_index_follows_inserts_bulk_loads_and_removals() {
                 }
             }
         }
-    }
-}
-
-/// Puts ids in descending order, and gives many of them one key.
-struct Descending;
-
-impl ValueOrder for Descending {
-    fn key(&self, id: Id) -> u64 {
-        u64::from(!id / 4)
-    }
-
-    fn break_tie(&self, a: Id, b: Id) -> std::cmp::Ordering {
-        b.cmp(&a)
-    }
-}
-
-/// Searches ranges of the first column, for a known last one if that is another.
-fn assert_searches(relation: &Relation, model: &BTreeSet<Vec<Id>>, rng: &mut Rng) {
-    let last = relation.shape().arity - 1;
-    let by = Columns::of(last).without(0);
-    let sorted = relation.sorted(Index::Sorted { by, column: 0, domain: 0 }, &Descending);
-    for _ in 0..model.len().min(4) {
-        let [one, other] = [(); 2].map(|()| model.iter().nth(rng.usize(..model.len())).unwrap());
-        let range = one[0].min(other[0])..=one[0].max(other[0]);
-        let known = Vec::from_iter(by.iter().map(|column| one[column]));
-        let found = sorted.search(&known, |_, id| id > *range.end(), |_, id| id < *range.start());
-        let mut found = Vec::from_iter(found);
-        found.sort();
-        let is_wanted =
-            |row: &&Vec<Id>| range.contains(&row[0]) && (last == 0 || row[last] == one[last]);
-        assert_eq!(found, Vec::from_iter(model.iter().filter(is_wanted)));
     }
 }
 

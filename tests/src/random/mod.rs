@@ -6,6 +6,7 @@ mod constraints;
 mod pools;
 mod program;
 mod recursion;
+mod searches;
 mod terms;
 
 use std::ops::Range;
@@ -69,6 +70,11 @@ impl Sample {
     /// outputs, and so need not be stored.
     pub fn with_views(seed: u64, prefix: &str, size: Size) -> Self {
         Self::draw(seed, |rng| Draft::new(rng, prefix, size, Views::Some))
+    }
+
+    /// A sample whose joins go through fields, computed values, ranges and substrings.
+    pub fn with_searches(seed: u64, prefix: &str) -> Self {
+        Self::draw(seed, |rng| searches::draft(rng, prefix, seed))
     }
 
     fn draw(seed: u64, write: impl Fn(Rng) -> Draft) -> Self {

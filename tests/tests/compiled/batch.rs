@@ -31,6 +31,12 @@ pub fn batches(count: u64, len: u64, size: Size) -> impl Iterator<Item = Vec<Sam
     seeds(count).map(move |batch| (batch * len..(batch + 1) * len).map(sample).collect())
 }
 
+/// The same, for one batch of samples [with searches](Sample::with_searches).
+pub fn searching_batches(len: u64) -> impl Iterator<Item = Vec<Sample>> {
+    let sample = |seed| Sample::with_searches(seed, &format!("s{seed}_"));
+    seeds(1).map(move |batch| (batch * len..(batch + 1) * len).map(sample).collect())
+}
+
 impl Batch {
     /// Writes the facts of `samples` and compiles their rules, followed by `more`.
     pub fn build(samples: Vec<Sample>, more: &str) -> Self {

@@ -4,7 +4,7 @@ use std::fs;
 
 use backfix_tests::random::{Question, Sample, Size};
 
-use crate::batch::{Batch, Mode, batches};
+use crate::batch::{Batch, Mode, batches, searching_batches};
 use crate::rows;
 
 /// One and two threads as they come; and then, with every loop divided, each compiled order and
@@ -17,19 +17,29 @@ fn modes() -> impl Iterator<Item = Mode> {
 #[test]
 fn compiled_and_interpreted_orders_agree_with_the_reference_evaluator() {
     for (turn, samples) in batches(2, 5, Size::Full).enumerate() {
-        let batch = Batch::build_stressed(samples, "", (turn % 2 == 1).then_some(turn));
-        for mode in modes() {
-            batch.run(mode, &[], &[0]);
-            batch.samples.iter().for_each(|sample| assert_outputs(&batch, sample, mode));
-        }
-        let questions = batch
-            .samples
-            .iter()
-            .flat_map(|sample| sample.questions.iter().map(move |question| (sample, question)));
-        for (turn, (sample, question)) in questions.enumerate() {
-            assert_answers(&batch, sample, question, Mode { threads: 1, stress: None });
-            assert_answers(&batch, sample, question, Mode { threads: 2, stress: Some(turn) });
-        }
+        assert_batch(&Batch::build_stressed(samples, "", (turn % 2 == 1).then_some(turn)));
+    }
+}
+
+#[test]
+fn searches_of_sorted_indexes_agree_with_the_reference_evaluator() {
+    for samples in searching_batches(6) {
+        assert_batch(&Batch::build_stressed(samples, "", Some(1)));
+    }
+}
+
+fn assert_batch(batch: &Batch) {
+    for mode in modes() {
+        batch.run(mode, &[], &[0]);
+        batch.samples.iter().for_each(|sample| assert_outputs(batch, sample, mode));
+    }
+    let questions = batch
+        .samples
+        .iter()
+        .flat_map(|sample| sample.questions.iter().map(move |question| (sample, question)));
+    for (turn, (sample, question)) in questions.enumerate() {
+        assert_answers(batch, sample, question, Mode { threads: 1, stress: None });
+        assert_answers(batch, sample, question, Mode { threads: 2, stress: Some(turn) });
     }
 }
 

@@ -8,7 +8,7 @@ use backfix_compiler::__private::reference::{Evaluator, Facts, Row};
 use backfix_tests::random::{Sample, Size};
 use fastrand::Rng;
 
-use crate::batch::{Batch, Mode, batches};
+use crate::batch::{Batch, Mode, batches, searching_batches};
 use crate::rows::{self, Words};
 
 /// The steps that the reference evaluator may take on one state. A costlier one is not tried.
@@ -22,6 +22,11 @@ fn thousands_of_transactions_on_small_programs_match_fresh_evaluations() {
 #[test]
 fn transactions_on_the_whole_language_match_fresh_evaluations() {
     batches(1, 5, Size::Full).for_each(|samples| assert_transactions(samples, 25));
+}
+
+#[test]
+fn transactions_keep_sorted_indexes_up_to_date() {
+    searching_batches(2).for_each(|samples| assert_transactions(samples, 40));
 }
 
 fn assert_transactions(samples: Vec<Sample>, for_each: usize) {

@@ -1,11 +1,12 @@
 //! The code for aggregates.
 
-use backfix_plan::{Aggregator, Comparison, Expression, Fold};
+use backfix_plan::{Aggregator, Comparison, Expression, Fold, Selection, Type};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::{Block, memo};
 use crate::emit::expression::Code;
+use crate::emit::position;
 
 impl<'a> Block<'a> {
     pub(super) fn aggregate(&self, fold: &'a Fold) -> TokenStream {
@@ -55,9 +56,29 @@ impl<'a> Block<'a> {
     }
 
     pub(super) fn accumulate(&self, value: Option<&Expression>) -> TokenStream {
-        let (Some(fold), Some(value)) = (self.fold, value) else { return quote!(folded += 1;) };
-        let (ty, value) = (value.ty, self.value(value).owned());
-        let better = match fold.aggregator {
+        let Some(value) = value else { return quote!(folded += 1;) };
+        self.add(&self.value(value).owned(), value.ty)
+    }
+
+    pub(super) fn summarize(&self, selection: &Selection) -> TokenStream {
+        let add = match self.fold.and_then(|fold| fold.value) {
+            Some(ty) => {
+                let rust = self.local_type(ty);
+                self.add(&quote!(<#rust as rt::Number>::from_bits(summary)), ty)
+            }
+            None => quote!(folded += summary as usize;),
+        };
+        let search = self.search(selection);
+        let index = position(selection.index);
+        quote! {
+            let found = #search;
+            if let Some(summary) = join.summarize(#index, found) { #add }
+        }
+    }
+
+    /// Adds `value`, which is of type `ty`, to the enclosing aggregate.
+    fn add(&self, value: &TokenStream, ty: Type) -> TokenStream {
+        let better = match self.fold.expect("only an aggregate takes values").aggregator {
             Aggregator::Min => Comparison::Less,
             Aggregator::Max => Comparison::Greater,
             Aggregator::Count | Aggregator::Sum | Aggregator::Mean => {

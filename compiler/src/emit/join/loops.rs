@@ -1,6 +1,6 @@
 //! The code for loops.
 
-use backfix_plan::{Bound, Group, Loop, Pattern, Step, Type};
+use backfix_plan::{Criterion, Expression, Group, Loop, Pattern, Selection, Step, Type};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
@@ -59,10 +59,8 @@ impl<'a> Block<'a> {
                 let turns = resumed(at, &quote!(#ids.len()), turns);
                 quote!(for #var in #turns { #count #rest })
             }
-            Step::Search { index, by, bounds, tuple, is_descending, .. } => {
-                let index = position(*index);
-                let by = self.key(by);
-                let limits = slice(bounds.iter().map(|bound| self.limit(bound)));
+            Step::Search { selection, tuple, is_descending, .. } => {
+                let search = self.search(selection);
                 let Matched { names, tests } = inner.matched(tuple);
                 let rows = resumed(
                     at,
@@ -70,8 +68,8 @@ impl<'a> Block<'a> {
                     quote!(join.searched(found, #is_descending)),
                 );
                 quote! {
-                    let found = join.search(#index, #by, #limits);
-                    for row in #rows { #count let &[#(#names),*] = row else { continue }; #tests #rest }
+                    let found = #search;
+                    for row in #rows { #count let &[#(#names,)* ..] = row else { continue }; #tests #rest }
                 }
             }
             Step::Nodes { key, .. } => {
@@ -115,14 +113,32 @@ impl<'a> Block<'a> {
         matched
     }
 
-    fn limit(&self, Bound { comparison, limit }: &Bound) -> TokenStream {
-        let comparison = format_ident!("{}", format!("{comparison:?}"));
-        let value = self.value(limit).borrowed();
-        let limit = match limit.ty {
-            Type::Symbol => quote!(rt::Datum::Symbol(::std::borrow::Cow::Borrowed(#value))),
-            _ => quote!(rt::Datum::number(#value)),
-        };
-        quote!((rt::Comparison::#comparison, #limit))
+    /// The call that finds the rows of `selection`.
+    pub(super) fn search(&self, Selection { index, by, criteria }: &Selection) -> TokenStream {
+        let index = position(*index);
+        let by = self.key(by);
+        let criteria = slice(criteria.iter().map(|criterion| self.criterion(criterion)));
+        quote!(join.search(#index, #by, #criteria))
+    }
+
+    fn criterion(&self, criterion: &Criterion<Expression>) -> TokenStream {
+        let values = criterion.values().iter().map(|known| {
+            let value = self.value(known).borrowed();
+            match known.ty {
+                Type::Symbol => quote!(rt::Datum::Symbol(::std::borrow::Cow::Borrowed(#value))),
+                _ => quote!(rt::Datum::number(#value)),
+            }
+        });
+        match criterion {
+            Criterion::Equal(_) => quote!(rt::Criterion::Equal(#(#values)*)),
+            Criterion::Bound(comparison, _) => {
+                let comparison = format_ident!("{}", format!("{comparison:?}"));
+                quote!(rt::Criterion::Bound(rt::Comparison::#comparison, #(#values)*))
+            }
+            Criterion::Prefix(_) => quote!(rt::Criterion::Prefix(#(#values)*)),
+            Criterion::Between(_) => quote!(rt::Criterion::Between([#(#values),*])),
+            Criterion::Reaches(_) => quote!(rt::Criterion::Reaches(#(#values)*)),
+        }
     }
 }
 

@@ -90,6 +90,7 @@ impl<'a> Block<'a> {
             }
             Step::Aggregate(fold) => self.aggregate(fold),
             Step::Accumulate(value) => self.accumulate(value.as_deref()),
+            Step::Summarize(selection) => self.summarize(selection),
             &Step::CountAll { at, set: ids } => {
                 fused(at, ids, |number, ids| quote!(folded += join.count_all(#number, #ids);))
             }

@@ -65,6 +65,18 @@ macro_rules! enums {
     )*};
 }
 
+type PlannedCriterion = Criterion<Expression>;
+
+impl Codec for SortingRef {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        Sorting::write(self, bytes);
+    }
+
+    fn read(bytes: &mut &[u8]) -> Self {
+        Sorting::read(bytes).intern()
+    }
+}
+
 ids!(VarId, SetId, ReadId);
 
 structs! {
@@ -86,11 +98,14 @@ structs! {
     Source { relation, version }
     Read { source, index }
     Columns { 0 }
+    Sorting { width, filters, by, hashed, order, measure }
+    Measure { aggregator, value }
 
     Order { steps, reads, set_column, scratch, nesting, is_divisible, is_repeatable, decisions }
     Scratch { variables, sets, buffers, unions, pins, memos }
     Loop { number, is_divided, is_resumable }
     Group { index, by }
+    Selection { index, by, criteria }
     Target { var, ty, domain, creates }
     Bound { comparison, limit }
     Fold { target, aggregator, value, body, memo, group }
@@ -101,7 +116,7 @@ enums! {
     Solver { Conflict, Goals }
     Driver { Once, Delta(position), Nodes(position) }
     Version { Total, Delta, Inserted, Removed }
-    Index { Table(set_column), Secondary { set_column, by }, Sorted { by, column, domain } }
+    Index { Table(set_column), Secondary { set_column, by }, Sorted(sorting) }
 
     Condition {
         Atom(atom), Same { left, right, expected }, Compare { comparison, sides, after },
@@ -126,7 +141,7 @@ enums! {
 
     Step {
         Scan { at, table, group, key, set }, Each { at, var, set },
-        Search { at, index, by, bounds, tuple, is_descending }, Nodes { at, key },
+        Search { at, selection, tuple, is_descending }, Nodes { at, key },
         Generate { at, target, functor, args },
         Lookup { set, table, key }, Refine { set, from, by, buffer }, Collect { union, body, set },
         Probe { table, key, id, expected }, Contains { set, id }, Same { left, right, expected },
@@ -136,12 +151,15 @@ enums! {
         Unpin(pin), Reset { memo, width },
         Insert { key, ids }, InsertProduct { at, keys, ids }, Gather { union, ids },
         GatherImage { at, union, table, keys }, Link(key), Found, Accumulate(value),
-        CountAll { at, set }
+        CountAll { at, set }, Summarize(selection)
     }
     Pattern { Any, Bind(var), Equal(id) }
     Refinement {
         Intersect(set), IntersectPinned { set, pin }, Subtract { table, key }, Without(id),
         Within(bounds)
+    }
+    PlannedCriterion {
+        Equal(value), Bound(comparison, limit), Prefix(prefix), Between(ends), Reaches(limit)
     }
     Members { One(id), Set(set), Gathered(union) }
 }

@@ -1,21 +1,22 @@
 //! The ways to find the tuples of an atom that agree with what is known.
 
-use super::scope::{Aim, Member, Pending, PendingAtom, Scope, Task};
+use super::scope::{Aim, Member, PendingAtom, Scope, Task};
 use super::sets::Range;
+use super::sorted::{Search, Yield, searches};
 use super::{Builder, cost, patterns, without};
 use crate::expression::variables_of;
-use crate::{Columns, Group, Index, Operand, Pattern, Positions, Read, Step, Vars};
+use crate::{Columns, Criterion, Group, Index, Pattern, Read, Selection, Step, Vars};
 
 /// An access path.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(super) enum Access {
     /// The whole key of the table that has this set column is known.
     Lookup(usize),
     /// Loops over those keys of a table that agree in the columns `by`, and tests the other known
     /// ones. If there are any such columns, it needs a secondary index.
     Scan { set_column: usize, by: Columns },
-    /// Loops over the tuples that a sorted index has within a range of this column.
-    Search(usize),
+    /// Searches a sorted index.
+    Search(Search),
 }
 
 /// What an access path is expected to do each time that it is taken.
@@ -69,8 +70,7 @@ impl<'a> Builder<'a> {
                 }
             }
         }
-        let is_ranged = |&column: &usize| !ranges(scope, atom.args[column]).is_empty();
-        paths.extend(unknown().filter(is_ranged).map(Access::Search));
+        paths.extend(searches(scope, atom, aim).into_iter().map(Access::Search));
         paths
     }
 
@@ -79,11 +79,11 @@ impl<'a> Builder<'a> {
         &self,
         scope: &Scope<'a>,
         atom: &PendingAtom<'a>,
-        path: Access,
+        path: &Access,
         aim: &Aim<'_>,
     ) -> f64 {
-        let Outlook { turns, mut rows, set_size } = self.outlook(scope, atom, path, aim);
-        if let Access::Lookup(column) | Access::Scan { set_column: column, .. } = path
+        let Outlook { turns, mut rows, set_size } = self.outlook(scope, atom, path);
+        if let Access::Lookup(column) | Access::Scan { set_column: column, .. } = *path
             && let Some(var) = atom.args[column].as_var()
         {
             let users = scope.goals.iter().filter(|goal| goal.variables.contains(var));
@@ -92,22 +92,16 @@ impl<'a> Builder<'a> {
                 || users.filter(|goal| scope.unknown(goal).len() > 1).count() > 1;
             rows *= if is_looped_over && !has_set { set_size } else { set_size.powf(0.25) };
         }
-        let reads = indexes(scope, atom, path).map(|index| Read { source: atom.source, index });
+        let reads = indexes(path).map(|index| Read { source: atom.source, index });
         let indexing: f64 = reads.map(|read| self.indexing_cost(read)).sum();
         let entries = scope.rows.max(cost::FEWEST_ROWS);
         indexing + entries * (entry_cost(atom, path) + turns + rows * cost::REST)
     }
 
-    fn outlook(
-        &self,
-        scope: &Scope<'a>,
-        atom: &PendingAtom<'a>,
-        path: Access,
-        aim: &Aim<'_>,
-    ) -> Outlook {
+    fn outlook(&self, scope: &Scope<'a>, atom: &PendingAtom<'a>, path: &Access) -> Outlook {
         let known = scope.known_columns(atom);
         let matches = self.matches(atom, known);
-        match path {
+        match *path {
             Access::Lookup(_) => {
                 Outlook { turns: 0.0, rows: matches.chance, set_size: matches.tuples }
             }
@@ -122,11 +116,14 @@ impl<'a> Builder<'a> {
                 let set_size = set_size.min(matches.tuples);
                 Outlook { turns, rows: (matches.mean() / set_size).min(turns), set_size }
             }
-            Access::Search(column) => {
-                let ranges = ranges(scope, atom.args[column]);
-                let within = Range::count(&ranges, matches.tuples);
-                let is_cut_short = aim.seeks_extremum_of(atom.args[column]);
-                let turns = matches.chance * if is_cut_short { within.powf(0.2) } else { within };
+            Access::Search(ref search) => {
+                let found = search.rows(matches.tuples);
+                let turns = matches.chance
+                    * match search.yields {
+                        Yield::Rows => found,
+                        Yield::BestFirst => found.powf(0.2),
+                        Yield::Summary => 0.0,
+                    };
                 Outlook { turns, rows: turns, set_size: 1.0 }
             }
         }
@@ -137,18 +134,18 @@ impl<'a> Builder<'a> {
         &mut self,
         scope: &mut Scope<'a>,
         atom: &PendingAtom<'a>,
-        path: Access,
+        path: &Access,
         aim: &Aim<'_>,
     ) {
-        let outlook = self.outlook(scope, atom, path, aim);
+        let outlook = self.outlook(scope, atom, path);
         let known = scope.known_columns(atom);
         self.charge(scope, entry_cost(atom, path));
-        match path {
+        match *path {
             Access::Lookup(column) => return self.look_up(scope, atom, column),
             Access::Scan { set_column, by } => {
                 self.scan(scope, atom, set_column, by, &outlook, aim)
             }
-            Access::Search(column) => self.search(scope, atom, column, &outlook, aim),
+            Access::Search(ref search) => self.search(scope, atom, search, &outlook, aim),
         }
         self.restrict_to(atom, known);
     }
@@ -173,7 +170,7 @@ impl<'a> Builder<'a> {
         let is_cheap = indexing == 0.0 || atom.args.len() <= 2 && indexing <= scope.rows;
         if is_main && !has_range || self.decide_whether(is_cheap && !has_range) {
             scope.goals.remove(position);
-            self.charge(scope, entry_cost(&atom, Access::Lookup(column)));
+            self.charge(scope, entry_cost(&atom, &Access::Lookup(column)));
             self.look_up(scope, &atom, column);
         } else {
             scope.goals[position].task = Task::Atom(PendingAtom { is_deferred: true, ..atom });
@@ -226,21 +223,27 @@ impl<'a> Builder<'a> {
         &mut self,
         scope: &mut Scope<'a>,
         atom: &PendingAtom<'a>,
-        column: usize,
+        search: &Search,
         outlook: &Outlook,
         aim: &Aim<'_>,
     ) {
-        let known = scope.known_columns(atom);
-        let id = atom.args[column];
-        let index = self.read(atom.source, sorted_index(scope, atom, column));
-        let by = known.iter().map(|column| atom.args[column]).collect();
-        let bounds = ranges(scope, id).into_iter().map(Range::to_bound).collect();
-        scope.take(|scope, goal| ready_range(scope, goal, id).is_some());
-        self.loop_over(scope, atom, None, known, outlook, aim, |at, tuple| Step::Search {
+        let selection = Selection {
+            index: self.read(atom.source, Index::Sorted(search.sorting)),
+            by: search.by.clone(),
+            criteria: search.criteria.clone(),
+        };
+        scope.goals.retain(|goal| !goal.positions.is_subset(&search.met));
+        if search.yields == Yield::Summary {
+            return scope.steps.push(Step::Summarize(selection));
+        }
+        for goal in &mut scope.goals {
+            goal.is_implied |= goal.positions.is_subset(&search.implied);
+        }
+        let is_exact = search.sorting.has_exact_groups();
+        let agreeing = if is_exact { scope.known_columns(atom) } else { Columns::NONE };
+        self.loop_over(scope, atom, None, agreeing, outlook, aim, |at, tuple| Step::Search {
             at,
-            index,
-            by,
-            bounds,
+            selection,
             tuple,
             is_descending: false,
         });
@@ -294,7 +297,7 @@ impl<'a> Builder<'a> {
         let keys = &variables_of(atom.args) - &Vars::of(var);
         let origin = self.origin(atom, column);
         let member = Member { var, set, keys, size, origin, is_single: atom.is_single };
-        self.add_member(scope, member, Positions::of(atom.position));
+        self.add_member(scope, member, *atom);
     }
 
     /// Notes that the variables in these `columns` have been found in `atom`.
@@ -308,38 +311,26 @@ impl<'a> Builder<'a> {
 }
 
 /// The indexes that `path` reads.
-fn indexes(scope: &Scope<'_>, atom: &PendingAtom<'_>, path: Access) -> impl Iterator<Item = Index> {
-    let (first, second) = match path {
+fn indexes(path: &Access) -> impl Iterator<Item = Index> {
+    let (first, second) = match *path {
         Access::Lookup(set_column) => (Index::Table(set_column), None),
         Access::Scan { set_column, by } => (
             Index::Table(set_column),
             (!by.is_empty()).then_some(Index::Secondary { set_column, by }),
         ),
-        Access::Search(column) => (sorted_index(scope, atom, column), None),
+        Access::Search(ref search) => (Index::Sorted(search.sorting), None),
     };
     [first].into_iter().chain(second)
 }
 
-fn sorted_index(scope: &Scope<'_>, atom: &PendingAtom<'_>, column: usize) -> Index {
-    let domain = ranges(scope, atom.args[column])[0].domain.number;
-    Index::Sorted { by: scope.known_columns(atom), column, domain }
-}
-
 /// The cost of taking `path` once, before any turn of its loop.
-fn entry_cost(atom: &PendingAtom<'_>, path: Access) -> f64 {
-    match path {
+fn entry_cost(atom: &PendingAtom<'_>, path: &Access) -> f64 {
+    match *path {
         Access::Lookup(_) => cost::lookup(atom.args.len() - 1),
         Access::Scan { by, .. } => 0.5 + cost::lookup(by.len()),
-        Access::Search(_) => cost::SEARCH,
+        Access::Search(ref search) => {
+            let values = search.criteria.iter().flat_map(Criterion::values);
+            cost::SEARCH + values.map(cost::computation).sum::<f64>()
+        }
     }
-}
-
-/// The goals that compare the unknown `id` with a limit that is known.
-fn ranges<'a>(scope: &Scope<'a>, id: Operand) -> Vec<Range<'a>> {
-    scope.goals.iter().filter_map(|goal| ready_range(scope, goal, id)).collect()
-}
-
-fn ready_range<'a>(scope: &Scope<'_>, goal: &Pending<'a>, id: Operand) -> Option<Range<'a>> {
-    let var = id.as_var().filter(|&var| scope.unknown(goal).single() == Some(var))?;
-    Range::of(goal, var)
 }

@@ -3,7 +3,8 @@
 //! rustc would notice that in generated code, but the interpreter would silently read a stale id.
 
 use crate::{
-    Bound, Expression, Members, Operand, Order, Pattern, Refinement, SetId, Step, VarId, Vars,
+    Bound, Criterion, Expression, Members, Operand, Order, Pattern, Refinement, Selection, SetId,
+    Step, VarId, Vars,
 };
 
 /// Whether `order` reads only what it has bound.
@@ -33,9 +34,10 @@ impl Bindings {
                 group.iter().all(|group| self.ids(&group.by)) && self.patterns(key)
             }
             Step::Each { var, set, .. } => self.set(*set) && self.bind(*var),
-            Step::Search { by, bounds, tuple, .. } => {
-                self.ids(by) && self.bounds(bounds) && self.patterns(tuple)
+            Step::Search { selection, tuple, .. } => {
+                self.selection(selection) && self.patterns(tuple)
             }
+            Step::Summarize(selection) => self.selection(selection),
             Step::Nodes { key, .. } => self.patterns(key),
             Step::Generate { target, args, .. } => self.values(args) && self.bind(target.var),
             Step::Lookup { key: ids, .. } | Step::SkipRepeat { ids, .. } | Step::Link(ids) => {
@@ -87,6 +89,10 @@ impl Bindings {
             Pattern::Bind(var) => self.bind(var),
             Pattern::Equal(id) => self.ids(&[id]),
         })
+    }
+
+    fn selection(&self, Selection { by, criteria, .. }: &Selection) -> bool {
+        self.ids(by) && self.values(criteria.iter().flat_map(Criterion::values))
     }
 
     fn bounds(&self, bounds: &[Bound]) -> bool {

@@ -1,9 +1,14 @@
 //! Chooses the next loop, and opens it.
 
+use super::access::Access;
 use super::loop_free::{Urgency, target, urgency};
-use super::scope::{Aim, Pending, Scope, Task};
+use super::scope::{Aim, Pending, PendingAtom, Scope, Task};
+use super::sorted::searches;
+use super::substring::Substring;
 use super::{Builder, Policy, cost};
 use crate::{Condition, Operand, Positions, Step, VarId, Vars};
+
+const OFFERED: &str = "only what is possible is offered";
 
 /// A way to go on.
 #[derive(Clone, Copy, PartialEq)]
@@ -12,6 +17,10 @@ enum Opening {
     Each(VarId),
     /// The goal at this position: an atom, a generator, or a costly computation.
     Goal(usize),
+    /// A search of a sorted index, in place of the set of the member goal at this position.
+    Search(usize),
+    /// The substrings that the equation at this position allows.
+    Substrings(usize),
 }
 
 impl<'a> Builder<'a> {
@@ -21,6 +30,14 @@ impl<'a> Builder<'a> {
         let position = match self.choose(scope, aim) {
             Opening::Each(var) => return self.each(scope, var, aim),
             Opening::Goal(position) => position,
+            Opening::Search(position) => {
+                let (atom, paths) = searches_for_member(scope, position, aim).expect(OFFERED);
+                return self.open_atom(scope, position, &atom, &paths, aim);
+            }
+            Opening::Substrings(position) => {
+                let substring = Substring::of(scope, &scope.goals[position]).expect(OFFERED);
+                return self.try_substrings(scope, position, &substring);
+            }
         };
         let goal = &scope.goals[position];
         match goal.task {
@@ -31,15 +48,26 @@ impl<'a> Builder<'a> {
                     return;
                 }
                 let paths = self.access_paths(scope, &atom, aim);
-                let scores =
-                    Vec::from_iter(paths.iter().map(|&it| self.score(scope, &atom, it, aim)));
-                let path = paths[self.decide(&scores)];
-                scope.goals.remove(position);
-                self.access(scope, &atom, path, aim);
+                self.open_atom(scope, position, &atom, &paths, aim);
             }
             _ if urgency(scope, goal).is_some() => self.meet(scope, position, aim),
             _ => self.generate(scope, position, aim),
         }
+    }
+
+    /// Meets `atom`, which is the goal at `position`, by one of `paths`.
+    fn open_atom(
+        &mut self,
+        scope: &mut Scope<'a>,
+        position: usize,
+        atom: &PendingAtom<'a>,
+        paths: &[Access],
+        aim: &Aim<'_>,
+    ) {
+        let scores = Vec::from_iter(paths.iter().map(|path| self.score(scope, atom, path, aim)));
+        let path = &paths[self.decide(&scores)];
+        scope.goals.remove(position);
+        self.access(scope, atom, path, aim);
     }
 
     fn choose(&mut self, scope: &Scope<'a>, aim: &Aim<'_>) -> Opening {
@@ -50,6 +78,12 @@ impl<'a> Builder<'a> {
             if goal.can_run(&scope.bound) && !scope.is_blocked(goal) && !openings.contains(&opening)
             {
                 openings.push(opening);
+            }
+            if searches_for_member(scope, position, aim).is_some() {
+                openings.push(Opening::Search(position));
+            }
+            if Substring::of(scope, goal).is_some() {
+                openings.push(Opening::Substrings(position));
             }
         }
         let [_, _, ..] = openings[..] else {
@@ -80,17 +114,28 @@ impl<'a> Builder<'a> {
     /// What `opening` would cost, with a guess at what it leaves to do.
     fn opening_score(&self, scope: &Scope<'a>, opening: Opening, aim: &Aim<'_>) -> f64 {
         let entries = scope.rows.max(cost::FEWEST_ROWS);
+        let best = |atom: &PendingAtom<'a>, paths: &[Access]| {
+            paths
+                .iter()
+                .map(|path| self.score(scope, atom, path, aim))
+                .fold(f64::INFINITY, f64::min)
+        };
         let goal = match opening {
             Opening::Each(var) => {
                 return entries * self.narrowest_size(scope, var) * (1.0 + cost::REST);
             }
             Opening::Goal(position) => &scope.goals[position],
+            Opening::Search(position) => {
+                let (atom, paths) = searches_for_member(scope, position, aim).expect(OFFERED);
+                return best(&atom, &paths);
+            }
+            Opening::Substrings(position) => {
+                let substring = Substring::of(scope, &scope.goals[position]).expect(OFFERED);
+                return entries * substring.score();
+            }
         };
         match &goal.task {
-            Task::Atom(atom) => {
-                let paths = self.access_paths(scope, atom, aim).into_iter();
-                paths.map(|path| self.score(scope, atom, path, aim)).fold(f64::INFINITY, f64::min)
-            }
+            Task::Atom(atom) => best(atom, &self.access_paths(scope, atom, aim)),
             _ if urgency(scope, goal) == Some(Urgency::Optional) => {
                 entries * (cost::CREATE + cost::REST)
             }
@@ -157,10 +202,25 @@ impl<'a> Builder<'a> {
     }
 }
 
+/// If the goal at `position` is the set that an atom has left, that atom, and the searches for it that
+/// can do more than operations on sets, if there are any.
+fn searches_for_member<'a>(
+    scope: &Scope<'a>,
+    position: usize,
+    aim: &Aim<'_>,
+) -> Option<(PendingAtom<'a>, Vec<Access>)> {
+    let atom = scope.goals[position].atom?;
+    let searches = searches(scope, &atom, aim).into_iter().filter(|search| !search.is_plain(&atom));
+    let paths = Vec::from_iter(searches.map(Access::Search));
+    (!paths.is_empty()).then_some((atom, paths))
+}
+
 /// The goals of the body that `opening` would meet.
 fn positions_of(scope: &Scope<'_>, opening: Opening) -> Positions {
     match opening {
-        Opening::Goal(position) => scope.goals[position].positions.clone(),
+        Opening::Goal(position) | Opening::Search(position) | Opening::Substrings(position) => {
+            scope.goals[position].positions.clone()
+        }
         Opening::Each(var) => {
             let is_its_set = |goal: &&Pending<'_>| goal.as_member().is_some_and(|it| it.var == var);
             Positions::union(scope.goals.iter().filter(is_its_set).map(|goal| &goal.positions))

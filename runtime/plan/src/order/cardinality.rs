@@ -7,8 +7,8 @@
 //! seldom are in rules that people write: the factor for their combination is dampened by a square
 //! root. Too high an estimate only costs an index, but too low a one can cost any amount.
 
-use super::Builder;
 use super::scope::PendingAtom;
+use super::{Builder, cost};
 use crate::{Columns, Distribution, Index, Operand, Read, Shape, Source, VarId};
 
 /// Where a variable got its values.
@@ -139,7 +139,7 @@ impl Index {
             Self::Table(_) => 3.0,
             Self::Secondary { set_column, by } if by.contains(set_column) && by.len() > 1 => 4.0,
             Self::Secondary { .. } => 1.5,
-            Self::Sorted { .. } => 8.0,
+            Self::Sorted(sorting) => cost::sorted_row(&sorting),
         };
         20.0 + each * tuples
     }

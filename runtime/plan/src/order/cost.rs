@@ -1,6 +1,6 @@
 //! The prices of steps, in turns of a loop, and the guesses for what no statistic covers.
 
-use crate::{Comparison, Expression, Form, Operator};
+use crate::{Comparison, Expression, Form, Operator, Sorting};
 
 /// Deriving one tuple.
 pub(super) const INSERT: f64 = 3.0;
@@ -12,6 +12,8 @@ pub(super) const MEMO: f64 = 2.5;
 pub(super) const COLLECT: f64 = 2.0;
 /// Finding both ends of a range.
 pub(super) const SEARCH: f64 = 8.0;
+/// Taking a substring, and looking for its id.
+pub(super) const SUBSTRING: f64 = 3.0;
 /// What the rest of an order is taken to cost for each row, when loops are compared greedily.
 pub(super) const REST: f64 = 6.0;
 
@@ -49,6 +51,13 @@ pub(super) fn computation(value: &Expression) -> f64 {
     own + value.args().iter().map(computation).sum::<f64>()
 }
 
+/// Making the row of one tuple for a sorted index, and putting it in its place.
+pub(super) fn sorted_row(sorting: &Sorting) -> f64 {
+    let measured = sorting.measure.as_ref().map(|measure| &measure.value);
+    let values = sorting.hashed.iter().chain(&sorting.order).chain(measured);
+    8.0 + sorting.filters.len() as f64 + values.map(computation).sum::<f64>()
+}
+
 /// The part of all rows that pass `comparison`.
 pub(super) fn selectivity(comparison: Comparison) -> f64 {
     match comparison {
@@ -58,8 +67,8 @@ pub(super) fn selectivity(comparison: Comparison) -> f64 {
     }
 }
 
-/// How many of `size` values lie within bounds, which may be on both sides.
-pub(super) fn within(size: f64, is_two_sided: bool) -> f64 {
-    // People write two-sided ranges for windows and intervals, which stay small as the data grows.
-    if is_two_sided { (size / 3.0).min(size.powf(0.2)) } else { size / 2.0 }
+/// How many of `size` values a search finds: one with a single bound, or one that `is_narrow`.
+pub(super) fn within(size: f64, is_narrow: bool) -> f64 {
+    // Windows, intervals and the tuples of one key tend to stay small as the data grows.
+    if is_narrow { (size / 3.0).min(size.powf(0.2)) } else { size / 2.0 }
 }

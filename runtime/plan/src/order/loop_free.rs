@@ -4,9 +4,10 @@ use super::cardinality::Origin;
 use super::scope::{Aim, Pending, PendingAtom, Scope, Task};
 use super::{Builder, cost, inverse, next, patterns, without};
 use crate::expression::variables_of;
+use crate::ids::Id as _;
 use crate::{
-    Aggregate, Aggregator, Columns, Condition, Domain, Expression, Fold, Form, Goal, Index,
-    Operand, Pattern, Step, Target, Type, VarId, Vars,
+    Aggregate, Aggregator, Columns, Condition, Domain, Expression, Fold, Goal, Index, Operand,
+    Pattern, Step, Target, Type, VarId, Vars,
 };
 
 /// When a goal that can run is run, relative to the others that can.
@@ -48,7 +49,8 @@ impl<'a> Builder<'a> {
         {
             return self.look_up_or_defer(scope, position, atom, column, aim);
         }
-        match scope.goals.remove(position).task {
+        let Pending { task, is_implied, .. } = scope.goals.remove(position);
+        match task {
             Task::Atom(atom) => {
                 let chance = self.matches(&atom, Columns::from_iter(0..atom.args.len())).chance;
                 self.probe(scope, &atom, true);
@@ -61,7 +63,13 @@ impl<'a> Builder<'a> {
                 scope.keep(member.chance_for(self.origins[member.var]));
                 self.restrict(member.var, member.origin.distinct);
             }
-            Task::Other(goal) => self.meet_other(scope, goal, aim),
+            Task::Other(goal) => {
+                let rows = scope.rows;
+                self.meet_other(scope, goal, aim);
+                if is_implied {
+                    scope.rows = rows;
+                }
+            }
         }
     }
 
@@ -206,9 +214,9 @@ impl<'a> Builder<'a> {
             inner.rows = inner.rows.min(self.combinations(outer.iter()));
         }
         let origins = self.origins.clone();
-        let extremum = value.as_ref().filter(|_| selects).and_then(searchable_variable);
-        let mut body =
-            self.solve(inner, &Aim::Fold { value: value.as_ref(), over, extremum }).steps;
+        let extremum = value.as_ref().filter(|_| selects).and_then(|it| Some(it.as_var()?.0));
+        let aim = Aim::Fold { aggregator, value: value.as_ref(), over, extremum };
+        let mut body = self.solve(inner, &aim).steps;
         if let Some(var) = extremum {
             self.stop_at_extremum(&mut body, var, aggregator);
         }
@@ -238,9 +246,11 @@ impl<'a> Builder<'a> {
     /// If a search in `body` binds `var`, lets it begin at the best end and stop at its first solution.
     fn stop_at_extremum(&self, body: &mut Vec<Step>, var: VarId, aggregator: Aggregator) {
         let search = body.iter_mut().enumerate().find_map(|(position, step)| {
-            let Step::Search { index, tuple, is_descending, .. } = step else { return None };
-            let Index::Sorted { column, .. } = self.order.reads[*index].index else { return None };
-            (tuple[column] == Pattern::Bind(var)).then_some((position, is_descending))
+            let Step::Search { selection, tuple, is_descending, .. } = step else { return None };
+            let sorting = self.order.reads[selection.index].sorting();
+            let (column, _) = sorting.order.as_ref()?.as_var()?;
+            let is_its = tuple.get(column.index()) == Some(&Pattern::Bind(var));
+            is_its.then_some((position, is_descending))
         });
         if let Some((position, is_descending)) = search {
             *is_descending = aggregator == Aggregator::Max;
@@ -249,12 +259,6 @@ impl<'a> Builder<'a> {
             body.push(Step::Exists { body: rest, expected: true });
         }
     }
-}
-
-/// The variable that `value` is, if a search would give its values in their order.
-fn searchable_variable(value: &Expression) -> Option<VarId> {
-    let is_ordered = matches!(value.ty, Type::Scalar(scalar) if scalar.bits() <= u64::BITS);
-    value.as_var().filter(|_| is_ordered).map(|(var, _)| var)
 }
 
 /// Where the id of a computed value for `var` goes.
@@ -291,9 +295,10 @@ pub(super) fn urgency(scope: &Scope<'_>, goal: &Pending<'_>) -> Option<Urgency> 
         }
         Condition::Construct { .. } => Urgency::Computation,
         Condition::Compare { sides, .. } => {
-            let calls = |side: &Expression| side.any(&|part| matches!(part.form, Form::Call(..)));
             let mut vars = sides.iter().filter_map(Expression::as_var);
-            if sides.iter().any(calls) || vars.any(|(var, domain)| creates(scope, var, domain)) {
+            if sides.iter().any(Expression::calls)
+                || vars.any(|(var, domain)| creates(scope, var, domain))
+            {
                 costly
             } else {
                 Urgency::Computation

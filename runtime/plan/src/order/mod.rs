@@ -10,8 +10,8 @@
 //! 2. Split the other goals into parts that share no unknown variable (`solve`). A part that the
 //!    head does not need stops at its first witness. The part that gives the head's set column is
 //!    computed as one set (`sets`).
-//! 3. Open a loop (`branch`) through one of the atom's access paths (`access`), perhaps gathering
-//!    what it leads to first (`projection`).
+//! 3. Open a loop (`branch`) through one of an atom's access paths (`access`, `sorted`), perhaps
+//!    gathering what it leads to first (`projection`); or over the parts of a symbol (`substring`).
 //!
 //! For `out(x, z) :- a(x, y), b(y, z), !c(x, z)`, one order is:
 //!
@@ -33,6 +33,7 @@ mod access;
 mod bindings;
 mod branch;
 mod cardinality;
+mod conditions;
 mod cost;
 mod inverse;
 mod loop_free;
@@ -41,6 +42,8 @@ mod projection;
 mod scope;
 mod sets;
 mod solve;
+mod sorted;
+mod substring;
 
 use cardinality::Origin;
 use scope::{Aim, Pending, Scope, Task};

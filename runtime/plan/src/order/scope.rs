@@ -5,8 +5,8 @@ use std::mem;
 use super::cardinality::Origin;
 use crate::expression::variables_of;
 use crate::{
-    Columns, Condition, Expression, Goal, Operand, Positions, SetId, Slot, Source, Step, VarId,
-    Vars,
+    Aggregator, Columns, Condition, Expression, Goal, Operand, Positions, SetId, Slot, Source,
+    Step, VarId, Vars,
 };
 
 /// What a block does with its solutions.
@@ -21,7 +21,12 @@ pub(super) enum Aim<'a> {
     Witness,
     /// Accumulates `value` once for each distinct binding of `over`. Of the variable `extremum`,
     /// only the least or the greatest value counts.
-    Fold { value: Option<&'a Expression>, over: Vars, extremum: Option<VarId> },
+    Fold {
+        aggregator: Aggregator,
+        value: Option<&'a Expression>,
+        over: Vars,
+        extremum: Option<VarId>,
+    },
 }
 
 impl Aim<'_> {
@@ -61,6 +66,10 @@ pub(super) struct Pending<'a> {
     pub(super) positions: Positions,
     /// The goals of the body that must be met before it.
     pub(super) guards: Positions,
+    /// For a member goal that is all that is left of one atom, that atom.
+    pub(super) atom: Option<PendingAtom<'a>>,
+    /// Whether the steps so far have sought out the rows that pass it.
+    pub(super) is_implied: bool,
 }
 
 /// What is left to do for a goal.
@@ -116,6 +125,8 @@ impl<'a> Pending<'a> {
             variables: goal.variables.clone(),
             positions: Positions::of(position),
             guards: goal.guards.clone(),
+            atom: None,
+            is_implied: false,
         };
         body.iter().enumerate().map(pending).collect()
     }
@@ -123,7 +134,14 @@ impl<'a> Pending<'a> {
     /// `member`, as what is left of the goals at `positions`.
     pub(super) fn member(member: Member, positions: Positions) -> Self {
         let variables = Vars::of(member.var);
-        Self { task: Task::Member(member), variables, positions, guards: Positions::new() }
+        Self {
+            task: Task::Member(member),
+            variables,
+            positions,
+            guards: Positions::new(),
+            atom: None,
+            is_implied: false,
+        }
     }
 
     pub(super) fn as_member(&self) -> Option<&Member> {

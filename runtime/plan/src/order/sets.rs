@@ -1,6 +1,6 @@
 //! The goals on one variable, met all at once by operations on sets.
 
-use super::scope::{Member, Pending, Scope};
+use super::scope::{Member, Pending, PendingAtom, Scope};
 use super::{Builder, cost, next, without};
 use crate::expression::variables_of;
 use crate::{
@@ -23,9 +23,9 @@ enum Narrowing<'p> {
 /// A goal that compares a variable with a limit.
 #[derive(Clone, Copy)]
 pub(super) struct Range<'a> {
-    pub(super) comparison: Comparison,
-    pub(super) limit: &'a crate::Expression,
-    pub(super) domain: Domain,
+    comparison: Comparison,
+    limit: &'a crate::Expression,
+    domain: Domain,
 }
 
 impl<'a> Range<'a> {
@@ -51,12 +51,12 @@ impl<'a> Range<'a> {
         self.domain.is_inline && matches!(self.limit.ty, Type::Scalar(Scalar::I32 | Scalar::U32))
     }
 
-    pub(super) fn to_bound(self) -> Bound {
+    fn to_bound(self) -> Bound {
         Bound { comparison: self.comparison, limit: self.limit.clone() }
     }
 
     /// How many of `size` values lie within all `ranges`.
-    pub(super) fn count(ranges: &[Self], size: f64) -> f64 {
+    fn count(ranges: &[Self], size: f64) -> f64 {
         let is_lower = |range: &Self| {
             matches!(range.comparison, Comparison::Greater | Comparison::GreaterOrEqual)
         };
@@ -66,13 +66,14 @@ impl<'a> Range<'a> {
 }
 
 impl<'a> Builder<'a> {
-    /// Leaves `member` to be met, in place of the goals at `positions`.
+    /// Leaves `member` to be met, in place of `atom`.
     pub(super) fn add_member(
         &mut self,
         scope: &mut Scope<'a>,
         member: Member,
-        positions: Positions,
+        atom: PendingAtom<'a>,
     ) {
+        let positions = Positions::of(atom.position);
         let is_partner = |goal: &Pending<'_>| {
             goal.as_member().is_some_and(|other| other.var == member.var && !other.keys.is_empty())
         };
@@ -86,7 +87,7 @@ impl<'a> Builder<'a> {
             let both = self.intersect(scope, other, &member);
             return scope.goals.push(Pending::member(both, positions));
         }
-        scope.goals.push(Pending::member(member, positions));
+        scope.goals.push(Pending { atom: Some(atom), ..Pending::member(member, positions) });
     }
 
     /// The one unknown variable of `part`, if set operations can meet all its goals.

@@ -169,6 +169,9 @@ impl<'a> Builder<'a> {
 
     /// Ends the block.
     fn finish(&mut self, mut scope: Scope<'a>, aim: &Aim<'_>, found: Option<Found>) -> Block {
+        if let Some(Step::Summarize(_)) = scope.steps.last() {
+            return Block { steps: scope.steps, solutions: scope.rows };
+        }
         let ids = |one| found.as_ref().map_or(Members::One(one), |found| found.ids);
         let (step, work) = match *aim {
             Aim::Insert { ref key, id, .. } => {

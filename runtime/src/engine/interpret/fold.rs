@@ -3,9 +3,11 @@
 use std::cmp::Ordering;
 use std::ops::ControlFlow::{self, Continue};
 
-use backfix_plan::{Aggregator, Expression, Fold, Type};
+use backfix_plan::ids::Id as _;
+use backfix_plan::{Aggregator, Expression, Fold, Selection, Type};
 
 use super::datum::mistyped;
+use super::expressions::Evaluate;
 use super::operators::{self, AnySum, narrow};
 use super::{Datum, Exit, Lent, Machine};
 use crate::storage::Id;
@@ -63,12 +65,33 @@ impl Machine<'_, '_> {
     pub(super) fn accumulate(&mut self, value: Option<&Expression>) {
         let Some(expression) = value else { return self.count(1) };
         let Some(value) = self.value(expression) else { return };
-        if let Some(Accumulator::Best(Some(best), wanted)) = self.folds.last()
-            && self.compare(expression.ty, &value, best) != *wanted
-        {
-            return;
+        if self.matters(expression.ty, &value) {
+            self.add(value.into_owned());
         }
-        match (value.into_owned(), self.folds.last_mut()) {
+    }
+
+    /// Adds the summary of `selection` to the innermost aggregate.
+    pub(super) fn summarize(&mut self, selection: &Selection) {
+        let Some(found) = self.search(selection) else { return };
+        let Some(bits) = self.join.summarize(selection.index.index(), found) else { return };
+        let value = Datum::Number(bits);
+        match &self.join.order.reads[selection.index].sorting().measure {
+            Some(measure) if self.matters(measure.value.ty, &value) => self.add(value),
+            Some(_) => {}
+            None => self.count(bits as usize),
+        }
+    }
+
+    /// Whether `value` would change the innermost aggregate.
+    fn matters(&self, ty: Type, value: &Datum<'_>) -> bool {
+        match self.folds.last() {
+            Some(Accumulator::Best(Some(best), wanted)) => self.compare(ty, value, best) == *wanted,
+            _ => true,
+        }
+    }
+
+    fn add(&mut self, value: Datum<'static>) {
+        match (value, self.folds.last_mut()) {
             (Datum::Number(bits), Some(Accumulator::Sum(sum))) => sum.add(bits),
             (value, Some(Accumulator::Best(best, _))) => *best = Some(value),
             _ => mistyped(),

@@ -3,10 +3,11 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use backfix_plan::ids::Id as _;
-use backfix_plan::{Bound, Group, Loop, Pattern, ReadId, SetId, Step};
+use backfix_plan::{Group, Loop, Pattern, ReadId, Selection, SetId, Step};
 
+use super::expressions::Evaluate;
 use super::{Exit, Flow, Lent, Machine, matches};
-use crate::storage::{Found, Id, Share, StoredSet, Table};
+use crate::storage::{Found, Share, StoredSet, Table};
 
 impl<'a> Machine<'_, 'a> {
     #[inline(never)]
@@ -90,11 +91,8 @@ impl<'a> Machine<'_, 'a> {
         lent: Option<&Lent<'_>>,
     ) -> Flow {
         match step {
-            Step::Search { at, index, by, bounds, tuple, is_descending } => {
-                let Some(found) = self.with_ids(by, |this, by| this.search(*index, by, bounds))
-                else {
-                    return Continue(());
-                };
+            Step::Search { at, selection, tuple, is_descending } => {
+                let Some(found) = self.search(selection) else { return Continue(()) };
                 let found = self.join.searched(found, *is_descending);
                 self.repeat(*at, found.most(), found, |this, row| {
                     if matches(tuple, row, &mut this.ids) {
@@ -125,13 +123,19 @@ impl<'a> Machine<'_, 'a> {
         }
     }
 
-    fn search<'b>(&'b self, index: ReadId, by: &[Id], bounds: &'b [Bound]) -> Option<Found<'a>> {
-        let limit = |bound: &'b Bound| Some((bound.comparison, self.value(&bound.limit)?));
-        let search = |limits: &[_]| self.join.search(index.index(), by, limits);
-        Some(match bounds {
-            [only] => search(&[limit(only)?]),
-            [first, second] => search(&[limit(first)?, limit(second)?]),
-            _ => search(&bounds.iter().map(limit).collect::<Option<Vec<_>>>()?),
+    /// The rows of `selection`, unless one of its values is undefined.
+    pub(super) fn search(
+        &mut self,
+        Selection { index, by, criteria }: &Selection,
+    ) -> Option<Found<'a>> {
+        self.with_ids(by, |this, by| {
+            let known = |position: usize| criteria[position].try_map(|value| this.value(value));
+            let search = |criteria: &[_]| this.join.search(index.index(), by, criteria);
+            Some(match criteria.len() {
+                1 => search(&[known(0)?]),
+                2 => search(&[known(0)?, known(1)?]),
+                len => search(&(0..len).map(known).collect::<Option<Vec<_>>>()?),
+            })
         })
     }
 

@@ -5,9 +5,11 @@
 //! again for the steps after it. Ids are in an array by variable.
 
 mod datum;
+mod expressions;
 mod fold;
 mod loops;
 mod operators;
+mod rows;
 mod sets;
 mod values;
 
@@ -16,18 +18,20 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use backfix_plan::ids::Id as _;
 use backfix_plan::{Members, Operand, Pattern, ReadId, Step};
 pub use datum::{Arguments, Datum};
+use expressions::Evaluate;
 use fold::Accumulator;
+pub(super) use rows::RowMaker;
 use sets::Lent;
 
 use super::scratch::Cells;
-use super::{Functor, Join, Scratch};
+use super::{Join, Scratch};
 use crate::storage::{Id, StoredSet, Table};
 
 /// Keys up to this wide are put together on the stack.
 const NARROW: usize = 8;
 
 /// Runs the order of `join`.
-pub(super) fn interpret(join: &mut Join<'_>, scratch: &mut Scratch, functors: &'static [Functor]) {
+pub(super) fn interpret(join: &mut Join<'_>, scratch: &mut Scratch) {
     let order = join.order;
     let mut machine = Machine {
         tables: vec![None; order.reads.len()],
@@ -35,7 +39,6 @@ pub(super) fn interpret(join: &mut Join<'_>, scratch: &mut Scratch, functors: &'
         sets: vec![None; order.scratch.sets],
         cells: scratch.cells(order.scratch),
         folds: Vec::new(),
-        functors,
         join,
     };
     let _ = machine.run(&order.steps, None);
@@ -54,7 +57,6 @@ type Flow = ControlFlow<Exit>;
 struct Machine<'m, 'a> {
     join: &'m mut Join<'a>,
     cells: Cells<'m>,
-    functors: &'static [Functor],
     /// An index is found, or built, when a step first needs it.
     tables: Vec<Option<&'a Table>>,
     ids: Vec<Id>,
@@ -179,6 +181,7 @@ impl<'a> Machine<'_, 'a> {
             }
             Step::Link(key) => self.with_ids(key, |this, key| this.join.link(key)),
             Step::Accumulate(value) => self.accumulate(value.as_deref()),
+            Step::Summarize(selection) => self.summarize(selection),
             &Step::CountAll { at, set } => {
                 let count = self.join.count_all(at.number, self.set(set, lent));
                 self.count(count);

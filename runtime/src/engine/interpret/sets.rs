@@ -8,6 +8,7 @@ use std::ops::ControlFlow::Continue;
 use backfix_plan::ids::Id as _;
 use backfix_plan::{Bound, Comparison, Refinement, SetId, Step, Type};
 
+use super::expressions::Evaluate;
 use super::{Flow, Machine};
 use crate::storage::{Id, Set, StoredSet};
 use crate::values::Scalar;

@@ -1,0 +1,308 @@
+//! What the other goals of a block say about the tuples of one atom.
+//!
+//! The goals are followed outwards from the atom. A pattern on one of its columns adds the fields to
+//! the tuple's *row*, and an equation that defines a variable is put in that variable's place. A
+//! comparison is then of use if it has a *key* on one side, a value of the row alone, and a known
+//! value on the other. In
+//!
+//! ```text
+//! entry(e), e = [at, size], end = at + size, x < end
+//! ```
+//!
+//! with `x` known, the row is `(e, at, size)`, and the key `at + size` has the lower limit `x`.
+
+use super::inverse::Invertible;
+use super::scope::{Pending, PendingAtom, Scope};
+use crate::expression::variables_of;
+use crate::ids::Id as _;
+use crate::{
+    Comparison, Condition, Criterion, Expression, Form, Operand, Operator, Pattern, Positions,
+    Step, Type, VarId, Vars,
+};
+
+/// A definition with more operations is not followed, as each use of it is a copy.
+const LARGEST_DEFINITION: usize = 32;
+
+/// The conditions on one atom. Keys and steps name the ids of the row by their positions in it.
+pub(super) struct Conditions {
+    /// The atom's arguments, and then the fields of the patterns on them.
+    pub(super) row: Vec<Operand>,
+    /// The steps that find those fields.
+    pub(super) patterns: Vec<Filter>,
+    /// The tests that need nothing but the row.
+    pub(super) tests: Vec<Filter>,
+    pub(super) restrictions: Vec<Restriction>,
+}
+
+/// A goal that an index can meet when it makes a row.
+pub(super) struct Filter {
+    pub(super) step: Step,
+    pub(super) positions: Positions,
+}
+
+/// A goal that compares a key with what is known.
+pub(super) struct Restriction {
+    pub(super) key: Expression,
+    pub(super) criterion: Criterion<Expression>,
+    pub(super) side: Side,
+    pub(super) positions: Positions,
+}
+
+/// Where a restriction limits its key.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Side {
+    Below,
+    Above,
+    Both,
+}
+
+impl Conditions {
+    /// What the goals of `scope` say about `atom`.
+    pub(super) fn of(scope: &Scope<'_>, atom: &PendingAtom<'_>) -> Self {
+        let conditions = Self {
+            row: atom.args.to_vec(),
+            patterns: Vec::new(),
+            tests: Vec::new(),
+            restrictions: Vec::new(),
+        };
+        let mut reader = Reader { scope, conditions, definitions: Vec::new() };
+        let mut goals = Vec::from_iter(scope.goals.iter().filter(|it| it.condition().is_some()));
+        for follow in [Reader::follow_pattern, Reader::follow_definition] {
+            while let Some(at) = goals.iter().position(|goal| follow(&mut reader, goal).is_some()) {
+                goals.remove(at);
+            }
+        }
+        for goal in &goals {
+            reader.conditions.tests.extend(reader.conditions.test(goal));
+        }
+        for goal in goals {
+            let restriction = reader.restriction(goal, atom);
+            reader.conditions.restrictions.extend(restriction);
+        }
+        reader.conditions
+    }
+
+    /// `value` in terms of the row, if it needs nothing else.
+    pub(super) fn key(&self, value: &Expression) -> Option<Expression> {
+        let is_own = value.variables().is_subset(&variables_of(&self.row));
+        (is_own && is_repeatable(value)).then(|| {
+            let mut key = value.clone();
+            key.rename(&|var| self.place(var).expect("it is in the row"));
+            key
+        })
+    }
+
+    /// The goals that the patterns and the tests stand for.
+    pub(super) fn filtered(&self) -> Positions {
+        Positions::union(self.patterns.iter().chain(&self.tests).map(|it| &it.positions))
+    }
+
+    /// The variable by which an index knows `var`.
+    fn place(&self, var: VarId) -> Option<VarId> {
+        self.row.iter().position(|&id| id == Operand::Var(var)).map(VarId::new)
+    }
+
+    fn operand(&self, id: Operand) -> Option<Operand> {
+        id.as_var().map_or(Some(id), |var| self.place(var).map(Operand::Var))
+    }
+
+    fn test(&self, goal: &Pending<'_>) -> Option<Filter> {
+        let step = match goal.condition()? {
+            &Condition::Same { left, right, expected } => {
+                Step::Same { left: self.operand(left)?, right: self.operand(right)?, expected }
+            }
+            Condition::Compare { comparison, sides, .. }
+                if !sides.iter().any(Expression::calls) =>
+            {
+                let sides = Box::new([self.key(&sides[0])?, self.key(&sides[1])?]);
+                Step::Test { comparison: *comparison, sides }
+            }
+            _ => return None,
+        };
+        Some(Filter { step, positions: goal.positions.clone() })
+    }
+}
+
+impl Restriction {
+    /// Whether the key is compared with something that varies.
+    pub(super) fn is_join(&self) -> bool {
+        self.criterion.values().iter().any(|value| !value.variables().is_empty())
+    }
+}
+
+impl Side {
+    fn of(comparison: Comparison) -> Self {
+        if comparison.holds(std::cmp::Ordering::Greater) { Self::Below } else { Self::Above }
+    }
+
+    fn opposite(self) -> Self {
+        match self {
+            Self::Below => Self::Above,
+            Self::Above => Self::Below,
+            Self::Both => Self::Both,
+        }
+    }
+}
+
+/// Finds the conditions.
+struct Reader<'s> {
+    scope: &'s Scope<'s>,
+    conditions: Conditions,
+    /// Unknown variables that are not in the row, with their values in terms of the others.
+    definitions: Vec<(VarId, Expression)>,
+}
+
+impl Reader<'_> {
+    /// Follows `goal`, if it is a pattern on an unknown id of the row.
+    fn follow_pattern(&mut self, goal: &Pending<'_>) -> Option<()> {
+        let &Condition::Construct { id, domain, variant, ref fields } = goal.condition()? else {
+            return None;
+        };
+        let id = self.conditions.operand(id).filter(|_| !self.scope.is_known(id))?;
+        let fields = fields.iter().map(|&field| self.field(field)).collect();
+        let step = Step::Unpack { id, domain, variant, fields };
+        self.conditions.patterns.push(Filter { step, positions: goal.positions.clone() });
+        Some(())
+    }
+
+    /// Follows `goal`, if it defines a further variable.
+    fn follow_definition(&mut self, goal: &Pending<'_>) -> Option<()> {
+        let Condition::Compare { comparison: Comparison::Equal, sides, .. } = goal.condition()?
+        else {
+            return None;
+        };
+        let [left, right] = &**sides;
+        let definition = self.definition(left, right).or(self.definition(right, left));
+        self.definitions.push(definition.filter(|_| goal.guards.is_empty())?);
+        Some(())
+    }
+
+    fn field(&mut self, field: Operand) -> Pattern {
+        self.conditions.operand(field).map(Pattern::Equal).unwrap_or_else(|| {
+            self.conditions.row.push(field);
+            Pattern::Bind(VarId::new(self.conditions.row.len() - 1))
+        })
+    }
+
+    fn definition(&self, name: &Expression, value: &Expression) -> Option<(VarId, Expression)> {
+        let (var, _) = name.as_var().filter(|_| is_sortable(name.ty))?;
+        let is_new = !self.at_hand().contains(var) && self.defined(var).is_none();
+        let value = is_new.then(|| self.resolved(value))??;
+        (value.size() <= LARGEST_DEFINITION).then_some((var, value))
+    }
+
+    fn defined(&self, var: VarId) -> Option<&Expression> {
+        self.definitions.iter().find(|(defined, _)| *defined == var).map(|(_, value)| value)
+    }
+
+    /// The variables that are known or in the row.
+    fn at_hand(&self) -> Vars {
+        &self.scope.bound | &variables_of(&self.conditions.row)
+    }
+
+    /// `value` in terms of the variables at hand.
+    fn resolved(&self, value: &Expression) -> Option<Expression> {
+        let value = value.replaced(&|part| self.defined(part.as_var()?.0).cloned());
+        (value.variables().is_subset(&self.at_hand()) && is_repeatable(&value)).then_some(value)
+    }
+
+    fn restriction(&self, goal: &Pending<'_>, atom: &PendingAtom<'_>) -> Option<Restriction> {
+        let Condition::Compare { comparison, sides, .. } = goal.condition()? else { return None };
+        if *comparison == Comparison::NotEqual || !is_sortable(sides[0].ty) {
+            return None;
+        }
+        let [left, right] = [self.resolved(&sides[0])?, self.resolved(&sides[1])?];
+        let (comparison, unknown, known) = match [&left, &right].map(|it| self.scope.is_ready(it)) {
+            [false, true] => (*comparison, left, right),
+            [true, false] => (comparison.mirrored(), right, left),
+            _ => return None,
+        };
+        let (key, criterion, side) = match comparison {
+            Comparison::Equal => self.equation(&unknown, known)?,
+            _ => self.inequality(comparison, &unknown, known)?,
+        };
+        let calls_too_soon = self.scope.is_blocked(goal)
+            && criterion.values().iter().any(Expression::calls)
+            || key.calls() && !self.may_call_on_all(goal, atom);
+        (!calls_too_soon).then(|| Restriction {
+            key,
+            criterion,
+            side,
+            positions: goal.positions.clone(),
+        })
+    }
+
+    /// Whether an index may make the calls of `goal` for each tuple of `atom` that passes the
+    /// filters. A guard on a known variable of the row has held only for some of the tuples.
+    fn may_call_on_all(&self, goal: &Pending<'_>, atom: &PendingAtom<'_>) -> bool {
+        let met = &self.conditions.filtered() | &Positions::of(atom.position);
+        let mut guards =
+            self.scope.goals.iter().filter(|it| !it.positions.is_disjoint(&goal.guards));
+        variables_of(&self.conditions.row).is_disjoint(&self.scope.bound)
+            && guards.all(|guard| guard.positions.is_subset(&met))
+    }
+
+    /// The key, the criterion and the side for `unknown = known`.
+    fn equation(
+        &self,
+        mut unknown: &Expression,
+        mut known: Expression,
+    ) -> Option<(Expression, Criterion<Expression>, Side)> {
+        loop {
+            if let Some(key) = self.conditions.key(unknown) {
+                return Some((key, Criterion::Equal(known), Side::Both));
+            }
+            if let Form::Apply(Operator::Substring, args) = &unknown.form
+                && args[1].form == Form::Number(0)
+            {
+                return Some((
+                    self.conditions.key(&args[0])?,
+                    Criterion::Prefix(known),
+                    Side::Both,
+                ));
+            }
+            let operation = Invertible::of(self.scope, unknown)?;
+            known = operation.undo(known);
+            unknown = operation.inner;
+        }
+    }
+
+    /// The same for an ordering. Since integers wrap, `x - y < 5` puts no bound on `y`. But the
+    /// differences that pass are consecutive, and so are the values of `y` that give them.
+    fn inequality(
+        &self,
+        comparison: Comparison,
+        mut unknown: &Expression,
+        known: Expression,
+    ) -> Option<(Expression, Criterion<Expression>, Side)> {
+        let mut side = Side::of(comparison);
+        if let Some(key) = self.conditions.key(unknown) {
+            return Some((key, Criterion::Bound(comparison, known), side));
+        }
+        let integer = unknown.ty.as_integer().filter(|integer| integer.bits() <= u64::BITS)?;
+        let [least, greatest] = integer.extremes().map(|bits| Expression::number(bits, integer));
+        let mut ends = if side == Side::Below { [known, greatest] } else { [least, known] };
+        loop {
+            let operation = Invertible::of(self.scope, unknown)?;
+            ends = ends.map(|end| operation.undo(end));
+            if operation.reverses()? {
+                ends.reverse();
+                side = side.opposite();
+            }
+            unknown = operation.inner;
+            if let Some(key) = self.conditions.key(unknown) {
+                return Some((key, Criterion::Between(ends), side));
+            }
+        }
+    }
+}
+
+/// Whether an index can hash and order the values of `ty`.
+fn is_sortable(ty: Type) -> bool {
+    matches!(ty, Type::Scalar(_) | Type::Symbol)
+}
+
+/// Whether `value` is the same whenever it is computed.
+fn is_repeatable(value: &Expression) -> bool {
+    !value.any(&|part| matches!(part.form, Form::Apply(Operator::Counter | Operator::Iteration, _)))
+}
