@@ -178,6 +178,11 @@ impl Expression {
         Self { form: Form::Apply(operator, args), ty }
     }
 
+    /// The id itself, which puts the values of any type in some order.
+    pub(crate) fn id(id: Operand) -> Self {
+        Self { form: Form::Ordinal(id), ty: Type::Scalar(Scalar::U32) }
+    }
+
     pub(crate) fn number(bits: u128, scalar: Scalar) -> Self {
         Self { form: Form::Number(bits), ty: Type::Scalar(scalar) }
     }

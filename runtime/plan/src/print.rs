@@ -215,12 +215,14 @@ impl Printer<'_> {
                 Criterion::Bound(comparison, _) => (ordered, comparison.symbol()),
                 Criterion::Prefix(_) => (ordered, "starts with"),
                 Criterion::Between(_) => (ordered, "between"),
+                Criterion::Distinct => (ordered, "is no repeat"),
                 Criterion::Reaches(_) => {
                     (measure.map(|it| &it.value), if is_greatest { ">=" } else { "<=" })
                 }
             };
             let known = self.values(criterion.values());
-            conditions.extend(key.map(|key| format!("{} {relation} {known}", row.value(key))));
+            let condition = key.map(|key| format!("{} {relation} {known}", row.value(key)));
+            conditions.extend(condition.map(|text| text.trim_end().to_owned()));
         }
         if columns.is_empty() {
             columns.push("..".to_owned());

@@ -105,8 +105,8 @@ pub struct Selection {
 
 /// What a search asks of a row, in terms of a known value `V`.
 ///
-/// No row that meets a criterion is missed. But only a bound is sure to keep out all that do not, so
-/// the goals behind the other kinds are still tested.
+/// No row that meets a criterion is missed. But some that do not may get past `Equal`, `Prefix`,
+/// `Between` and `Reaches`, so the goals behind those are still tested.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Criterion<V> {
     /// The next of its [hashed](Sorting::hashed) values equals this one.
@@ -120,6 +120,8 @@ pub enum Criterion<V> {
     Between([V; 2]),
     /// Its [measure](Sorting::measure) is at least this value, or at most if the least is kept.
     Reaches(V),
+    /// It is the first row that has its ordered value, a number of at most 64 bits.
+    Distinct,
 }
 
 impl<V> Criterion<V> {
@@ -135,12 +137,14 @@ impl<V> Criterion<V> {
             Self::Prefix(prefix) => Criterion::Prefix(convert(prefix)?),
             Self::Between([from, to]) => Criterion::Between([convert(from)?, convert(to)?]),
             Self::Reaches(limit) => Criterion::Reaches(convert(limit)?),
+            Self::Distinct => Criterion::Distinct,
         })
     }
 
     /// Its known values.
     pub fn values(&self) -> &[V] {
         match self {
+            Self::Distinct => &[],
             Self::Between(ends) => ends,
             Self::Equal(only) | Self::Bound(_, only) | Self::Prefix(only) | Self::Reaches(only) => {
                 std::slice::from_ref(only)

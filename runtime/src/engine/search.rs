@@ -57,6 +57,7 @@ impl<'a> Join<'a> {
             tree.search(keys, |_| false, |_| false)
         };
         found.floor = floor;
+        found.is_distinct = matches!(criteria, [Criterion::Distinct]);
         found
     }
 
@@ -136,6 +137,9 @@ fn misses(
         Criterion::Prefix(prefix) => {
             !maker.starts_with(row, prefix) && maker.compare_to(row, prefix) == side
         }
-        Criterion::Equal(_) | Criterion::Between(_) | Criterion::Reaches(_) => false,
+        Criterion::Equal(_)
+        | Criterion::Between(_)
+        | Criterion::Reaches(_)
+        | Criterion::Distinct => false,
     }
 }

@@ -168,7 +168,7 @@ impl Writer<'_> {
         let [key, other] = [(); 2].map(|()| self.pick(KEYS));
         let [limit, bound] = [(); 2].map(|()| self.pick(LIMITS));
         let [first, second] = [(); 2].map(|()| self.pick(ORDERINGS));
-        match self.rng.u8(..14) {
+        match self.rng.u8(..18) {
             0 | 1 => format!("{key} {first} {limit}"),
             2 => format!("{key} >= {limit}, {key} < {bound} + 3"),
             3 | 4 => format!("{key} {first} {limit}, {bound} {second} {other}"),
@@ -179,6 +179,9 @@ impl Writer<'_> {
             9 => format!("{key} {first} {limit}, y != 2, {other} {second} 3"),
             10 => format!("{}, {key} {first} {limit}", self.pick(ON_SYMBOLS)),
             11 => "~driver(_, _, v), t = cat(s, \"/\", v)".to_owned(),
+            12 => format!("max({key}, {limit}) {first} min({bound} + 3, {other})"),
+            13 | 14 => self.pick(&["x != u", "y != k", "s != t"]).to_owned(),
+            15 => self.pick(&["x = u * y", "max(k, x) = y"]).to_owned(),
             _ => self.pick(ON_SYMBOLS).to_owned(),
         }
     }

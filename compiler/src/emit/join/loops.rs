@@ -138,6 +138,7 @@ impl<'a> Block<'a> {
             Criterion::Prefix(_) => quote!(rt::Criterion::Prefix(#(#values)*)),
             Criterion::Between(_) => quote!(rt::Criterion::Between([#(#values),*])),
             Criterion::Reaches(_) => quote!(rt::Criterion::Reaches(#(#values)*)),
+            Criterion::Distinct => quote!(rt::Criterion::Distinct),
         }
     }
 }

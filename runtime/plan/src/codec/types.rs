@@ -159,7 +159,8 @@ enums! {
         Within(bounds)
     }
     PlannedCriterion {
-        Equal(value), Bound(comparison, limit), Prefix(prefix), Between(ends), Reaches(limit)
+        Equal(value), Bound(comparison, limit), Prefix(prefix), Between(ends), Reaches(limit),
+        Distinct
     }
     Members { One(id), Set(set), Gathered(union) }
 }

@@ -234,7 +234,8 @@ impl<'a> Builder<'a> {
         };
         scope.goals.retain(|goal| !goal.positions.is_subset(&search.met));
         if search.yields == Yield::Summary {
-            return scope.steps.push(Step::Summarize(selection));
+            let step = |criteria| Step::Summarize(Selection { criteria, ..selection.clone() });
+            return scope.steps.extend(search.summaries().into_iter().map(step));
         }
         for goal in &mut scope.goals {
             goal.is_implied |= goal.positions.is_subset(&search.implied);

@@ -1,6 +1,7 @@
 //! Chooses the next loop, and opens it.
 
 use super::access::Access;
+use super::distinct::Parameter;
 use super::loop_free::{Urgency, target, urgency};
 use super::scope::{Aim, Pending, PendingAtom, Scope, Task};
 use super::sorted::searches;
@@ -21,6 +22,8 @@ enum Opening {
     Search(usize),
     /// The substrings that the equation at this position allows.
     Substrings(usize),
+    /// The distinct values of what the equation at this position needs.
+    Distinct(usize),
 }
 
 impl<'a> Builder<'a> {
@@ -37,6 +40,10 @@ impl<'a> Builder<'a> {
             Opening::Substrings(position) => {
                 let substring = Substring::of(scope, &scope.goals[position]).expect(OFFERED);
                 return self.try_substrings(scope, position, &substring);
+            }
+            Opening::Distinct(position) => {
+                let parameter = Parameter::of(scope, &scope.goals[position]).expect(OFFERED);
+                return self.loop_over_distinct(scope, &parameter);
             }
         };
         let goal = &scope.goals[position];
@@ -85,6 +92,9 @@ impl<'a> Builder<'a> {
             if Substring::of(scope, goal).is_some() {
                 openings.push(Opening::Substrings(position));
             }
+            if Parameter::of(scope, goal).is_some() {
+                openings.push(Opening::Distinct(position));
+            }
         }
         let [_, _, ..] = openings[..] else {
             return *openings.first().expect("a safe rule can always go on");
@@ -132,6 +142,10 @@ impl<'a> Builder<'a> {
             Opening::Substrings(position) => {
                 let substring = Substring::of(scope, &scope.goals[position]).expect(OFFERED);
                 return entries * substring.score();
+            }
+            Opening::Distinct(position) => {
+                let parameter = Parameter::of(scope, &scope.goals[position]).expect(OFFERED);
+                return self.score_distinct(scope, &parameter);
             }
         };
         match &goal.task {
@@ -218,9 +232,10 @@ fn searches_for_member<'a>(
 /// The goals of the body that `opening` would meet.
 fn positions_of(scope: &Scope<'_>, opening: Opening) -> Positions {
     match opening {
-        Opening::Goal(position) | Opening::Search(position) | Opening::Substrings(position) => {
-            scope.goals[position].positions.clone()
-        }
+        Opening::Goal(position)
+        | Opening::Search(position)
+        | Opening::Substrings(position)
+        | Opening::Distinct(position) => scope.goals[position].positions.clone(),
         Opening::Each(var) => {
             let is_its_set = |goal: &&Pending<'_>| goal.as_member().is_some_and(|it| it.var == var);
             Positions::union(scope.goals.iter().filter(is_its_set).map(|goal| &goal.positions))

@@ -32,6 +32,8 @@ pub(super) struct Conditions {
     /// The tests that need nothing but the row.
     pub(super) tests: Vec<Filter>,
     pub(super) restrictions: Vec<Restriction>,
+    /// The goals that an id of the row is not a known one. Each has a bound of the kind `!=`.
+    pub(super) exclusions: Vec<Restriction>,
 }
 
 /// A goal that an index can meet when it makes a row.
@@ -45,6 +47,8 @@ pub(super) struct Restriction {
     pub(super) key: Expression,
     pub(super) criterion: Criterion<Expression>,
     pub(super) side: Side,
+    /// Whether the rows that an index finds for the criterion are just those that meet the goal.
+    pub(super) is_exact: bool,
     pub(super) positions: Positions,
 }
 
@@ -64,6 +68,7 @@ impl Conditions {
             patterns: Vec::new(),
             tests: Vec::new(),
             restrictions: Vec::new(),
+            exclusions: Vec::new(),
         };
         let mut reader = Reader { scope, conditions, definitions: Vec::new() };
         let mut goals = Vec::from_iter(scope.goals.iter().filter(|it| it.condition().is_some()));
@@ -76,8 +81,9 @@ impl Conditions {
             reader.conditions.tests.extend(reader.conditions.test(goal));
         }
         for goal in goals {
-            let restriction = reader.restriction(goal, atom);
-            reader.conditions.restrictions.extend(restriction);
+            let restrictions = reader.restrictions(goal, atom);
+            reader.conditions.restrictions.extend(restrictions.into_iter().flatten());
+            reader.conditions.exclusions.extend(reader.exclusion(goal));
         }
         reader.conditions
     }
@@ -144,6 +150,13 @@ impl Side {
     }
 }
 
+/// What one comparison says of a key.
+struct Limit {
+    key: Expression,
+    criterion: Criterion<Expression>,
+    side: Side,
+}
+
 /// Finds the conditions.
 struct Reader<'s> {
     scope: &'s Scope<'s>,
@@ -206,28 +219,67 @@ impl Reader<'_> {
         (value.variables().is_subset(&self.at_hand()) && is_repeatable(&value)).then_some(value)
     }
 
-    fn restriction(&self, goal: &Pending<'_>, atom: &PendingAtom<'_>) -> Option<Restriction> {
+    fn restrictions(&self, goal: &Pending<'_>, atom: &PendingAtom<'_>) -> Option<Vec<Restriction>> {
         let Condition::Compare { comparison, sides, .. } = goal.condition()? else { return None };
         if *comparison == Comparison::NotEqual || !is_sortable(sides[0].ty) {
             return None;
         }
         let [left, right] = [self.resolved(&sides[0])?, self.resolved(&sides[1])?];
-        let (comparison, unknown, known) = match [&left, &right].map(|it| self.scope.is_ready(it)) {
-            [false, true] => (*comparison, left, right),
-            [true, false] => (comparison.mirrored(), right, left),
+        let lefts = self.conjuncts(&left, *comparison);
+        let rights = self.conjuncts(&right, comparison.mirrored());
+        let is_whole = lefts.len() * rights.len() == 1;
+        let pairs = lefts.iter().flat_map(|&left| rights.iter().map(move |&right| [left, right]));
+        let restrictions = pairs.filter_map(|sides| {
+            let Limit { key, criterion, side } = self.limit(*comparison, sides)?;
+            let calls_too_soon = self.scope.is_blocked(goal)
+                && criterion.values().iter().any(Expression::calls)
+                || key.calls() && !self.may_call_on_all(goal, atom);
+            let is_exact = is_whole && matches!(criterion, Criterion::Bound(..));
+            let positions = goal.positions.clone();
+            (!calls_too_soon).then_some(Restriction { key, criterion, side, is_exact, positions })
+        });
+        Some(restrictions.collect())
+    }
+
+    /// The parts of `value` that each stand in `comparison` to whatever it does: `max(a, b) < c` says
+    /// that `a < c` and `b < c`. What is known or a key stays whole.
+    fn conjuncts<'e>(&self, value: &'e Expression, comparison: Comparison) -> Vec<&'e Expression> {
+        let extreme =
+            if Side::of(comparison) == Side::Above { Operator::Max } else { Operator::Min };
+        let is_mixed = || !self.scope.is_ready(value) && self.conditions.key(value).is_none();
+        match &value.form {
+            Form::Apply(operator, args)
+                if *operator == extreme && comparison.is_ordering() && is_mixed() =>
+            {
+                args.iter().flat_map(|arg| self.conjuncts(arg, comparison)).collect()
+            }
+            _ => vec![value],
+        }
+    }
+
+    fn limit(&self, comparison: Comparison, [left, right]: [&Expression; 2]) -> Option<Limit> {
+        let (comparison, unknown, known) = match [left, right].map(|it| self.scope.is_ready(it)) {
+            [false, true] => (comparison, left, right.clone()),
+            [true, false] => (comparison.mirrored(), right, left.clone()),
             _ => return None,
         };
-        let (key, criterion, side) = match comparison {
-            Comparison::Equal => self.equation(&unknown, known)?,
-            _ => self.inequality(comparison, &unknown, known)?,
+        match comparison {
+            Comparison::Equal => self.equation(unknown, known),
+            _ => self.inequality(comparison, unknown, known),
+        }
+    }
+
+    fn exclusion(&self, goal: &Pending<'_>) -> Option<Restriction> {
+        let &Condition::Same { left, right, expected: false } = goal.condition()? else {
+            return None;
         };
-        let calls_too_soon = self.scope.is_blocked(goal)
-            && criterion.values().iter().any(Expression::calls)
-            || key.calls() && !self.may_call_on_all(goal, atom);
-        (!calls_too_soon).then(|| Restriction {
+        let (own, known) = if self.scope.is_known(left) { (right, left) } else { (left, right) };
+        let key = self.conditions.key(&Expression::id(own))?;
+        (known.as_var().is_some() && self.scope.is_known(known)).then(|| Restriction {
             key,
-            criterion,
-            side,
+            criterion: Criterion::Bound(Comparison::NotEqual, Expression::id(known)),
+            side: Side::Both,
+            is_exact: true,
             positions: goal.positions.clone(),
         })
     }
@@ -242,24 +294,17 @@ impl Reader<'_> {
             && guards.all(|guard| guard.positions.is_subset(&met))
     }
 
-    /// The key, the criterion and the side for `unknown = known`.
-    fn equation(
-        &self,
-        mut unknown: &Expression,
-        mut known: Expression,
-    ) -> Option<(Expression, Criterion<Expression>, Side)> {
+    /// What `unknown = known` says of a key.
+    fn equation(&self, mut unknown: &Expression, mut known: Expression) -> Option<Limit> {
         loop {
             if let Some(key) = self.conditions.key(unknown) {
-                return Some((key, Criterion::Equal(known), Side::Both));
+                return Some(Limit { key, criterion: Criterion::Equal(known), side: Side::Both });
             }
             if let Form::Apply(Operator::Substring, args) = &unknown.form
                 && args[1].form == Form::Number(0)
             {
-                return Some((
-                    self.conditions.key(&args[0])?,
-                    Criterion::Prefix(known),
-                    Side::Both,
-                ));
+                let key = self.conditions.key(&args[0])?;
+                return Some(Limit { key, criterion: Criterion::Prefix(known), side: Side::Both });
             }
             let operation = Invertible::of(self.scope, unknown)?;
             known = operation.undo(known);
@@ -274,10 +319,10 @@ impl Reader<'_> {
         comparison: Comparison,
         mut unknown: &Expression,
         known: Expression,
-    ) -> Option<(Expression, Criterion<Expression>, Side)> {
+    ) -> Option<Limit> {
         let mut side = Side::of(comparison);
         if let Some(key) = self.conditions.key(unknown) {
-            return Some((key, Criterion::Bound(comparison, known), side));
+            return Some(Limit { key, criterion: Criterion::Bound(comparison, known), side });
         }
         let integer = unknown.ty.as_integer().filter(|integer| integer.bits() <= u64::BITS)?;
         let [least, greatest] = integer.extremes().map(|bits| Expression::number(bits, integer));
@@ -291,7 +336,7 @@ impl Reader<'_> {
             }
             unknown = operation.inner;
             if let Some(key) = self.conditions.key(unknown) {
-                return Some((key, Criterion::Between(ends), side));
+                return Some(Limit { key, criterion: Criterion::Between(ends), side });
             }
         }
     }

@@ -11,7 +11,8 @@
 //!    head does not need stops at its first witness. The part that gives the head's set column is
 //!    computed as one set (`sets`).
 //! 3. Open a loop (`branch`) through one of an atom's access paths (`access`, `sorted`), perhaps
-//!    gathering what it leads to first (`projection`); or over the parts of a symbol (`substring`).
+//!    gathering what it leads to first (`projection`); or over what an equation leaves a
+//!    variable (`substring`, `distinct`).
 //!
 //! For `out(x, z) :- a(x, y), b(y, z), !c(x, z)`, one order is:
 //!
@@ -35,6 +36,7 @@ mod branch;
 mod cardinality;
 mod conditions;
 mod cost;
+mod distinct;
 mod inverse;
 mod loop_free;
 mod peephole;

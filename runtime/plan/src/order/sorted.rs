@@ -11,8 +11,8 @@ use super::scope::{Aim, PendingAtom, Scope};
 use crate::expression::variables_of;
 use crate::ids::Id as _;
 use crate::{
-    Aggregator, Condition, Criterion, Expression, Measure, Operand, Positions, Sorting, SortingRef,
-    Step, Type, VarId,
+    Aggregator, Comparison, Condition, Criterion, Expression, Measure, Operand, Positions, Sorting,
+    SortingRef, Step, Type, VarId,
 };
 
 /// One search of a sorted index.
@@ -47,12 +47,23 @@ impl Search {
         cost::within(tuples, self.is_narrow)
     }
 
+    /// The criteria of the summaries that make up this one. All ids but one are two ranges.
+    pub(super) fn summaries(&self) -> Vec<Vec<Criterion<Expression>>> {
+        match &self.criteria[..] {
+            [Criterion::Bound(Comparison::NotEqual, id)] => [Comparison::Less, Comparison::Greater]
+                .map(|comparison| vec![Criterion::Bound(comparison, id.clone())])
+                .into(),
+            criteria => vec![criteria.to_vec()],
+        }
+    }
+
     /// Whether it does no more than cut a range out of the values in a column.
     pub(super) fn is_plain(&self, atom: &PendingAtom<'_>) -> bool {
         let Sorting { width, order, .. } = &*self.sorting;
         *width == atom.args.len()
             && self.implied.is_empty()
             && self.yields != Yield::Summary
+            && !self.criteria.is_empty()
             && order.as_ref().is_some_and(|order| order.as_var().is_some())
     }
 }
@@ -79,10 +90,24 @@ pub(super) fn searches(scope: &Scope<'_>, atom: &PendingAtom<'_>, aim: &Aim<'_>)
         let mut limits = conditions.restrictions.iter().filter(|it| Some(&it.key) == order);
         order.is_some_and(|key| column_of(key, atom).is_some()) || limits.any(Restriction::is_join)
     });
-    let draft = |order| Draft::new(scope, atom, conditions, order);
+    let draft = |order: Option<&Expression>| Draft::new(scope, atom, conditions, order);
     let unordered = Some(draft(None)).filter(|it| orders.is_empty() || it.has_computed_group());
-    let drafts = orders.into_iter().map(draft).chain(unordered);
-    drafts.flat_map(|draft| [draft.summary(aim), draft.rows(aim)]).flatten().collect()
+    let drafts = orders.iter().copied().map(draft).chain(unordered);
+    let both = drafts.flat_map(|draft| [draft.summary(aim), draft.rows(aim)]);
+    let mut searches = Vec::from_iter(both.flatten());
+
+    if let [exclusion] = &conditions.exclusions[..] {
+        let others = Draft { limits: vec![exclusion], ..draft(Some(&exclusion.key)) };
+        searches.extend(others.summary(aim));
+    }
+    // Even without limits, an aggregate may find its extremum among the first few rows.
+    if let &Aim::Fold { value: Some(value), extremum: Some(var), .. } = aim
+        && unknown.contains(var)
+        && searches.is_empty()
+    {
+        searches.extend(conditions.key(value).and_then(|key| draft(Some(&key)).rows(aim)));
+    }
+    searches
 }
 
 /// The restrictions that one search uses.
@@ -91,6 +116,7 @@ struct Draft<'c> {
     atom: &'c PendingAtom<'c>,
     conditions: &'c Conditions,
     equations: Vec<&'c Restriction>,
+    order: Option<Expression>,
     /// Those on the key that gives the order.
     limits: Vec<&'c Restriction>,
     /// The one on the measure.
@@ -118,15 +144,15 @@ impl<'c> Draft<'c> {
             open.is_some() && it.is_join() && matches!(it.criterion, Criterion::Bound(..))
         });
         let reach = reaches.min_by_key(|it| Some(it.side) == open);
-        Self { scope, atom, conditions, equations, limits, reach }
+        Self { scope, atom, conditions, equations, order: order.cloned(), limits, reach }
     }
 
     /// The search that loops over the rows, if it knows more than a table or a secondary index.
     fn rows(&self, aim: &Aim<'_>) -> Option<Search> {
-        if self.limits.is_empty() && !self.has_computed_group() {
+        if self.order.is_none() && !self.has_computed_group() {
             return None;
         }
-        let column = self.limits.first().and_then(|it| column_of(&it.key, self.atom));
+        let column = self.order.as_ref().and_then(|key| column_of(key, self.atom));
         let is_best_first = column.is_some_and(|it| aim.seeks_extremum_of(self.atom.args[it]));
         let measure = self.reach.map(|reach| Measure {
             aggregator: if reach.side == Side::Below { Aggregator::Max } else { Aggregator::Min },
@@ -149,10 +175,9 @@ impl<'c> Draft<'c> {
         let is_easier = match &measure {
             None => self.scope.goals.len() == 1 && self.unknown_columns() == 1,
             Some(Measure { aggregator: Aggregator::Sum, .. }) => false,
-            Some(Measure { value, .. }) => self
-                .limits
-                .first()
-                .is_some_and(|limit| limit.key == *value && column_of(value, self.atom).is_some()),
+            Some(Measure { value, .. }) => {
+                self.order.as_ref() == Some(value) && column_of(value, self.atom).is_some()
+            }
         };
         let search = (!is_easier && self.reach.is_none())
             .then(|| self.search(Yield::Summary, measure))
@@ -184,14 +209,14 @@ impl<'c> Draft<'c> {
         let tests = tests.iter().filter(|_| is_partial);
         sorting.filters.extend(patterns.clone().chain(tests.clone()).map(|it| it.step.clone()));
         sorting.hashed.extend(self.equations.iter().map(|it| it.key.clone()));
-        sorting.order = self.limits.first().map(|it| it.key.clone());
+        sorting.order.clone_from(&self.order);
 
         let selecting = self.equations.iter().chain(&self.limits);
         let mut criteria = Vec::from_iter(selecting.map(|it| it.criterion.clone()));
         criteria.extend(self.reach.map(|it| Criterion::Reaches(it.criterion.values()[0].clone())));
 
-        let bounds = self.limits.iter().filter(|it| matches!(it.criterion, Criterion::Bound(..)));
-        let mut met = Positions::union(bounds.map(|it| &it.positions));
+        let exact = self.limits.iter().filter(|it| it.is_exact);
+        let mut met = Positions::union(exact.map(|it| &it.positions));
         let mut used = Positions::union(self.restrictions().map(|it| &it.positions));
         used.extend(patterns.chain(tests).flat_map(|it| it.positions.iter()));
         if yields == Yield::Summary {

@@ -16,6 +16,8 @@ pub struct Found<'a> {
     /// Rows that have a lower measure are skipped.
     pub(crate) floor: u64,
     pub(crate) is_descending: bool,
+    /// Whether, going up, all but the first row of each key are skipped.
+    pub(crate) is_distinct: bool,
 }
 
 impl Tree {
@@ -33,7 +35,8 @@ impl Tree {
         let is_before_end = |key, row: &[Id]| key <= high && !(key == high && is_too_high(row));
         let end = leaf.locate(self.width(), is_before_end);
         let end = end.unwrap_or_else(|| self.locate(is_before_end).0);
-        Found { tree: self, positions: start..end.max(start), leaf, floor: 0, is_descending: false }
+        let positions = start..end.max(start);
+        Found { tree: self, positions, leaf, floor: 0, is_descending: false, is_distinct: false }
     }
 }
 
@@ -46,6 +49,11 @@ impl Found<'_> {
     /// The summary of their measures, if there are any.
     pub(crate) fn summary(&self) -> Option<u64> {
         (!self.positions.is_empty()).then(|| self.tree.summarize(&self.positions))
+    }
+
+    fn skip_key_at(&mut self, position: usize) {
+        let key = self.leaf.key(position);
+        self.positions.start = self.tree.locate(|other, _| other <= key).0;
     }
 
     /// Goes on to the next leaf that may have a row to give.
@@ -74,6 +82,9 @@ impl<'a> Iterator for Found<'a> {
             }
             self.positions = if self.is_descending { start..position } else { position + 1..end };
             if self.leaf.reaches(position, self.floor) {
+                if self.is_distinct {
+                    self.skip_key_at(position);
+                }
                 return Some(self.leaf.row(position, self.tree.width()));
             }
         }

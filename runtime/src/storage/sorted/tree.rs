@@ -212,6 +212,10 @@ impl<'a> Leaf<'a> {
         self.node.row(position - self.start, width)
     }
 
+    pub(super) fn key(self, position: usize) -> Key {
+        self.node.keys[position - self.start]
+    }
+
     /// Whether the measure at `position` is at least `floor`.
     #[inline]
     pub(super) fn reaches(self, position: usize, floor: u64) -> bool {
