@@ -205,6 +205,11 @@ impl Expression {
         self.any(&|part| matches!(part.form, Form::Call(..)))
     }
 
+    /// Whether it has the same value whenever it is computed from the same ids.
+    pub(crate) fn is_repeatable(&self) -> bool {
+        !self.any(&|it| matches!(it.form, Form::Apply(Operator::Counter | Operator::Iteration, _)))
+    }
+
     /// The number of its operations, variables and constants.
     pub(crate) fn size(&self) -> usize {
         1 + self.args().iter().map(Self::size).sum::<usize>()

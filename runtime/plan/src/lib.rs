@@ -44,6 +44,6 @@ pub use search::search;
 pub use sorting::{Criterion, Measure, Selection, Sorting, SortingRef};
 pub use statistics::{Distribution, Statistics};
 pub use step::{
-    Bound, Decision, Fold, Group, Loop, Members, Order, Pattern, ReadId, Refinement, Scratch,
-    SetId, Slot, Step, Target,
+    Bound, Decision, Fold, Group, Loop, Members, Order, Pattern, ReadId, Refinement, Remembered,
+    Scratch, SetId, Slot, Step, Target,
 };

@@ -162,6 +162,18 @@ impl Goal {
         }
     }
 
+    /// Whether it has the same solutions whenever it is met on the same relations.
+    pub(crate) fn is_repeatable(&self) -> bool {
+        let (values, body): (&[Expression], &[Self]) = match &self.condition {
+            Condition::Atom(_) | Condition::Same { .. } | Condition::Construct { .. } => (&[], &[]),
+            Condition::Compare { sides, .. } => (&sides[..], &[]),
+            Condition::Not(body) => (&[], body),
+            Condition::Generate { args, .. } => (args, &[]),
+            Condition::Aggregate(aggregate) => (aggregate.value.as_slice(), &aggregate.body),
+        };
+        values.iter().all(Expression::is_repeatable) && body.iter().all(Self::is_repeatable)
+    }
+
     fn for_each_atom(&self, visit: &mut impl FnMut(&Atom)) {
         let nested = match &self.condition {
             Condition::Atom(atom) => return visit(atom),

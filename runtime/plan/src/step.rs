@@ -218,9 +218,18 @@ pub struct Fold {
     /// Leads to [`Step::Accumulate`], [`Step::CountAll`] or [`Step::Summarize`].
     pub body: Vec<Step>,
     /// Where results are remembered, if the same group can come again.
-    pub memo: Option<Slot>,
+    pub memo: Option<Remembered>,
     /// The variables from outside that select the group.
     pub group: Vec<Operand>,
+}
+
+/// Where the results of an aggregate are kept, and for how long.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Remembered {
+    /// In this memo, for one run of the order.
+    ForRun(Slot),
+    /// Under this position of the aggregate in the rule's body, for all orders and rounds of the join.
+    ForStratum(usize),
 }
 
 impl Order {

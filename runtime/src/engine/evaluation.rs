@@ -151,6 +151,7 @@ impl<'a> Evaluation<'a> {
             Method::Cases { .. } => unreachable!("such a program does not compile without `sat`"),
         };
         self.store.deltas.clear();
+        self.workers.iter_mut().for_each(|worker| worker.sink.aggregates.clear());
         outcome
     }
 

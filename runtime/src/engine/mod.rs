@@ -5,6 +5,7 @@
 //! the data, the interpreter of orders that were not compiled, and limits.
 
 mod adaptive;
+mod aggregates;
 mod changes;
 mod choice;
 mod components;

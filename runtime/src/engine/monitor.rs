@@ -20,12 +20,14 @@ pub(super) struct Activity {
     pub(super) round: u64,
     /// The number of the rule that is running, if one is.
     pub(super) rule: Option<usize>,
+    /// The number of its join.
+    pub(super) join: usize,
 }
 
 impl Activity {
     /// Work on `relation`, outside any rule.
     pub(super) fn on(relation: &'static str) -> Self {
-        Self { relation, round: 0, rule: None }
+        Self { relation, round: 0, rule: None, join: 0 }
     }
 }
 
@@ -92,7 +94,7 @@ impl<'a> Monitor<'a> {
             && last.elapsed() >= REPORT_EVERY
         {
             *last = Instant::now();
-            let Activity { relation, round, rule } = activity;
+            let Activity { relation, round, rule, .. } = activity;
             let rule = rule.map(|rule| self.rules[rule].place());
             report(&Progress { relation, rule, round, tuples, elapsed: began.elapsed() });
         }

@@ -5,6 +5,7 @@
 use std::cell::Cell;
 use std::mem;
 
+use super::aggregates::Aggregates;
 use super::propagation::Graph;
 use super::stress;
 use crate::storage::{Arena, BATCH, Buffer, Id, Set, Table, Union};
@@ -31,6 +32,8 @@ pub(super) struct Sink {
     pub(super) graph: Graph,
     /// The next `autoinc()`. Joins that use it run on the first worker.
     pub(super) count: Cell<i64>,
+    /// What aggregates have given in the current stratum.
+    pub(super) aggregates: Aggregates,
     buffer: Buffer,
     batch: Batch,
     /// Many single tuples, each a key and then an id, so that a key's set can be changed once for all.

@@ -57,7 +57,7 @@ const TARGETS: &[&str] = &[
 ];
 const KEYS: &[&str] = &["x", "x", "x", "y", "x + y", "x * 2", "y - 1", "max(x, y)", "x / y"];
 const LIMITS: &[&str] = &["u", "u", "k", "u + 2", "u - k", "6 / u", "3"];
-const MIXED: &[&str] = &["x - u", "u - x", "k + x * 2", "-(y + u)", "u - (k - x)"];
+const MIXED: &[&str] = &["x - u", "u - x", "k + x * 2", "0 - (y + u)", "u - (k - x)"];
 const ORDERINGS: &[&str] = &["<", "<=", ">", ">="];
 const ON_SYMBOLS: &[&str] = &[
     "substr(s, 0, strlen(t)) = t",

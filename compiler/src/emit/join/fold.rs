@@ -1,12 +1,12 @@
 //! The code for aggregates.
 
-use backfix_plan::{Aggregator, Comparison, Expression, Fold, Selection, Type};
+use backfix_plan::{Aggregator, Comparison, Expression, Fold, Remembered, Selection, Type};
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use super::{Block, memo};
 use crate::emit::expression::Code;
-use crate::emit::position;
+use crate::emit::{literal, position};
 
 impl<'a> Block<'a> {
     pub(super) fn aggregate(&self, fold: &'a Fold) -> TokenStream {
@@ -42,8 +42,15 @@ impl<'a> Block<'a> {
                 Some(#var)
             }
         };
-        if let Some(memo) = fold.memo.map(memo) {
+        if let Some(remembered) = fold.memo {
             let group = self.key(&fold.group);
+            let memo = match remembered {
+                Remembered::ForRun(slot) => memo(slot).into_token_stream(),
+                Remembered::ForStratum(position) => {
+                    let position = literal(position);
+                    quote!(join.lasting_memo(#position, #group))
+                }
+            };
             id = quote! {
                 match #memo.recall(#group) {
                     Some(id) => id,

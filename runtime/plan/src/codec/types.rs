@@ -162,5 +162,6 @@ enums! {
         Equal(value), Bound(comparison, limit), Prefix(prefix), Between(ends), Reaches(limit),
         Distinct
     }
+    Remembered { ForRun(memo), ForStratum(position) }
     Members { One(id), Set(set), Gathered(union) }
 }

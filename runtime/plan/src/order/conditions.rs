@@ -91,7 +91,7 @@ impl Conditions {
     /// `value` in terms of the row, if it needs nothing else.
     pub(super) fn key(&self, value: &Expression) -> Option<Expression> {
         let is_own = value.variables().is_subset(&variables_of(&self.row));
-        (is_own && is_repeatable(value)).then(|| {
+        (is_own && value.is_repeatable()).then(|| {
             let mut key = value.clone();
             key.rename(&|var| self.place(var).expect("it is in the row"));
             key
@@ -216,7 +216,7 @@ impl Reader<'_> {
     /// `value` in terms of the variables at hand.
     fn resolved(&self, value: &Expression) -> Option<Expression> {
         let value = value.replaced(&|part| self.defined(part.as_var()?.0).cloned());
-        (value.variables().is_subset(&self.at_hand()) && is_repeatable(&value)).then_some(value)
+        (value.variables().is_subset(&self.at_hand()) && value.is_repeatable()).then_some(value)
     }
 
     fn restrictions(&self, goal: &Pending<'_>, atom: &PendingAtom<'_>) -> Option<Vec<Restriction>> {
@@ -345,9 +345,4 @@ impl Reader<'_> {
 /// Whether an index can hash and order the values of `ty`.
 fn is_sortable(ty: Type) -> bool {
     matches!(ty, Type::Scalar(_) | Type::Symbol)
-}
-
-/// Whether `value` is the same whenever it is computed.
-fn is_repeatable(value: &Expression) -> bool {
-    !value.any(&|part| matches!(part.form, Form::Apply(Operator::Counter | Operator::Iteration, _)))
 }

@@ -2,12 +2,10 @@
 
 use super::cardinality::Origin;
 use super::scope::{Aim, Pending, PendingAtom, Scope, Task};
-use super::{Builder, cost, inverse, next, patterns, without};
+use super::{Builder, cost, inverse, patterns, without};
 use crate::expression::variables_of;
-use crate::ids::Id as _;
 use crate::{
-    Aggregate, Aggregator, Columns, Condition, Domain, Expression, Fold, Goal, Index, Operand,
-    Pattern, Step, Target, Type, VarId, Vars,
+    Columns, Condition, Domain, Expression, Goal, Index, Operand, Step, Target, Type, VarId, Vars,
 };
 
 /// When a goal that can run is run, relative to the others that can.
@@ -134,13 +132,17 @@ impl<'a> Builder<'a> {
                 scope.steps.push(Step::Exists { body, expected: true });
                 scope.keep(0.5);
             }
-            Condition::Aggregate(aggregate) => {
-                self.aggregate(scope, aggregate, &(&goal.variables - &Vars::of(aggregate.result)));
-            }
+            Condition::Aggregate(aggregate) => self.aggregate(scope, goal, aggregate),
         }
     }
 
-    fn same(&mut self, scope: &mut Scope<'a>, left: Operand, right: Operand, expected: bool) {
+    pub(super) fn same(
+        &mut self,
+        scope: &mut Scope<'a>,
+        left: Operand,
+        right: Operand,
+        expected: bool,
+    ) {
         let unknown = |id: Operand| id.as_var().filter(|_| !scope.is_known(id));
         let copy = unknown(left).map(|var| (var, right)).or(unknown(right).map(|var| (var, left)));
         if let Some((var, id)) = copy {
@@ -194,70 +196,6 @@ impl<'a> Builder<'a> {
     fn origin_of(&self, inputs: &Vars) -> Origin {
         let origins = inputs.iter().map(|var| self.origins[var]);
         origins.max_by(|a, b| a.distinct.total_cmp(&b.distinct)).unwrap_or(Origin::UNKNOWN)
-    }
-
-    /// Computes `aggregate` for the group that the `outer` variables select.
-    fn aggregate(&mut self, scope: &mut Scope<'a>, aggregate: &'a Aggregate, outer: &Vars) {
-        let &Aggregate { result, ty, domain, aggregator, ref value, ref body } = aggregate;
-        let selects = matches!(aggregator, Aggregator::Min | Aggregator::Max);
-        let mut inner = scope.nested(body);
-        let over = match value {
-            Some(value) if selects => value.variables(),
-            Some(value) => &inner.unknown_in(&inner.goals) | &value.variables(),
-            None => inner.unknown_in(&inner.goals),
-        };
-        // A group comes again if some loop around varies what it does not depend on.
-        let memo = (!scope.iterated.is_subset(outer)).then(|| next(&mut self.order.scratch.memos));
-        if let Some(memo) = memo {
-            self.prologue.push(Step::Reset { memo, width: outer.len() });
-            self.charge(scope, cost::MEMO);
-            inner.rows = inner.rows.min(self.combinations(outer.iter()));
-        }
-        let origins = self.origins.clone();
-        let extremum = value.as_ref().filter(|_| selects).and_then(|it| Some(it.as_var()?.0));
-        let aim = Aim::Fold { aggregator, value: value.as_ref(), over, extremum };
-        let mut body = self.solve(inner, &aim).steps;
-        if let Some(var) = extremum {
-            self.stop_at_extremum(&mut body, var, aggregator);
-        }
-        origins.iter().for_each(|(var, &origin)| self.origins[var] = origin);
-
-        let is_tested = scope.bound.contains(result);
-        let mut target = target(scope, result, ty, domain);
-        let source = value.as_ref().and_then(Expression::as_var);
-        target.creates &= !(selects && source.is_some_and(|(_, from)| from == domain));
-        if is_tested {
-            target.var = self.new_variable();
-        }
-        scope.bound.insert(target.var);
-        scope.steps.push(Step::Aggregate(Box::new(Fold {
-            target,
-            aggregator,
-            value: value.as_ref().map(|value| value.ty),
-            body,
-            memo,
-            group: outer.iter().map(Operand::Var).collect(),
-        })));
-        if is_tested {
-            self.same(scope, Operand::Var(target.var), Operand::Var(result), true);
-        }
-    }
-
-    /// If a search in `body` binds `var`, lets it begin at the best end and stop at its first solution.
-    fn stop_at_extremum(&self, body: &mut Vec<Step>, var: VarId, aggregator: Aggregator) {
-        let search = body.iter_mut().enumerate().find_map(|(position, step)| {
-            let Step::Search { selection, tuple, is_descending, .. } = step else { return None };
-            let sorting = self.order.reads[selection.index].sorting();
-            let (column, _) = sorting.order.as_ref()?.as_var()?;
-            let is_its = tuple.get(column.index()) == Some(&Pattern::Bind(var));
-            is_its.then_some((position, is_descending))
-        });
-        if let Some((position, is_descending)) = search {
-            *is_descending = aggregator == Aggregator::Max;
-            let mut rest = body.split_off(position);
-            rest.push(Step::Found);
-            body.push(Step::Exists { body: rest, expected: true });
-        }
     }
 }
 

@@ -31,6 +31,7 @@
 //! [`search`](crate::search) varies the decisions.
 
 mod access;
+mod aggregate;
 mod bindings;
 mod branch;
 mod cardinality;

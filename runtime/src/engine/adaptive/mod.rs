@@ -165,6 +165,7 @@ impl Evaluation<'_> {
         let pending = self.pending();
         let work = self.work;
         self.activity.rule = Some(task.rule.site);
+        self.activity.join = join.number;
 
         let mut history = self.histories.take(join).unwrap_or_default();
         let outcome = match stress().map_or(Ok(false), |seed| self.run_stressed(task, seed)) {

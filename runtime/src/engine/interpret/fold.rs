@@ -4,12 +4,13 @@ use std::cmp::Ordering;
 use std::ops::ControlFlow::{self, Continue};
 
 use backfix_plan::ids::Id as _;
-use backfix_plan::{Aggregator, Expression, Fold, Selection, Type};
+use backfix_plan::{Aggregator, Expression, Fold, Remembered, Selection, Type};
 
 use super::datum::mistyped;
 use super::expressions::Evaluate;
 use super::operators::{self, AnySum, narrow};
 use super::{Datum, Exit, Lent, Machine};
+use crate::engine::scratch::Memo;
 use crate::storage::Id;
 use crate::values::Number;
 
@@ -28,10 +29,7 @@ impl Machine<'_, '_> {
         fold: &Fold,
         lent: Option<&Lent<'_>>,
     ) -> ControlFlow<Exit, Option<Id>> {
-        let memo = fold.memo.map(|memo| &self.cells.memos[memo]);
-        let recalled =
-            memo.and_then(|it| self.with_ids(&fold.group, |_, group| it.borrow().recall(group)));
-        if let Some(id) = recalled {
+        if let Some(id) = self.with_memo(fold, |memo, group| memo.recall(group)).flatten() {
             return Continue(id);
         }
         self.folds.push(match (fold.aggregator, fold.value) {
@@ -55,10 +53,19 @@ impl Machine<'_, '_> {
             Accumulator::Best(best, _) => best,
         };
         let id = result.and_then(|result| self.id_of(fold.target, result));
-        if let Some(memo) = memo {
-            self.with_ids(&fold.group, |_, group| memo.borrow_mut().remember(group, id));
-        }
+        self.with_memo(fold, |memo, group| memo.remember(group, id));
         Continue(id)
+    }
+
+    /// Calls `work` with the memo of `fold`, if it has one, and the current group.
+    fn with_memo<R>(&mut self, fold: &Fold, work: impl FnOnce(&mut Memo, &[Id]) -> R) -> Option<R> {
+        let memo = fold.memo?;
+        Some(self.with_ids(&fold.group, |this, group| match memo {
+            Remembered::ForRun(slot) => work(&mut this.cells.memos[slot].borrow_mut(), group),
+            Remembered::ForStratum(position) => {
+                work(this.join.lasting_memo(position, group), group)
+            }
+        }))
     }
 
     /// Adds `value` to the innermost aggregate, if it is defined; or counts one solution.
