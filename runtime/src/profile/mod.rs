@@ -98,6 +98,12 @@ impl ProfileEntry {
 }
 
 impl Profile {
+    /// The work of each order that ran, beside the signature of its join. For Backfix's own tests.
+    #[doc(hidden)]
+    pub fn work_of_orders(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.orders.iter().map(|order| (order.join.as_str(), order.work))
+    }
+
     /// The entries of both.
     pub(crate) fn merge(mut self, other: Self) -> Self {
         self.rules.extend(other.rules);
