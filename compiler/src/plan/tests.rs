@@ -1,5 +1,7 @@
 //! The shapes of plans. That plans give right answers is tested end to end.
 
+use std::collections::BTreeSet;
+
 use backfix_plan::lines;
 
 use super::precompile::for_each_join;
@@ -106,4 +108,37 @@ fn a_guard_that_is_unconnected_with_the_arguments_makes_no_product() {
 #[test]
 fn a_search_for_the_nearest_value_stops_at_the_first() {
     assert_shows("out(x, z) :- a(x, _), z = max y : { b(y, _), y < x }.", ", downwards");
+}
+
+/// The searches, in any order of `rule`, of an index that calls `@f`.
+fn searches_that_call(rule: &str) -> BTreeSet<String> {
+    let plan = plan_of(&format!(".functor f(x: number): number {rule}"));
+    let mut searches = BTreeSet::new();
+    for_each_join(&plan, Procedure::Main, false, &mut |problem, _| {
+        for seed in 0..200 {
+            let order = problem.random(seed).order;
+            let lines = lines(problem.rule, &order, &plan.names(Procedure::Main));
+            searches.extend(lines.into_iter().map(|it| it.text).filter(|it| it.contains("@f($")));
+        }
+    });
+    searches
+}
+
+#[test]
+fn an_index_calls_a_function_only_if_it_can_test_the_guards() {
+    let searches = searches_that_call("out(x, z) :- b(v, z), a(1, x), x > 0, v = @f(x).");
+    assert!(!searches.is_empty());
+    assert!(
+        searches.iter().all(|it| it.contains("$1 = #") && it.contains("$2 > 0")),
+        "{searches:?}"
+    );
+
+    for rule in [
+        "out(x, z) :- b(v, z), a(k, x), c(k, _), v = @f(x).",
+        "out(x, z) :- b(v, z), a(_, x), !c(x, x), v = @f(x).",
+        "out(x, z) :- b(v, z), a(_, x), x > z, v = @f(x).",
+        "out(v, k) :- b(v, k), k != 0, !exists x: (v = @f(x / k), a(k, x)).",
+    ] {
+        assert_eq!(searches_that_call(rule), BTreeSet::new(), "{rule}");
+    }
 }

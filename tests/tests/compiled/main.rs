@@ -9,4 +9,5 @@ mod incomplete;
 mod large;
 mod order_dependent;
 mod rows;
+mod searches;
 mod transactions;
