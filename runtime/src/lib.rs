@@ -29,6 +29,7 @@ mod options;
 mod place;
 mod profile;
 mod storage;
+mod stress;
 mod threads;
 mod typed;
 mod values;
@@ -109,3 +110,5 @@ pub mod __private {
     /// Where this crate's source is, for the command line's build script to embed.
     pub const SOURCE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
 }
+
+use stress::stress;

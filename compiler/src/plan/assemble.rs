@@ -4,14 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use backfix_plan::Shape;
 
+use super::determinism::{Determinism, determinism};
 use super::domains::infer;
-use super::prepare::{Upkeep, extremum, is_operand};
+use super::prepare::{Upkeep, extremum};
 use super::propagation::propagated_columns;
 use super::schedule::Schedule;
 use super::strata::{Context, FlatRule, Purpose, RulesByHead, StrataWriter};
 use super::{Catalog, Domains, Plan, RuleSite, Storage, layout};
 use crate::ids::IdVec;
-use crate::ir::{self, Comparison, Literal, Operator, Program, RelationId, Rule, Term, Type};
+use crate::ir::{self, Literal, Operator, Program, RelationId, Rule, Term, Type};
 
 /// A program whose rules are all flat, with those that planning adds.
 pub(super) struct Prepared {
@@ -27,7 +28,6 @@ pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
     let (mut domains, rules, sites) = infer_domains(&prepared, schedule);
     let (storage, propagated) = lay_out(program, &rules, schedule);
     let catalog = catalog(program, schedule);
-    let is_sequential = depends_on_order(program);
     let context = Context {
         program,
         catalog: &catalog,
@@ -36,7 +36,6 @@ pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
         rules: &rules,
         propagated: &propagated,
         upkeep,
-        is_sequential,
     };
 
     let mut lowered = Vec::new();
@@ -52,6 +51,7 @@ pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
         .flat_map(|rule| ordered_types(rule, program))
         .collect();
     drop(rules);
+    let Determinism { shows_ids, is_sequential } = determinism(program, &lowered);
     let Prepared { program, inputs, .. } = prepared;
     Plan {
         catalog,
@@ -62,7 +62,13 @@ pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
         storage,
         sites,
         queries: schedule.queries.map(|&(ends, _)| ends),
-        schedule: backfix_plan::Schedule { rules: lowered, main, queries },
+        schedule: backfix_plan::Schedule {
+            rules: lowered,
+            main,
+            queries,
+            shows_ids,
+            is_sequential,
+        },
     }
 }
 
@@ -165,24 +171,4 @@ fn ordered_types(rule: &Rule, program: &Program) -> Vec<Type> {
         }
     });
     ordered.into_iter().map(|term| term.ty(&rule.variables, program)).collect()
-}
-
-/// Whether a result could tell in which order the tuples were found, and so how many threads ran.
-fn depends_on_order(program: &Program) -> bool {
-    let uses = |operator| program.rules.iter().any(|rule| rule.applies(operator));
-    let reads_ids = uses(Operator::Ordinal)
-        || program.relations.values().any(|relation| !relation.choice_domains.is_empty());
-    uses(Operator::Counter) || reads_ids && program.rules.iter().any(computes_values)
-}
-
-/// Whether `rule` may give an id to a value that has none.
-fn computes_values(rule: &Rule) -> bool {
-    let mut computes = false;
-    for literal in &rule.body {
-        literal.walk(&mut |literal| {
-            computes |= literal.result().is_some()
-                || matches!(literal, Literal::Compare(Comparison::Equal, left, right) if !is_operand(left) || !is_operand(right));
-        });
-    }
-    computes
 }

@@ -4,6 +4,7 @@
 //! the runtime uses too. The emitter only writes the plan down.
 
 mod assemble;
+mod determinism;
 mod domains;
 mod guards;
 mod guess;

@@ -46,8 +46,6 @@ pub(super) struct Context<'a> {
     /// The relations that are computed by propagation.
     pub(super) propagated: &'a BTreeSet<RelationId>,
     pub(super) upkeep: &'a Upkeep,
-    /// Whether results could show the order in which tuples were found.
-    pub(super) is_sequential: bool,
 }
 
 /// Writes the strata of one procedure.
@@ -158,14 +156,7 @@ impl<'a> StrataWriter<'a> {
                     let lowered = self.lowering(flat).lower(site);
                     self.lowered.push(lowered);
                 }
-                let is_sequential = self.context.is_sequential;
-                joins.push(Join {
-                    number: self.joins,
-                    rule,
-                    driver,
-                    is_sequential,
-                    compiled: Vec::new(),
-                });
+                joins.push(Join { number: self.joins, rule, driver, compiled: Vec::new() });
                 self.joins += 1;
             }
         }

@@ -13,6 +13,7 @@
 
 mod bit_set;
 mod codec;
+mod effects;
 mod expression;
 pub mod ids;
 mod index;

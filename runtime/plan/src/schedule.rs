@@ -11,6 +11,10 @@ pub struct Schedule {
     pub main: Vec<Stratum>,
     /// What a call of each query computes.
     pub queries: Vec<Vec<Stratum>>,
+    /// Whether results can depend on which ids new values get, and those have to be chosen by value.
+    pub shows_ids: bool,
+    /// Whether joins must run on one thread, because results could show the order of evaluation.
+    pub is_sequential: bool,
 }
 
 /// Relations that are computed together, after those of all strata before.
@@ -115,8 +119,6 @@ pub struct Join {
     pub rule: usize,
     /// What makes it run.
     pub driver: Driver,
-    /// Whether it must run on one thread, because results could show the order of evaluation.
-    pub is_sequential: bool,
     /// The orders that have been compiled, the likeliest best first. There may be none.
     pub compiled: Vec<Compiled>,
 }

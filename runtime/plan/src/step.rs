@@ -35,6 +35,8 @@ pub struct Order {
     pub nesting: Vec<Vec<usize>>,
     /// Whether threads can divide one of its loops.
     pub is_divisible: bool,
+    /// Whether it may give an id to a new value.
+    pub creates_values: bool,
     /// Whether it can be abandoned and run again without changing the result.
     pub is_repeatable: bool,
     /// From these the planner can build it again, to estimate it on other statistics.

@@ -1,9 +1,15 @@
 //! Bringing the results up to date.
 
+use super::retention::Retention;
 use super::{Database, Solution, State};
 use crate::engine::{Creation, Evaluation, Monitor, Role};
-use crate::threads::with_threads;
+use crate::stress;
+use crate::threads::{self, with_threads};
 use crate::{Error, Options};
+
+/// Strata run one after the other until there have been this many tuples and turns of a loop, so
+/// that a small job wakes no thread.
+const WORTH_OVERLAPPING: u64 = 20_000;
 
 /// What a run leaves in memory.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -82,8 +88,8 @@ impl Database {
         let mut outcome = Ok(());
         if !strata.is_empty() {
             self.is_complete = false;
-            outcome =
-                with_threads(options.threads, || self.evaluate(&strata, &is_kept, keep, &monitor));
+            let retention = &mut Retention::new(self.plan, &strata, is_kept, keep);
+            outcome = with_threads(options.threads, || self.evaluate(&strata, retention, &monitor));
         }
         self.profile = monitor.take_profile();
         outcome.inspect_err(|_| options.report_stop(self.profile.as_ref()))
@@ -156,22 +162,23 @@ impl Database {
     fn evaluate(
         &mut self,
         positions: &[usize],
-        is_kept: &[bool],
-        keep: Keep,
+        retention: &mut Retention,
         monitor: &Monitor<'_>,
     ) -> Result<(), Error> {
         let Self { plan, states, dictionaries, relations, histories, .. } = self;
-        let main = &plan.main;
-        let strata = plan.strata(main);
-        let mut last_readers = vec![0; states.len()];
-        for &position in positions {
-            strata[position].reads.iter().for_each(|&read| last_readers[read] = position);
-        }
+        let can_overlap = threads::available() > 1 && !plan.schedule.is_sequential;
+        let mut effort = relations.iter().map(|relation| relation.len() as u64).sum::<u64>();
         let creation = Creation::Lasting(dictionaries);
         let mut evaluation =
-            Evaluation::new(plan, main, &[], relations, creation, monitor, histories);
-        for &position in positions {
-            let stratum = &strata[position];
+            Evaluation::new(plan, &plan.main, &[], relations, creation, monitor, histories);
+        for (done, &position) in positions.iter().enumerate() {
+            let rest = &positions[done..];
+            if can_overlap && rest.len() > 1 && (effort >= WORTH_OVERLAPPING || stress().is_some())
+            {
+                drop(evaluation);
+                return self.evaluate_side_by_side(rest, retention, monitor);
+            }
+            let stratum = &plan.schedule.main[position];
             let derived = || stratum.relations();
             derived().for_each(|relation| evaluation.relations()[relation].clear());
             derived().for_each(|relation| states[relation] = State::Freed);
@@ -179,20 +186,9 @@ impl Database {
                 derived().for_each(|relation| evaluation.relations()[relation].clear());
             })?;
             derived().for_each(|relation| states[relation] = State::Current);
-
-            for number in stratum.reads.iter().copied().chain(derived()) {
-                let relation = &mut evaluation.relations()[number];
-                // An input that stays keeps its indexes, for the next run and for queries.
-                let keeps_indexes =
-                    keep == Keep::Everything || main.relations[number].role == Role::Input;
-                if last_readers[number] > position {
-                    continue;
-                } else if !is_kept[number] {
-                    relation.clear();
-                    states[number] = State::Freed;
-                } else if !keeps_indexes {
-                    relation.retain_indexes(|_| false);
-                }
+            effort += self.costs[position];
+            for number in retention.last_used_by(stratum) {
+                retention.release(number, &mut evaluation.relations()[number], &mut states[number]);
             }
         }
         Ok(())

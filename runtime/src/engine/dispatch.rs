@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use backfix_plan::{Index, Order, Read, Source};
+use backfix_plan::{Index, Order, Read};
 
 use super::interpret::interpret;
 use super::meter::{Cursor, Meter};
@@ -10,18 +10,24 @@ use super::sink::Sink;
 use super::{Evaluation, Join, JoinFunction, Scratch};
 use crate::storage::{Share, Table};
 use crate::threads;
-use crate::values::Values;
+use crate::values::{Draft, Values};
 
 /// What one thread needs to run joins.
 pub(super) struct Worker {
     pub(super) sink: Sink,
     pub(super) meter: Meter,
+    pub(super) draft: Draft,
     scratch: Scratch,
 }
 
 impl Worker {
     pub(super) fn new() -> Self {
-        Self { sink: Sink::default(), meter: Meter::default(), scratch: Scratch::borrow() }
+        Self {
+            sink: Sink::default(),
+            meter: Meter::default(),
+            draft: Draft::default(),
+            scratch: Scratch::borrow(),
+        }
     }
 }
 
@@ -44,23 +50,21 @@ pub(super) struct Runnable<'o> {
 impl Evaluation<'_> {
     /// Readies the sinks for tuples of `relation`.
     pub(super) fn open(&mut self, relation: usize) {
+        self.opened = relation;
         let width = self.store.total(relation).main().width();
         self.workers.iter_mut().for_each(|worker| worker.sink.table.reset(width));
     }
 
     /// Everything in the sinks, as the first one's table.
     pub(super) fn collect(&mut self) -> &mut Table {
-        let [first, others @ ..] = &mut self.workers[..] else { unreachable!("there is a worker") };
-        for other in others.iter_mut().filter(|other| !other.sink.table.is_empty()) {
-            first.sink.table.absorb(&other.sink.table);
-            other.sink.table = Table::new(other.sink.table.width());
-        }
-        &mut first.sink.table
+        self.adopt_drafts();
+        merge_sinks(&mut self.workers);
+        &mut self.workers[0].sink.table
     }
 
     /// Carries out what interrupted orders have left in the sinks, but for what `known` has.
     pub(super) fn flush(&mut self, known: Option<usize>) {
-        let known = known.map_or(&self.nothing, |it| self.store.get(Source::total(it)).main());
+        let known = self.store.known(known);
         self.workers.iter_mut().for_each(|worker| worker.sink.flush(known));
     }
 
@@ -78,12 +82,27 @@ impl Evaluation<'_> {
         budget: u64,
     ) -> u64 {
         let Runnable { order, function, known } = runnable;
-        let Self { store, monitor, activity, nothing, workers, creation, plan, .. } = self;
+        order.reads.values().for_each(|&read| self.store.note_use(read));
+        let drafts = order.creates_values
+            && self.creation.can_draft()
+            && (cursors.len() > 1 || self.schedule.shows_ids);
+        if order.creates_values && !drafts && self.has_drafted {
+            // A value must not go into a dictionary while it, or one of its fields, is in a draft.
+            self.flush(known);
+            self.adopt_drafts();
+            self.discard_drafts();
+        }
+        self.has_drafted |= drafts;
+        let Self { store, monitor, activity, workers, creation, plan, .. } = self;
         let store = &*store;
-        let known = known.map_or(&*nothing, |it| store.get(Source::total(it)).main());
+        let known = store.known(known);
         let budget = budget / cursors.len() as u64;
-        let run = |worker: &mut Worker, cursor: &mut Cursor, values: Values<'_>, share| {
-            let Worker { sink, meter, scratch } = worker;
+        let run = |sink: &mut Sink,
+                   meter: &mut Meter,
+                   scratch: &mut Scratch,
+                   cursor: &mut Cursor,
+                   values: Values<'_>,
+                   share| {
             meter.start(order, cursor, budget);
             if cursor.is_finished {
                 return;
@@ -111,7 +130,10 @@ impl Evaluation<'_> {
         };
         let count = cursors.len();
         if let [cursor] = cursors {
-            run(&mut workers[0], cursor, creation.values(), Share::ALL);
+            let Worker { sink, meter, draft, scratch } = &mut workers[0];
+            let values =
+                if drafts { creation.drafted_values(draft) } else { creation.values(draft) };
+            run(sink, meter, scratch, cursor, values, Share::ALL);
         } else {
             // Built now, or else each worker would build its own.
             let missing =
@@ -126,11 +148,28 @@ impl Evaluation<'_> {
             let mut tasks = Vec::from_iter(workers.iter_mut().zip(cursors).enumerate());
             threads::for_each(&mut tasks, |(position, (worker, cursor))| {
                 let share = Share { worker: *position, workers: count };
-                run(worker, cursor, creation.shared_values(), share);
+                let Worker { sink, meter, draft, scratch } = worker;
+                run(sink, meter, scratch, cursor, creation.drafted_values(draft), share);
             });
         }
         let work = workers[..count].iter().map(|worker| worker.meter.work()).sum();
         self.work += work;
         work
     }
+}
+
+/// Moves the tuples of all `workers` into the sink of the first, pair by pair.
+fn merge_sinks(workers: &mut [Worker]) {
+    let used = workers.iter().rposition(|worker| !worker.sink.table.is_empty()).unwrap_or(0) + 1;
+    if used == 1 {
+        return;
+    }
+    let (left, right) = workers[..used].split_at_mut(used / 2);
+    if used > 2 {
+        threads::join(|| merge_sinks(left), || merge_sinks(right));
+    }
+    let [kept, moved] = [&mut left[0].sink.table, &mut right[0].sink.table];
+    kept.absorb(moved);
+    moved.reset(moved.width());
+    moved.release_if_large();
 }

@@ -5,36 +5,13 @@ use backfix_plan::{Method, Schedule};
 use super::dispatch::Worker;
 use super::layout::FIRST_LOOK;
 use super::monitor::Activity;
-use super::store::Store;
-use super::{Difference, Histories, Monitor, Plan, Procedure, RelationPlan, Site, Stratum};
+use super::store::{Borrowed, Store};
+use super::{
+    Creation, Difference, Histories, Monitor, Plan, Procedure, RelationPlan, Site, Stratum,
+};
 use crate::Error;
 use crate::storage::{Relation, Table};
 use crate::threads;
-use crate::values::{Dictionaries, Extension, Values};
-
-/// Where the values that rules create are kept.
-pub(crate) enum Creation<'a> {
-    /// With all others, for as long as the database lives.
-    Lasting(&'a mut Dictionaries),
-    /// Apart, for as long as one query's answers live.
-    Apart(&'a Dictionaries, &'a mut Extension),
-}
-
-impl Creation<'_> {
-    pub(super) fn values(&mut self) -> Values<'_> {
-        match self {
-            Self::Lasting(dictionaries) => Values::exclusive(dictionaries),
-            Self::Apart(base, extension) => Values::extending(base, extension),
-        }
-    }
-
-    pub(super) fn shared_values(&self) -> Values<'_> {
-        match self {
-            Self::Lasting(dictionaries) => Values::shared(dictionaries, None),
-            Self::Apart(base, extension) => Values::shared(base, Some(extension)),
-        }
-    }
-}
 
 /// Computes the strata of a procedure, one by one.
 pub(crate) struct Evaluation<'a> {
@@ -46,9 +23,11 @@ pub(crate) struct Evaluation<'a> {
     pub(super) monitor: &'a Monitor<'a>,
     pub(super) histories: &'a mut Histories,
     pub(super) workers: Vec<Worker>,
+    /// The relation whose tuples the sinks take.
+    pub(super) opened: usize,
+    /// Whether a draft may have a value that the dictionaries could take.
+    pub(super) has_drafted: bool,
     pub(super) activity: Activity,
-    /// Stands in where a join is to leave nothing out.
-    pub(super) nothing: Table,
     /// For each relation of the current stratum, the size at which its layout is looked at next.
     pub(super) next_looks: Vec<usize>,
     /// The work so far, in turns of a loop.
@@ -84,13 +63,16 @@ impl<'a> Evaluation<'a> {
                 derivations: &[],
                 deltas: Vec::new(),
                 differences: &mut [],
+                borrowed: None,
+                nothing: Table::default(),
             },
             creation,
             monitor,
             histories,
             workers: (0..threads::available()).map(|_| Worker::new()).collect(),
+            opened: 0,
+            has_drafted: false,
             activity: Activity::on(""),
-            nothing: Table::default(),
             next_looks: Vec::new(),
             work: 0,
             work_limit: u64::MAX / 4,
@@ -103,6 +85,12 @@ impl<'a> Evaluation<'a> {
     /// The same, inside a transaction that has made these `differences`.
     pub(crate) fn with_differences(mut self, differences: &'a mut [Difference]) -> Self {
         self.store.differences = differences;
+        self
+    }
+
+    /// The same for a single stratum, which has only its own relations and these `borrowed` ones.
+    pub(crate) fn with_borrowed(mut self, borrowed: &'a mut [Borrowed]) -> Self {
+        self.store.borrowed = Some(borrowed);
         self
     }
 
@@ -151,7 +139,7 @@ impl<'a> Evaluation<'a> {
             Method::Cases { .. } => unreachable!("such a program does not compile without `sat`"),
         };
         self.store.deltas.clear();
-        self.workers.iter_mut().for_each(|worker| worker.sink.aggregates.clear());
+        self.discard_drafts();
         outcome
     }
 

@@ -8,7 +8,7 @@ mod adaptive;
 mod aggregates;
 mod changes;
 mod choice;
-mod components;
+mod creation;
 mod dispatch;
 mod equivalence;
 mod evaluation;
@@ -28,13 +28,14 @@ mod sink;
 mod solve;
 mod sort_keys;
 mod store;
-mod stress;
 
+pub(crate) use crate::stress::stress;
 pub(crate) use adaptive::Histories;
 pub use backfix_plan::Schedule;
 pub(crate) use backfix_plan::{Maintenance, Stratum};
 pub(crate) use changes::Difference;
-pub(crate) use evaluation::{Creation, Evaluation};
+pub(crate) use creation::Creation;
+pub(crate) use evaluation::Evaluation;
 pub use interpret::{Arguments, Datum};
 pub use join::Join;
 pub(crate) use monitor::Monitor;
@@ -43,4 +44,4 @@ pub use plan::{
     Reading, RelationPlan, Results, Role, Site, Update,
 };
 pub use scratch::Scratch;
-pub(crate) use stress::stress;
+pub(crate) use store::Borrowed;

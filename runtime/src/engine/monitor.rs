@@ -73,9 +73,7 @@ impl<'a> Monitor<'a> {
     /// Counts tuples that a relation has gained.
     #[inline]
     pub(super) fn count(&self, tuples: usize) -> Result<(), Error> {
-        let derived = self.derived.load(Ordering::Relaxed) + tuples;
-        self.derived.store(derived, Ordering::Relaxed);
-        self.check_tuples(derived);
+        self.check_tuples(self.derived.fetch_add(tuples, Ordering::Relaxed) + tuples);
         self.outcome().inspect_err(|_| self.record(|recorder| recorder.note_stop(None)))
     }
 

@@ -14,6 +14,8 @@ use crate::memory::prefetch;
 /// A packed list up to this long is rewritten when it changes; a longer one gets its own memory.
 const REWRITTEN: usize = ShortList::CAPACITY;
 
+const TOO_MANY_WORDS: &str = "an index holds at most 2^32 words";
+
 /// Where a slot's set is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Head {
@@ -28,7 +30,7 @@ impl Head {
     pub(super) const GROWING: u32 = 2 << 30;
 
     pub(super) fn new(kind: u32, at: usize, len: usize) -> Self {
-        let at = u32::try_from(at).expect("an index holds at most 2^32 words");
+        let at = u32::try_from(at).expect(TOO_MANY_WORDS);
         assert!(len < Self::BITS as usize, "a key has fewer than 2^30 values");
         Self { at, info: kind | len as u32 }
     }
@@ -84,7 +86,7 @@ pub(crate) struct Arena {
     pub(super) lists: Vec<Id>,
     /// Each bitmap is a word that gives its window, then the words of that window.
     pub(super) bitmaps: Vec<u64>,
-    growing: Vec<GrowingSet>,
+    pub(super) growing: Vec<GrowingSet>,
     /// The positions in `growing` that no slot refers to.
     vacant: Vec<usize>,
     /// How much of the pools no slot refers to, in ids.
@@ -187,6 +189,31 @@ impl Arena {
         self.heads[slot] = self.pack(set);
     }
 
+    /// Adds a slot that has `set`.
+    pub(crate) fn push(&mut self, set: Set<'_>) {
+        let head = self.pack(set);
+        self.heads.push(head);
+    }
+
+    /// Takes over the sets of `other`, which shares none, and gives the heads that they have here.
+    pub(super) fn append(&mut self, mut other: Self) -> Vec<Head> {
+        for head in &mut other.heads {
+            let offset = match head.info {
+                0 | 1 => 0,
+                2..Head::BITS => self.lists.len(),
+                Head::BITS..Head::GROWING => self.bitmaps.len(),
+                _ => self.growing.len(),
+            };
+            head.at = u32::try_from(head.at as usize + offset).expect(TOO_MANY_WORDS);
+        }
+        self.vacant.extend(other.vacant.iter().map(|at| at + self.growing.len()));
+        self.lists.append(&mut other.lists);
+        self.bitmaps.append(&mut other.bitmaps);
+        self.growing.append(&mut other.growing);
+        self.garbage += other.garbage;
+        other.heads
+    }
+
     /// Makes `slot` share the packed set in `source`. Its own set is empty or still shared.
     pub(crate) fn share(&mut self, slot: usize, source: usize) {
         debug_assert!(self.heads[source].info < Head::GROWING);
@@ -209,7 +236,7 @@ impl Arena {
         let (head, current) = (self.heads[slot], self.get(slot));
         let before = current.len();
         if head.info < Head::GROWING {
-            if added.len() <= before && added.iter().all(|id| current.contains_inline(id)) {
+            if current.includes(added) {
                 return before..before;
             }
             if before + added.len() <= REWRITTEN {
@@ -330,7 +357,8 @@ impl Arena {
         len
     }
 
-    fn release(&mut self, slot: usize) {
+    /// Frees the set in `slot`, whose head is about to be replaced.
+    pub(super) fn release(&mut self, slot: usize) {
         let head = self.heads[slot];
         match head.info {
             0 | 1 => {}

@@ -26,8 +26,16 @@ impl<K: Copy + PartialEq, V> Chain<K, V> {
 
     #[inline]
     pub(super) fn get(&self, key: K) -> Option<&V> {
-        let mut links = iter::successors(self.0.get(), |link| link.rest.0.get());
-        links.find(|link| link.key == key).map(|link| &link.value)
+        self.links().find(|link| link.key == key).map(|link| &link.value)
+    }
+
+    pub(super) fn keys(&self) -> impl Iterator<Item = K> {
+        self.links().map(|link| link.key)
+    }
+
+    #[inline]
+    fn links(&self) -> impl Iterator<Item = &Box<Link<K, V>>> {
+        iter::successors(self.0.get(), |link| link.rest.0.get())
     }
 
     /// The value of `key`, which is `value` unless another thread came first.

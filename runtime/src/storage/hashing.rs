@@ -1,11 +1,16 @@
 //! A hash table of the numbers of rows that are kept elsewhere.
 
+use std::ops::Range;
+
 use super::Id;
 use super::numbering::AHEAD;
 use crate::memory::{on_huge_pages, prefetch};
+use crate::{stress, threads};
 
 /// This many entries no longer stay in the nearest caches.
 const UNCACHED: usize = 1 << 14;
+/// Threads sort so many new entries by where they go, before they fill them in.
+const SORTED_AT_ONCE: usize = 1 << 17;
 /// A small index has up to this many more entries than it needs.
 const SPARE: usize = 1 << 16;
 
@@ -34,8 +39,8 @@ impl HashIndex {
         row: &[Id],
         is_match: impl Fn(usize) -> bool,
     ) -> Result<usize, Vacancy> {
-        let (hash, mask) = (hash(row), self.entries.len() - 1);
-        let (mut at, tag) = (hash as usize & mask, (hash >> 32) as u32 & !self.number_bits);
+        let Vacancy { mut at, tag } = self.home(row);
+        let mask = self.entries.len() - 1;
         loop {
             let entry = self.entries[at];
             if entry == 0 {
@@ -69,14 +74,13 @@ impl HashIndex {
         self.search(row, |_| true).ok()
     }
 
-    /// Starts afresh with `numbers`, with room for `expected` entries, none of them above `limit`.
-    pub(super) fn rebuild<'a>(
-        &mut self,
-        numbers: impl Iterator<Item = usize> + Clone,
-        row: impl Fn(usize) -> &'a [Id],
-        expected: usize,
-        limit: usize,
-    ) {
+    /// Whether it will still have room after so many `more` entries.
+    pub(super) fn has_room_for(&self, more: usize) -> bool {
+        more < self.room
+    }
+
+    /// Starts afresh, with room for `expected` entries, none of them above `limit`.
+    pub(super) fn reset(&mut self, expected: usize, limit: usize) {
         // Each collision is a mispredicted branch, so an index that is small anyway is kept sparse.
         let spare = expected.div_ceil(3).max((2 * expected).min(SPARE));
         let size = (expected + spare).max(16).next_power_of_two();
@@ -91,6 +95,14 @@ impl HashIndex {
             self.entries = Vec::new();
             self.entries = on_huge_pages(size);
         }
+    }
+
+    /// Enters `numbers`, whose rows are new.
+    pub(super) fn fill_each<'a>(
+        &mut self,
+        numbers: impl Iterator<Item = usize> + Clone,
+        row: impl Fn(usize) -> &'a [Id],
+    ) {
         let mut ahead = numbers.clone().skip(AHEAD);
         for number in numbers {
             ahead.next().inspect(|&number| self.prefetch(row(number)));
@@ -98,6 +110,52 @@ impl HashIndex {
                 self.fill(vacancy, number);
             }
         }
+    }
+
+    /// The same, and on several threads if there are many. Each fills one stretch of the entries.
+    pub(super) fn fill_all<'a>(
+        &mut self,
+        numbers: Range<usize>,
+        row: impl Fn(usize) -> &'a [Id] + Sync,
+    ) {
+        let is_large = numbers.len() >= UNCACHED || stress().is_some();
+        if !is_large || threads::available() == 1 {
+            return self.fill_each(numbers, row);
+        }
+        let stretch = (self.entries.len() / threads::available().next_power_of_two()).max(1);
+        for start in numbers.clone().step_by(SORTED_AT_ONCE) {
+            let block = start..numbers.end.min(start + SORTED_AT_ONCE);
+            let shares = block.clone().step_by(block.len().div_ceil(threads::available()));
+            let share =
+                |from| from..block.end.min(from + block.len().div_ceil(threads::available()));
+            let mut sorted = Vec::from_iter(shares.map(|from| (share(from), Vec::new())));
+            threads::for_each(&mut sorted, |(numbers, by_stretch)| {
+                by_stretch.resize(self.entries.len() / stretch, Vec::new());
+                for number in numbers {
+                    let Vacancy { at, tag } = self.home(row(number));
+                    by_stretch[at / stretch]
+                        .push([(at % stretch) as u32, tag | (number as u32 + 1)]);
+                }
+            });
+            let stretches = self.entries.chunks_mut(stretch).enumerate();
+            let mut tasks =
+                Vec::from_iter(stretches.map(|(own, entries)| (own, entries, Vec::new())));
+            threads::for_each(&mut tasks, |(own, entries, overflow)| {
+                sorted.iter().for_each(|(_, all)| fill_stretch(entries, &all[*own], overflow));
+            });
+            let overflow = Vec::from_iter(tasks.into_iter().flat_map(|(_, _, overflow)| overflow));
+            self.room -= block.len() - overflow.len();
+            let number_bits = self.number_bits;
+            self.fill_each(overflow.iter().map(|entry| (entry & number_bits) as usize - 1), &row);
+        }
+    }
+
+    /// Where the search for `row` starts.
+    #[inline(always)]
+    fn home(&self, row: &[Id]) -> Vacancy {
+        let hash = hash(row);
+        let tag = (hash >> 32) as u32 & !self.number_bits;
+        Vacancy { at: hash as usize & (self.entries.len() - 1), tag }
     }
 
     /// Drops `number`, and gives it to the row that has `last`.
@@ -130,6 +188,19 @@ impl HashIndex {
         if number != last {
             let at = position(&self.entries, last);
             self.entries[at] = self.entries[at] & !bits | (number as u32 + 1);
+        }
+    }
+}
+
+/// Puts each entry into the first vacancy from its home on, or else into `overflow`.
+fn fill_stretch(entries: &mut [u32], homes_and_entries: &[[u32; 2]], overflow: &mut Vec<u32>) {
+    for (position, &[home, entry]) in homes_and_entries.iter().enumerate() {
+        homes_and_entries
+            .get(position + AHEAD)
+            .inspect(|[home, _]| prefetch(&entries[*home as usize]));
+        match entries[home as usize..].iter_mut().find(|vacancy| **vacancy == 0) {
+            Some(vacancy) => *vacancy = entry,
+            None => overflow.push(entry),
         }
     }
 }

@@ -10,6 +10,7 @@ mod bulk;
 mod chain;
 mod growing;
 mod hashing;
+mod merge;
 mod numbering;
 mod partition;
 mod relation;

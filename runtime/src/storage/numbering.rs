@@ -129,6 +129,22 @@ impl Numbering {
         }
     }
 
+    /// Numbers `rows`, which are laid end to end, differ from each other and have no numbers yet.
+    pub(super) fn extend_distinct(&mut self, rows: &[Id]) {
+        if self.anchor.is_some() || self.review_at == 0 {
+            return rows.chunks_exact(self.width).for_each(|row| _ = self.number_any(row));
+        }
+        let first = self.len;
+        self.rows.extend_from_slice(rows);
+        self.len += rows.len() / self.width;
+        if self.len < self.review_at && self.others.has_room_for(self.len - first) {
+            let row = |number: usize| &self.rows[number * self.width..][..self.width];
+            self.others.fill_all(first..self.len, row);
+        } else {
+            self.index(self.review_at * (self.len / self.review_at + 1).next_power_of_two());
+        }
+    }
+
     /// Starts to load the entry of `row`, for a search that comes a little later.
     #[inline]
     pub fn prefetch(&self, row: &[Id]) {
@@ -212,15 +228,12 @@ impl Numbering {
         if self.anchor.is_some() {
             // With room for a part of all rows, it cannot fill up again and again.
             let expected = others.len() * self.review_at.div_ceil(self.len) * 2 + self.len / 16;
-            self.others.rebuild(
-                others.iter().map(|&number| number as usize),
-                rows,
-                expected,
-                self.review_at,
-            );
+            self.others.reset(expected, self.review_at);
+            self.others.fill_each(others.iter().map(|&number| number as usize), rows);
         } else {
             self.firsts = Vec::new();
-            self.others.rebuild(0..self.len, rows, self.review_at, self.review_at);
+            self.others.reset(self.review_at, self.review_at);
+            self.others.fill_all(0..self.len, rows);
         }
     }
 

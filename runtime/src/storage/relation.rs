@@ -78,6 +78,16 @@ impl Relation {
         }
     }
 
+    /// The indexes that have been built.
+    pub(crate) fn indexes(&self) -> impl Iterator<Item = Index> {
+        let columns = (0..self.shape.arity).filter(|&column| self.built_table(column).is_some());
+        let secondary = |Secondary { set_column, by }| Index::Secondary { set_column, by };
+        columns
+            .map(Index::Table)
+            .chain(self.secondaries.keys().map(secondary))
+            .chain(self.sorted.keys())
+    }
+
     /// A table or a secondary index, built now if need be.
     #[inline]
     pub(crate) fn table(&self, index: Index) -> &Table {

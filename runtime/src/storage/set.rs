@@ -62,6 +62,12 @@ impl<'a> Set<'a> {
         }
     }
 
+    /// Whether it has each id of `other`.
+    #[inline]
+    pub(super) fn includes(self, other: Set<'_>) -> bool {
+        other.len() <= self.len() && other.iter().all(|id| self.contains_inline(id))
+    }
+
     /// The ids; in ascending order unless the set is [hashed](Self::Hashed).
     #[inline]
     pub fn iter(self) -> Ids<'a> {

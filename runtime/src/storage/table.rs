@@ -5,9 +5,12 @@ use std::mem;
 use super::arena::Head;
 use super::{Arena, Id, Numbering, Set, Share, StoredSet, with_constant_width};
 use crate::memory::prefetch;
+use crate::{stress, threads};
 
 /// How many searches are prefetched together.
 pub(crate) const BATCH: usize = 32;
+/// Fewer keys than this, with short sets, are not worth adding on several threads.
+const PARALLEL: usize = 4096;
 /// A table with fewer slots than this stays in the nearest caches.
 const CACHED: usize = 1 << 13;
 
@@ -87,7 +90,13 @@ impl Table {
     /// The same, unless it is empty.
     #[inline(always)]
     pub(crate) fn find(&self, key: &[Id]) -> Option<StoredSet<'_>> {
-        self.sets.stored(if self.direct { own_slot(key) } else { self.keys.find_any(key)? })
+        self.sets.stored(self.find_slot(key)?)
+    }
+
+    /// The slot of `key`, if it has one. In a direct table that may be past the last.
+    #[inline(always)]
+    pub(super) fn find_slot(&self, key: &[Id]) -> Option<usize> {
+        if self.direct { Some(own_slot(key)) } else { self.keys.find_any(key) }
     }
 
     /// The set in `slot`, unless it is empty.
@@ -130,7 +139,10 @@ impl Table {
 
     /// Adds every tuple of `other`, which has the same layout.
     pub(crate) fn absorb(&mut self, other: &Self) {
-        if other.direct {
+        let is_large = other.occupied + other.len / 16 >= PARALLEL || stress().is_some();
+        if is_large && threads::available() > 1 {
+            return self.absorb_in_parts(other, 2 * threads::available());
+        } else if other.direct {
             return other.for_each(|key, set| _ = self.unite(key, set));
         }
         let width = self.width();
@@ -209,8 +221,9 @@ impl Table {
 
     /// Removes one tuple and tells whether it was there.
     pub(crate) fn remove(&mut self, key: &[Id], id: Id) -> bool {
-        let slot = if self.direct { Some(own_slot(key)) } else { self.keys.find(key) };
-        let Some(slot) = slot.filter(|&slot| self.sets.remove(slot, id)) else { return false };
+        let Some(slot) = self.find_slot(key).filter(|&slot| self.sets.remove(slot, id)) else {
+            return false;
+        };
         self.len -= 1;
         self.occupied -= usize::from(self.sets.get(slot).is_empty());
         self.sets.collect_garbage();
@@ -253,7 +266,7 @@ impl Table {
 
     /// The slot of `key`, which is added if it is new.
     #[inline]
-    fn slot(&mut self, key: &[Id]) -> usize {
+    pub(super) fn slot(&mut self, key: &[Id]) -> usize {
         if self.direct {
             if own_slot(key) >= self.slots() {
                 return self.add_direct_slot(key);

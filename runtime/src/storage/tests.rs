@@ -158,6 +158,29 @@ fn a_bulk_load_is_the_same_on_several_threads() {
 }
 
 #[test]
+fn tables_are_merged_in_parts_as_they_are_one_by_one() {
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let width = seed as usize % 4;
+        let spreads = Vec::from_iter((0..=width).map(|_| Spread::new(rng)));
+        let mut table = Table::new(width);
+        let mut model = BTreeSet::new();
+        for _ in 0..5 {
+            let len = rng.choice([2, 100, 1000, if seed < 8 { 30_000 } else { 0 }]).unwrap();
+            let row = |_| Vec::from_iter(spreads.iter().map(|spread| spread.draw(rng)));
+            let rows = Vec::from_iter((0..len).map(row));
+            let added = Table::from_rows(rows.concat(), width + 1, width);
+            with_threads(Some(3), || table.absorb_in_parts(&added, 1 + seed as usize % 5));
+            model.extend(rows);
+            assert_eq!(tuples_of(&table, width), model);
+            assert!(model.iter().all(|row| table.get(&row[..width]).contains(row[width])));
+            let keys = BTreeSet::from_iter(model.iter().map(|row| &row[..width]));
+            assert_eq!(table.key_count(), keys.len());
+        }
+    }
+}
+
+#[test]
 fn a_sample_tells_a_key_from_a_category() {
     let mut relation = Relation::new(Shape { arity: 2, set_column: 0 });
     relation.extend((0..20_000).flat_map(|id| [id, id % 10]).collect());

@@ -17,3 +17,8 @@ pub fn enlist_main_thread(_count: usize) {}
 pub fn join<A, B>(first: impl FnOnce() -> A, second: impl FnOnce() -> B) -> (A, B) {
     (first(), second())
 }
+
+/// Calls `work`, and once more for each time that it calls its argument.
+pub fn on_demand(work: impl Fn(&dyn Fn())) {
+    super::repeat_on_demand(work);
+}

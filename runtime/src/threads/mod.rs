@@ -10,9 +10,9 @@ mod team;
 mod tests;
 
 #[cfg(not(feature = "parallel"))]
-pub use alone::{available, enlist_main_thread, join, with_threads};
+pub use alone::{available, enlist_main_thread, join, on_demand, with_threads};
 #[cfg(feature = "parallel")]
-pub use parallel::{available, enlist_main_thread, join, with_threads};
+pub use parallel::{available, enlist_main_thread, join, on_demand, with_threads};
 
 /// Calls `work` on each of `tasks`, side by side where there are threads.
 pub fn for_each<T: Send>(tasks: &mut [T], work: impl Fn(&mut T) + Sync) {
@@ -29,4 +29,13 @@ fn for_each_half<T: Send>(tasks: &mut [T], work: &(impl Fn(&mut T) + Sync)) {
     }
     let (left, right) = tasks.split_at_mut(tasks.len() / 2);
     join(|| for_each_half(left, work), || for_each_half(right, work));
+}
+
+/// [`on_demand`] on one thread.
+fn repeat_on_demand(work: impl Fn(&dyn Fn())) {
+    let owed = std::cell::Cell::new(1_usize);
+    while owed.get() > 0 {
+        owed.update(|count| count - 1);
+        work(&|| owed.update(|count| count + 1));
+    }
 }

@@ -45,6 +45,17 @@ pub fn join<A, B: Send>(first: impl FnOnce() -> A, second: impl FnOnce() -> B + 
     }
 }
 
+/// Calls `work`, and once more for each time that it calls its argument, side by side where there are
+/// threads. The calls may take long: a thread that waits in [`join`] takes up none of them.
+pub fn on_demand(work: impl Fn(&dyn Fn()) + Sync) {
+    match COMPANY.with_borrow(Company::clone) {
+        Company::Team(team) => {
+            team.on_demand(&|again| in_company(Company::Team(team.clone()), || work(again)));
+        }
+        Company::Undecided | Company::Alone => super::repeat_on_demand(work),
+    }
+}
+
 fn company(limit: Option<usize>) -> Company {
     let team = match (limit, COMPANY.with_borrow(Company::clone)) {
         (Some(1), _) => return Company::Alone,

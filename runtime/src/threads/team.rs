@@ -8,9 +8,13 @@
 //! a *helper*, and does the first half. While it waits for the second, it takes tasks from the
 //! team's queue only, its own first. A helper does the same until the queue is empty. The caller can
 //! thus finish alone: a pool whose threads are all busy or blocked makes a run slower, and no more.
+//!
+//! A *job* is a task that may take long, such as a stratum. A thread that waits for the second half
+//! of a fork leaves jobs alone, or the work that it has interrupted would wait for the whole job.
 
 #![allow(unsafe_code)]
 
+use std::any::Any;
 use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -44,6 +48,8 @@ enum Pool {
 struct State {
     /// The tasks that no thread has taken, oldest and so largest first.
     queue: VecDeque<Task>,
+    /// The same for jobs.
+    jobs: VecDeque<Task>,
     /// The tickets of the tasks that have ended, until their forks see that.
     finished: Vec<Ticket>,
     next_ticket: Ticket,
@@ -55,7 +61,24 @@ struct State {
 /// Names a task.
 type Ticket = u64;
 
-/// The second half of a fork. It never unwinds.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Fork,
+    Job,
+}
+
+/// The calls of one [`Team::on_demand`].
+struct Demand<'a> {
+    team: &'a Arc<Team>,
+    work: &'a Work<'a>,
+    /// The jobs that no one has waited for yet.
+    tickets: Mutex<Vec<Ticket>>,
+    panic: Mutex<Option<Box<dyn Any + Send>>>,
+}
+
+type Work<'a> = dyn Fn(&dyn Fn()) + Sync + 'a;
+
+/// The second half of a fork, or a job. It never unwinds.
 struct Task {
     ticket: Ticket,
     work: Box<dyn FnOnce() + Send>,
@@ -94,23 +117,39 @@ impl Team {
         // the call goes on until the closure has been consumed: `wait_for` returns no sooner, and
         // every panic between the queueing and that return is caught.
         let work: Box<dyn FnOnce() + Send> = unsafe { mem::transmute(work) };
-        let ticket = self.queue(work);
+        let ticket = self.queue(work, Kind::Fork);
         let first_outcome = panic::catch_unwind(AssertUnwindSafe(|| {
             self.recruit();
             first()
         }));
-        self.wait_for(ticket);
+        self.wait_for(ticket, Kind::Fork);
         match (first_outcome, second_outcome.expect("the task has run")) {
             (Ok(a), Ok(b)) => (a, b),
             (Err(payload), _) | (_, Err(payload)) => panic::resume_unwind(payload),
         }
     }
 
-    fn queue(&self, work: Box<dyn FnOnce() + Send>) -> Ticket {
+    /// Calls `work`, and once more as a job for each time that it calls its argument. A panic is passed
+    /// on when all calls have ended.
+    pub(super) fn on_demand(self: &Arc<Self>, work: &Work<'_>) {
+        let demand =
+            Demand { team: self, work, tickets: Mutex::default(), panic: Mutex::default() };
+        demand.call();
+        // A job adds tickets only before it ends, so none is missed.
+        while let Some(ticket) = demand.next_ticket() {
+            self.wait_for(ticket, Kind::Job);
+        }
+        if let Some(payload) = lock(&demand.panic).take() {
+            panic::resume_unwind(payload);
+        }
+    }
+
+    fn queue(&self, work: Box<dyn FnOnce() + Send>, kind: Kind) -> Ticket {
         let mut state = self.lock();
         let ticket = state.next_ticket;
         state.next_ticket += 1;
-        state.queue.push_back(Task { ticket, work });
+        let queue = if kind == Kind::Job { &mut state.jobs } else { &mut state.queue };
+        queue.push_back(Task { ticket, work });
         self.wake(state);
         ticket
     }
@@ -140,7 +179,7 @@ impl Team {
         let mut yields = 0;
         loop {
             let mut state = self.lock();
-            if let Some(task) = state.queue.pop_front() {
+            if let Some(task) = state.jobs.pop_front().or_else(|| state.queue.pop_front()) {
                 drop(state);
                 self.run(task);
                 yields = 0;
@@ -155,8 +194,8 @@ impl Team {
         }
     }
 
-    /// Works on the team's tasks until the one with this `ticket` has ended.
-    fn wait_for(&self, ticket: Ticket) {
+    /// Works on the team's tasks until the one with this `ticket` and of this `kind` has ended.
+    fn wait_for(&self, ticket: Ticket, kind: Kind) {
         let mut yields = 0;
         loop {
             let mut state = self.lock();
@@ -165,7 +204,8 @@ impl Team {
                 return;
             }
             let own = state.queue.iter().rposition(|task| task.ticket == ticket);
-            if let Some(task) = state.queue.remove(own.unwrap_or(0)) {
+            let job = if kind == Kind::Job { state.jobs.pop_front() } else { None };
+            if let Some(task) = job.or_else(|| state.queue.remove(own.unwrap_or(0))) {
                 drop(state);
                 self.run(task);
             } else if yields < YIELDS {
@@ -195,6 +235,33 @@ impl Team {
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
+}
+
+impl Demand<'_> {
+    fn call(&self) {
+        let call = AssertUnwindSafe(|| (self.work)(&|| self.add_job()));
+        if let Err(payload) = panic::catch_unwind(call) {
+            *lock(&self.panic) = Some(payload);
+        }
+    }
+
+    fn add_job(&self) {
+        let work: Box<dyn FnOnce() + Send + '_> = Box::new(|| self.call());
+        // SAFETY: only the lifetime changes. The closure borrows `self`, which `on_demand` keeps until
+        // it has waited for every ticket. This one is listed before the call that adds it can end,
+        // and that call is either the first or one that `on_demand` has yet to wait for.
+        let work: Box<dyn FnOnce() + Send> = unsafe { mem::transmute(work) };
+        lock(&self.tickets).push(self.team.queue(work, Kind::Job));
+        self.team.recruit();
+    }
+
+    fn next_ticket(&self) -> Option<Ticket> {
+        lock(&self.tickets).pop()
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -6,7 +6,7 @@ use std::sync::{Barrier, Mutex};
 
 use rayon::ThreadPoolBuilder;
 
-use super::{available, for_each, join, with_threads};
+use super::{available, for_each, join, on_demand, with_threads};
 
 fn sum(range: std::ops::Range<u64>) -> u64 {
     if range.end - range.start < 4 {
@@ -48,6 +48,22 @@ fn tasks_that_hold_a_lock_can_fork() {
         }
     });
     assert_eq!(total.into_inner().unwrap(), 300 * 4950);
+}
+
+#[test]
+fn each_demand_is_met_by_one_call() {
+    for limit in [1, 3] {
+        let calls = AtomicUsize::new(0);
+        let work = |again: &dyn Fn()| {
+            if calls.fetch_add(1, Ordering::Relaxed) < 50 {
+                again();
+                again();
+            }
+            assert_eq!(sum(0..100), 4950);
+        };
+        with_threads(Some(limit), || on_demand(work));
+        assert_eq!(calls.into_inner(), 101);
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::dictionaries::Value;
 use super::table::next_id;
-use super::{Dictionaries, Extension, ForeignValue, Number, Reader};
+use super::{Dictionaries, Draft, Extension, ForeignValue, Number, Reader};
 use crate::storage::Id;
 
 /// Turns values into ids, and creates the ids of new ones.
@@ -10,7 +10,8 @@ pub struct Values<'a>(Access<'a>);
 
 enum Access<'a> {
     Shared(Reader<'a>),
-    Exclusive(&'a mut Dictionaries),
+    Exclusive(&'a mut Dictionaries, Option<&'a mut Draft>),
+    Drafting(&'a Dictionaries, &'a mut Draft),
     Extending(&'a Dictionaries, &'a mut Extension),
 }
 
@@ -22,7 +23,20 @@ impl<'a> Values<'a> {
 
     /// Puts new values into `dictionaries`.
     pub fn exclusive(dictionaries: &'a mut Dictionaries) -> Self {
-        Self(Access::Exclusive(dictionaries))
+        Self(Access::Exclusive(dictionaries, None))
+    }
+
+    /// The same, but `draft` takes those of the dictionaries that are lent only to be read.
+    pub(crate) fn exclusive_where_writable(
+        dictionaries: &'a mut Dictionaries,
+        draft: &'a mut Draft,
+    ) -> Self {
+        Self(Access::Exclusive(dictionaries, Some(draft)))
+    }
+
+    /// Puts the values that `base` lacks into `draft`.
+    pub(crate) fn drafting(base: &'a Dictionaries, draft: &'a mut Draft) -> Self {
+        Self(Access::Drafting(base, draft))
     }
 
     /// Puts the values that `base` lacks into `extension`.
@@ -34,7 +48,8 @@ impl<'a> Values<'a> {
     pub(crate) fn reborrow(&mut self) -> Values<'_> {
         Values(match &mut self.0 {
             Access::Shared(reader) => Access::Shared(*reader),
-            Access::Exclusive(dictionaries) => Access::Exclusive(dictionaries),
+            Access::Exclusive(base, draft) => Access::Exclusive(base, draft.as_deref_mut()),
+            Access::Drafting(base, draft) => Access::Drafting(base, draft),
             Access::Extending(base, extension) => Access::Extending(base, extension),
         })
     }
@@ -44,7 +59,10 @@ impl<'a> Values<'a> {
     pub fn reader(&self) -> Reader<'_> {
         match &self.0 {
             Access::Shared(reader) => *reader,
-            Access::Exclusive(dictionaries) => Reader::new(dictionaries, None),
+            Access::Exclusive(base, draft) => {
+                Reader::new(base, draft.as_ref().map(|it| &it.values))
+            }
+            Access::Drafting(base, draft) => Reader::new(base, Some(&draft.values)),
             Access::Extending(base, extension) => Reader::new(base, Some(extension)),
         }
     }
@@ -80,7 +98,12 @@ impl<'a> Values<'a> {
             Access::Shared(reader) => {
                 reader.find(domain, value).expect("no value is created through shared dictionaries")
             }
-            Access::Exclusive(dictionaries) => dictionaries.get_mut(domain).id(value),
+            Access::Exclusive(base, draft) => base.id(domain, value).unwrap_or_else(|| {
+                draft.as_mut().expect("lent dictionaries come with a draft").id(base, domain, value)
+            }),
+            Access::Drafting(base, draft) => {
+                base.find(domain, value).unwrap_or_else(|| draft.id(base, domain, value))
+            }
             Access::Extending(base, extension) => {
                 let known = base.get(domain);
                 known.find(value).unwrap_or_else(|| {

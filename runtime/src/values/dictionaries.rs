@@ -3,9 +3,10 @@
 use std::any::Any;
 
 use super::composites::Composites;
+use super::draft::PROVISIONAL;
 use super::numbers::Numbers;
 use super::symbols::Symbols;
-use super::{Domain, ForeignDictionary};
+use super::{Domain, ForeignDictionary, Holding};
 use crate::storage::Id;
 
 /// A value of any domain, as dictionaries take it.
@@ -90,6 +91,19 @@ impl Dictionary {
         }
     }
 
+    /// The value that has `id`.
+    pub fn value(&self, id: Id) -> Value<'_> {
+        match self {
+            Self::Symbols(symbols) => Value::Symbol(symbols.text(id)),
+            Self::Composites(composites) => {
+                let (variant, fields) = composites.parts(id);
+                Value::Composite(variant, fields)
+            }
+            Self::Foreign(foreign) => Value::Foreign(foreign.erased().value(id)),
+            numbers => Value::Number(numbers.bits(id).unwrap_or_else(|| wrong_domain())),
+        }
+    }
+
     /// The id of `value`.
     #[inline]
     pub fn find(&self, value: Value<'_>) -> Option<Id> {
@@ -134,14 +148,29 @@ pub(super) fn wrong_domain() -> ! {
 #[derive(Clone)]
 pub struct Dictionaries {
     domains: &'static [Domain],
-    dictionaries: Vec<Dictionary>,
+    dictionaries: Vec<Holding>,
 }
 
 impl Dictionaries {
     /// Dictionaries that hold only the constants of `domains`.
     pub fn new(domains: &'static [Domain]) -> Self {
-        let dictionaries = domains.iter().copied().map(Dictionary::with_constants).collect();
+        let dictionaries =
+            domains.iter().copied().map(Dictionary::with_constants).map(Holding::Own).collect();
         Self { domains, dictionaries }
+    }
+
+    /// For a stratum that is yet to be lent the dictionaries of `domains` that it needs.
+    pub(crate) fn absent(domains: &'static [Domain]) -> Self {
+        let holding = |domain: &Domain| match domain {
+            Domain::Inline(_) => Holding::Own(Dictionary::Inline),
+            _ => Holding::Absent,
+        };
+        Self { domains, dictionaries: domains.iter().map(holding).collect() }
+    }
+
+    /// Puts `holding` in place for `domain`, and gives what was there.
+    pub(crate) fn exchange(&mut self, domain: usize, holding: Holding) -> Holding {
+        std::mem::replace(&mut self.dictionaries[domain], holding)
     }
 
     /// The domains that these are the dictionaries of.
@@ -151,12 +180,33 @@ impl Dictionaries {
 
     #[inline]
     pub(crate) fn get(&self, domain: usize) -> &Dictionary {
-        &self.dictionaries[domain]
+        self.dictionaries[domain].get()
     }
 
     #[inline]
     pub(crate) fn get_mut(&mut self, domain: usize) -> &mut Dictionary {
-        &mut self.dictionaries[domain]
+        self.dictionaries[domain].get_mut()
+    }
+
+    /// The id of `value`, if it has one.
+    #[inline]
+    pub(super) fn find(&self, domain: usize, value: Value<'_>) -> Option<Id> {
+        let holding = &self.dictionaries[domain];
+        let id = holding.get().find(value)?;
+        (!matches!(holding, Holding::Lent(loan) if id >= loan.visible)).then_some(id)
+    }
+
+    /// The id of `value`; a new value gets the next one, unless the dictionary is only to be read.
+    #[inline]
+    pub(super) fn id(&mut self, domain: usize, value: Value<'_>) -> Option<Id> {
+        if let Holding::Lent(loan) = &self.dictionaries[domain] {
+            // Only a new value is worth a copy of the dictionary.
+            let id = self.find(domain, value);
+            if id.is_some() || !loan.is_writable {
+                return id;
+            }
+        }
+        Some(self.get_mut(domain).id(value))
     }
 }
 
@@ -167,9 +217,20 @@ impl Dictionaries {
 pub struct Extension {
     /// The domains that have new values, in ascending order.
     dictionaries: Vec<(usize, Dictionary)>,
+    /// Whether the ids start at [`PROVISIONAL`] instead, so that the dictionaries may change.
+    is_provisional: bool,
 }
 
 impl Extension {
+    pub(super) fn provisional() -> Self {
+        Self { dictionaries: Vec::new(), is_provisional: true }
+    }
+
+    /// The id of its first value in a domain that has the dictionary `base`.
+    pub(super) fn first_id(&self, base: &Dictionary) -> Id {
+        if self.is_provisional { PROVISIONAL } else { base.len().unwrap_or(0) as Id }
+    }
+
     pub(super) fn get(&self, domain: usize) -> Option<&Dictionary> {
         Some(&self.dictionaries[self.position(domain).ok()?].1)
     }

@@ -20,6 +20,13 @@ pub enum Domain {
     Foreign(fn() -> ForeignDictionary),
 }
 
+impl Domain {
+    /// The ways to build a value, if it is a composite domain.
+    pub(crate) fn variants(self) -> &'static [VariantType] {
+        if let Self::Composite(composite) = self { composite.variants } else { &[] }
+    }
+}
+
 /// A record type or an algebraic data type.
 #[derive(Clone, Copy, Debug)]
 pub struct CompositeType {

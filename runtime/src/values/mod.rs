@@ -8,7 +8,9 @@ mod composites;
 mod creating;
 mod dictionaries;
 mod domain;
+mod draft;
 mod foreign;
+mod loan;
 mod number;
 mod numbers;
 mod reader;
@@ -28,6 +30,8 @@ pub use number::Number;
 pub use reader::Reader;
 
 pub(crate) use dictionaries::{Dictionary, Value};
+pub(crate) use draft::Draft;
+pub(crate) use loan::{Holding, Loan};
 pub(crate) use number::{Widened, with_number_type};
 pub(crate) use numbers::Numbers;
 pub(crate) use spelling::{NumberFault, Spelling};

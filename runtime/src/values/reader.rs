@@ -65,10 +65,7 @@ impl<'a> Reader<'a> {
 
     /// The fields of one variant of a composite domain.
     pub(crate) fn fields(self, domain: usize, variant: usize) -> &'static [Field] {
-        match self.domain(domain) {
-            Domain::Composite(composite) => composite.variants[variant].fields,
-            _ => wrong_domain(),
-        }
+        self.domain(domain).variants()[variant].fields
     }
 
     /// The Rust value that has `id`.
@@ -159,17 +156,22 @@ impl<'a> Reader<'a> {
     }
 
     pub(crate) fn find(self, domain: usize, value: Value<'_>) -> Option<Id> {
-        let base = self.base.get(domain);
-        base.find(value).or_else(|| Some(self.added(domain)?.find(value)? + base.len()? as Id))
+        self.base.find(domain, value).or_else(|| {
+            let added = self.added(domain)?.find(value)?;
+            Some(self.extension?.first_id(self.base.get(domain)) + added)
+        })
     }
 
     /// The dictionary that holds `id`, and its id within that.
     #[inline]
     fn locate(self, domain: usize, id: Id) -> (&'a Dictionary, Id) {
         let base = self.base.get(domain);
-        match base.len().and_then(|len| id.checked_sub(len as Id)) {
-            None => (base, id),
-            Some(id) => (self.added(domain).unwrap_or_else(|| wrong_domain()), id),
+        match (self.extension, base.len()) {
+            (Some(extension), Some(len)) if id as usize >= len => {
+                let added = extension.get(domain).unwrap_or_else(|| wrong_domain());
+                (added, id - extension.first_id(base))
+            }
+            _ => (base, id),
         }
     }
 

@@ -10,4 +10,5 @@ mod large;
 mod order_dependent;
 mod rows;
 mod searches;
+mod threads;
 mod transactions;

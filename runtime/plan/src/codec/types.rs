@@ -80,13 +80,13 @@ impl Codec for SortingRef {
 ids!(VarId, SetId, ReadId);
 
 structs! {
-    Schedule { rules, main, queries }
+    Schedule { rules, main, queries, shows_ids, is_sequential }
     Stratum { method, derivations, reads, maintenance }
     Maintenance { overdeletion, overdeleted, rederivation }
     Derivation { relation, set_columns, facts, joins, semantics }
     Semantics { retractions, extremum, choice_domains, is_equivalence, size_limit }
     Extremum { domain, keeps_greatest }
-    Join { number, rule, driver, is_sequential, compiled }
+    Join { number, rule, driver, compiled }
     Compiled { order, function }
 
     Rule { site, head, body, variables, hints }
@@ -101,7 +101,7 @@ structs! {
     Sorting { width, filters, by, hashed, order, measure }
     Measure { aggregator, value }
 
-    Order { steps, reads, set_column, scratch, nesting, is_divisible, is_repeatable, decisions }
+    Order { steps, reads, set_column, scratch, nesting, is_divisible, creates_values, is_repeatable, decisions }
     Scratch { variables, sets, buffers, unions, pins, memos }
     Loop { number, is_divided, is_resumable }
     Group { index, by }

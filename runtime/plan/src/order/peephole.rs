@@ -19,8 +19,8 @@ pub(super) fn improve(order: &mut Order, single_loops: &[usize]) {
     order.scratch.pins = pinned.len();
     insert_unpins(steps, &pinned);
 
-    // Dictionaries are added to from one thread only.
-    order.is_divisible = !steps.iter().any(Step::creates_values) && divide(steps, single_loops);
+    order.creates_values = steps.iter().any(Step::creates_values);
+    order.is_divisible = divide(steps, single_loops);
     let outermost = steps.iter_mut().filter(|step| step.as_loop().is_some()).take(RESUMABLE);
     outermost.filter_map(loop_mut).for_each(|at| at.is_resumable = true);
     note_nesting(steps, Vec::new(), &mut order.nesting);

@@ -55,9 +55,10 @@ impl Statistics for Measured<'_> {
         self.store.get(source).sample().frequency(column, id)
     }
 
-    fn indexing_share(&self, Read { source, index }: Read) -> f64 {
+    fn indexing_share(&self, read: Read) -> f64 {
+        let source = read.source;
         match source.version {
-            _ if self.store.get(source).has(index) => 0.0,
+            _ if self.store.has(read) => 0.0,
             Version::Total if source.relation < self.store.shared.len() => LASTING,
             Version::Total => self.own_share,
             _ => PASSING,

@@ -251,22 +251,22 @@ impl Evaluation<'_> {
 
     /// The work of building the indexes that `order` lacks.
     fn indexing_work(&self, order: &Order) -> f64 {
-        let work = |read: &Read| {
-            let relation = self.store.get(read.source);
-            if relation.has(read.index) {
-                0.0
-            } else {
-                read.index.building_cost(relation.len() as f64)
-            }
-        };
-        order.reads.values().map(work).sum()
+        order.reads.values().map(|&read| self.building_work(read)).sum()
+    }
+
+    fn building_work(&self, read: Read) -> f64 {
+        match self.store.has(read) {
+            true => 0.0,
+            false => read.index.building_cost(self.store.get(read.source).len() as f64),
+        }
     }
 
     /// An attempt that has not begun, and is expected to take so much `work`.
     fn begin(&self, task: Task, candidate: Candidate, work: f64) -> Attempt {
         // Merging the threads' results would take as long as a join that only copies.
         let is_divided = candidate.order().is_divisible
-            && !task.join.is_sequential
+            && !self.schedule.is_sequential
+            && (self.creation.can_draft() || !candidate.order().creates_values)
             && (stress().is_some() || work >= WORTH_DIVIDING && task.rule.body.len() > 1);
         let threads = if is_divided { self.workers.len() } else { 1 };
         Attempt { candidate, cursors: vec![Cursor::default(); threads], work: 0, turns: Vec::new() }
@@ -285,9 +285,7 @@ impl Evaluation<'_> {
         let budget = if order.is_repeatable { budget.min(left) } else { left };
         // An index of a delta has to be built again in each round, so it counts as work.
         let passing = order.reads.values().filter(|read| read.source.version != Version::Total);
-        let missing = passing.map(|read| (self.store.get(read.source), read.index));
-        let indexing = missing.filter(|(relation, index)| !relation.has(*index));
-        let indexing: f64 = indexing.map(|(it, index)| index.building_cost(it.len() as f64)).sum();
+        let indexing: f64 = passing.map(|&read| self.building_work(read)).sum();
 
         let runnable =
             Runnable { order, function: attempt.candidate.function(), known: task.known };

@@ -9,7 +9,7 @@ use crate::Error;
 use crate::engine::Evaluation;
 
 impl Evaluation<'_> {
-    /// See [`stress`](crate::engine::stress). Tells whether the run is finished: on large data such
+    /// See [`stress`](crate::stress). Tells whether the run is finished: on large data such
     /// orders could take any time, so they are given up.
     pub(super) fn run_stressed(&mut self, task: Task, seed: usize) -> Result<bool, Error> {
         let compiled = Vec::from_iter(self.compiled(task));

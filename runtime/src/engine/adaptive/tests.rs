@@ -43,8 +43,7 @@ static PLAN: Plan = Plan {
     is_transactional: false,
 };
 
-static JOIN: Join =
-    Join { number: 0, rule: 0, driver: Driver::Once, is_sequential: true, compiled: Vec::new() };
+static JOIN: Join = Join { number: 0, rule: 0, driver: Driver::Once, compiled: Vec::new() };
 
 /// One rule. Each atom of its body has a relation of its own, and the head has the last.
 struct Case {

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 /// The number in `BACKFIX_STRESS`. Only a build with debug assertions looks at it.
 ///
 /// With a multiple of 4, each join takes one of its compiled orders. With any other number it is
-/// interpreted in orders that are drawn at random, and changes between them every few turns. Every
-/// loop that threads can divide is divided. Maintenance gives up half way if the number is odd, and
+/// interpreted in orders that are drawn at random, and changes between them every few turns. All work
+/// that threads can share is shared. Maintenance gives up half way if the number is odd, and
 /// never if it is even. Some numbers change layouts, or group single tuples. No result may change.
 #[inline]
 pub(crate) fn stress() -> Option<usize> {

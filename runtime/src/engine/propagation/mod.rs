@@ -4,14 +4,17 @@
 //! a graph, and each key's set is the union of the seeds that reach it. Keys on a cycle have one
 //! set between them, and each link is crossed once, by a whole set.
 
+mod components;
+mod sets;
+
 use std::mem;
 
 use backfix_plan::Driver;
+use sets::Network;
 
-use super::components::for_each_component;
 use super::{Evaluation, Stratum};
 use crate::Error;
-use crate::storage::{Arena, Id, Numbering, Table, Union};
+use crate::storage::{Arena, Id, Numbering, Table};
 
 /// How many ids of links wait for their prefetch.
 const WAITING: usize = 64;
@@ -87,13 +90,15 @@ impl Evaluation<'_> {
         let seeded: usize = seeds.iter().map(Arena::total_len).sum();
         self.workers[0].sink.graph.keys = keys;
         let links = self.explore(stratum);
-        let keys = mem::take(&mut self.workers[0].sink.graph).keys;
+        let mut keys = mem::take(&mut self.workers[0].sink.graph).keys;
+        self.adopt_keys(stratum.relations(), &mut keys);
 
         // Nodes are numbered through all relations, one after the other.
         let mut starts = vec![0];
         keys.iter().for_each(|keys| starts.push(starts[starts.len() - 1] + keys.len()));
         let predecessors = predecessors(links?, &starts);
-        let mut sets = self.propagate(&predecessors, &seeds, &starts)?;
+        let network = Network { predecessors: &predecessors, seeds: &seeds, starts: &starts };
+        let mut sets = network.sets(|tuples| self.monitor.poll(self.activity, tuples))?;
         drop((predecessors, seeds));
 
         let mut derived = 0;
@@ -137,62 +142,6 @@ impl Evaluation<'_> {
                 return Ok(joins.into_iter().map(|(_, links)| links).collect());
             }
         }
-    }
-
-    /// Each node's set: its seed, and the sets of its predecessors.
-    fn propagate(
-        &self,
-        predecessors: &Arena,
-        seeds: &[Arena],
-        starts: &[usize],
-    ) -> Result<Arena, Error> {
-        let seed = |node: usize| {
-            let relation = starts.partition_point(|&start| start <= node) - 1;
-            seeds[relation].get(node - starts[relation])
-        };
-        let (mut sets, mut union) = (Arena::default(), Union::default());
-        let (mut pending, mut components) = (0, 0_usize);
-        sets.grow_to(predecessors.slots());
-        for_each_component(predecessors, |members| {
-            let first = members[0] as usize;
-            let (mut only, mut is_mixed) = (None, false);
-            union.clear();
-            for &member in members {
-                if !seed(member as usize).is_empty() {
-                    union.add_all(seed(member as usize));
-                    is_mixed = true;
-                }
-                // Members are still empty, so only earlier components count.
-                predecessors.get(member as usize).for_each(|from| match (from as usize, only) {
-                    (from, _) if sets.get(from).is_empty() => {}
-                    (from, None) => only = Some(from),
-                    (from, Some(only)) if sets.head(from) == sets.head(only) => {}
-                    (from, Some(_)) => {
-                        union.add_all(sets.get(from));
-                        is_mixed = true;
-                    }
-                });
-            }
-            let inherited = only.map_or(0, |only| sets.get(only).len());
-            if let (Some(only), true) = (only, is_mixed) {
-                union.add_all(sets.get(only));
-            }
-            // A set to which nothing was added is shared rather than copied.
-            match (only, union.as_set()) {
-                (Some(only), set) if set.len() <= inherited => sets.share(first, only),
-                (_, set) => sets.put(first, set),
-            }
-            members[1..].iter().for_each(|&member| sets.share(member as usize, first));
-
-            pending += members.len() * sets.get(first).len();
-            components += 1;
-            if components.is_multiple_of(1024) {
-                self.monitor.poll(self.activity, pending)
-            } else {
-                Ok(())
-            }
-        })?;
-        Ok(sets)
     }
 }
 
