@@ -45,7 +45,7 @@ fn searches_and_summaries_follow_inserts_and_removals() {
         let indexer = &Sample(if seed % 2 == 0 { Summary::Greatest } else { Summary::WrappingSum });
         let values = rng.choice([10, 300]).unwrap();
         let mut relation = Relation::new(Shape { arity: 3, set_column: 1 });
-        let mut model = BTreeSet::new();
+        let mut model = BTreeSet::<[Id; 3]>::new();
         for _ in 0..60 {
             let removes = rng.u8(..5);
             for _ in 0..rng.choice([1, 1, 5, 40, 150]).unwrap() {
