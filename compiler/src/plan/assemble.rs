@@ -6,7 +6,7 @@ use backfix_plan::Shape;
 
 use super::determinism::{Determinism, determinism};
 use super::domains::infer;
-use super::prepare::{Upkeep, extremum};
+use super::prepare::{Upkeep, dominance};
 use super::propagation::propagated_columns;
 use super::schedule::Schedule;
 use super::strata::{Context, FlatRule, Purpose, RulesByHead, StrataWriter};
@@ -125,7 +125,7 @@ fn lay_out(
             shape: Shape { arity, set_column: arity - 1 },
             set_columns: Vec::new(),
             role: schedule.roles[id],
-            extremum: extremum(program, id),
+            dominance: dominance(program, id),
         }
     };
     let mut storage: IdVec<_, _> = program.relations.iter().map(default).collect();

@@ -18,8 +18,9 @@ pub(super) fn derived_set_columns(
     rules: &[&Rule],
     storage: &IdVec<RelationId, Storage>,
 ) -> Vec<usize> {
-    if let Some(extremum) = storage[relation].extremum {
-        return vec![extremum.column];
+    let Storage { dominance, shape, .. } = &storage[relation];
+    if let Some(column) = dominance.as_ref().and_then(|it| it.sole_column(shape.arity)) {
+        return vec![column];
     }
     let score = |&column: &usize| {
         let from_rules: usize =

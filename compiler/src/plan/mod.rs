@@ -23,7 +23,6 @@ mod tests;
 
 pub use domains::{Constants, Domain, DomainId, Domains};
 pub use model::{Catalog, Plan, Procedure, ProcedureNames, Role, RuleSite, Storage};
-pub use prepare::Extremum;
 pub use sample::Sample;
 
 use crate::ir::Specialized;

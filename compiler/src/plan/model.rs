@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use backfix_plan::{Names, Schedule, Shape};
+use backfix_plan::{Dominance, Names, Schedule, Shape};
 
-use super::{Domains, Extremum};
+use super::Domains;
 use crate::ids::IdVec;
 use crate::ir::{FunctorId, Program, QueryId, RelationId, Type};
 use crate::source::Span;
@@ -50,8 +50,8 @@ pub struct Storage {
     pub set_columns: Vec<usize>,
     /// Where its tuples come from, and how long they stay.
     pub role: Role,
-    /// Set if each key keeps only its best value. That is in the set column then.
-    pub extremum: Option<Extremum>,
+    /// Set if its subsumptions only compare columns.
+    pub dominance: Option<Dominance>,
 }
 
 /// Where a relation's tuples come from, and how long they stay.

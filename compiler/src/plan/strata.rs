@@ -167,10 +167,7 @@ impl<'a> StrataWriter<'a> {
         let declared = &self.context.program.relations[relation];
         Semantics {
             retractions: Vec::new(),
-            extremum: self.context.storage[relation].extremum.map(|extremum| plan::Extremum {
-                domain: self.domains.columns[relation][extremum.column].index(),
-                keeps_greatest: extremum.keeps_greatest,
-            }),
+            dominance: self.context.storage[relation].dominance.clone(),
             choice_domains: declared.choice_domains.clone(),
             is_equivalence: declared.equivalence,
             size_limit: declared.size_limit,

@@ -91,8 +91,8 @@ pub struct Derivation {
 pub struct Semantics {
     /// The joins that find the tuples which subsumption drops.
     pub retractions: Vec<Join>,
-    /// Set if each key keeps only its best value, which takes no joins.
-    pub extremum: Option<Extremum>,
+    /// Set if its subsumptions only compare columns, which takes no joins.
+    pub dominance: Option<Dominance>,
     /// Sets of columns on which no two tuples agree.
     pub choice_domains: Vec<Vec<usize>>,
     /// Whether it is an equivalence relation.
@@ -101,13 +101,36 @@ pub struct Semantics {
     pub size_limit: Option<usize>,
 }
 
-/// Which value in the set column is the best.
-#[derive(Clone, Copy, Debug)]
-pub struct Extremum {
-    /// The number of the column's domain.
-    pub domain: usize,
-    /// Whether it is the greatest rather than the least.
+/// When one tuple makes another redundant. Columns that it does not name are a payload.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Dominance {
+    /// The columns in which the two agree.
+    pub key: Vec<usize>,
+    /// The columns in which they are compared. There is at least one.
+    pub objectives: Vec<Objective>,
+    /// Whether the first objective in which they differ decides. Otherwise the one has to be better
+    /// in some and worse in none (Pareto dominance).
+    pub is_lexicographic: bool,
+    /// Whether two tuples that differ only in their payloads drop each other.
+    pub drops_ties: bool,
+}
+
+/// A column by which a [`Dominance`] compares tuples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Objective {
+    /// The column.
+    pub column: usize,
+    /// Whether the greater value is the better one.
     pub keeps_greatest: bool,
+    /// Whether a tuple dominates only those that are worse in this column.
+    pub is_strict: bool,
+}
+
+impl Dominance {
+    /// The one column outside the key, if a relation of this `arity` has no other.
+    pub fn sole_column(&self, arity: usize) -> Option<usize> {
+        (self.key.len() + 1 == arity).then(|| self.objectives[0].column)
+    }
 }
 
 /// One rule, or one semi-naive variant of it.

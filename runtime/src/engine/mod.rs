@@ -12,7 +12,6 @@ mod creation;
 mod dispatch;
 mod equivalence;
 mod evaluation;
-mod extremum;
 mod interpret;
 mod join;
 mod layout;
@@ -28,6 +27,7 @@ mod sink;
 mod solve;
 mod sort_keys;
 mod store;
+mod subsumption;
 
 pub(crate) use crate::stress::stress;
 pub(crate) use adaptive::Histories;

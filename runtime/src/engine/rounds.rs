@@ -4,8 +4,8 @@ use backfix_plan::{Derivation, Driver};
 
 use super::choice::Choices;
 use super::equivalence::Classes;
-use super::extremum::Frontier;
 use super::store::Growing;
+use super::subsumption::Subsumption;
 use super::{Evaluation, Stratum, stress};
 use crate::Error;
 use crate::storage::{Relation, Table};
@@ -15,7 +15,7 @@ use crate::storage::{Relation, Table};
 struct Memory {
     choices: Choices,
     classes: Classes,
-    frontier: Frontier,
+    subsumption: Subsumption,
 }
 
 impl Evaluation<'_> {
@@ -101,6 +101,7 @@ impl Evaluation<'_> {
         let semantics = &derivation.semantics;
         self.collect();
         self.reconsider_layout(derivation.relation, None);
+        let columns = self.plan_of(derivation.relation).columns;
         let derived = &mut self.workers[0].sink.table;
         let notes_insertions = self.notes_insertions;
         let Growing { total, delta } = self.store.growing(position);
@@ -112,9 +113,10 @@ impl Evaluation<'_> {
         if !semantics.choice_domains.is_empty() {
             *derived = memory.choices.admit(derived, total.shape(), &semantics.choice_domains);
         }
-        if let Some(extremum) = semantics.extremum {
+        if let Some(dominance) = &semantics.dominance {
             let values = self.creation.shared_values();
-            memory.frontier.advance(derived, Growing { total, delta }, extremum, values.reader());
+            let growing = Growing { total, delta };
+            memory.subsumption.advance(derived, growing, dominance, columns, values.reader());
         } else if semantics.is_equivalence {
             memory.classes.merge(derived, total, delta);
         } else if is_recursive || notes_insertions || !semantics.retractions.is_empty() {
@@ -124,7 +126,7 @@ impl Evaluation<'_> {
         } else {
             total.replace(derived);
         }
-        let gained = total.len() - before;
+        let gained = total.len().saturating_sub(before);
         if notes_insertions {
             self.store.differences[derivation.relation]
                 .inserted

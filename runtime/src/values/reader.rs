@@ -97,12 +97,12 @@ impl<'a> Reader<'a> {
     /// Orders numbers and symbols by value, and other values by id.
     pub fn compare(self, domain: usize, a: Id, b: Id) -> Ordering {
         match self.domain(domain) {
-            Domain::Inline(scalar) | Domain::Numbered(scalar, _) => {
-                let (a, b) = (self.bits(domain, a), self.bits(domain, b));
-                with_number_type!(scalar, T => {
-                    ops::compare(<T as Number>::from_bits(a), <T as Number>::from_bits(b))
-                })
-            }
+            Domain::Inline(scalar) => with_number_type!(scalar, T => {
+                ops::compare(T::from_inline_id(a), T::from_inline_id(b))
+            }),
+            Domain::Numbered(scalar, _) => with_number_type!(scalar, T => {
+                ops::compare(self.number::<T>(domain, a), self.number::<T>(domain, b))
+            }),
             Domain::Symbols(_) if a != b => self.symbol(domain, a).cmp(self.symbol(domain, b)),
             _ => a.cmp(&b),
         }

@@ -77,6 +77,16 @@ impl Sample {
         Self::draw(seed, |rng| searches::draft(rng, prefix, seed))
     }
 
+    /// The sample that has these `declarations` and `rules`, and no questions. The rules in `facts`
+    /// give its inputs.
+    pub fn written(declarations: &str, rules: &str, facts: &str) -> Self {
+        let source = format!("{declarations}{rules}");
+        let program = checked(&source);
+        let inputs = inputs(&program, declarations, facts);
+        let model = Evaluator::new(&program).run(&inputs).expect("the rules can be evaluated");
+        Self { source, program, inputs, model, questions: Vec::new() }
+    }
+
     fn draw(seed: u64, write: impl Fn(Rng) -> Draft) -> Self {
         let mut rng = Rng::with_seed(seed);
         loop {
@@ -96,11 +106,7 @@ impl Sample {
         let source = format!("{declarations}{rules}");
         let program = checked(&source);
         let relations = &program.relations;
-        // The same declarations give the same ids, so the front end can read the facts for us.
-        let input_ids = relations.ids().filter(|&id| relations[id].is_input());
-        let inputs = Evaluator::new(&checked(&(declarations + &facts)))
-            .compute(&Facts::new(), input_ids)
-            .expect("facts can be evaluated");
+        let inputs = inputs(&program, &declarations, &facts);
 
         let model =
             match Evaluator::new(&program).with_budget(BUDGET).compute(&inputs, relations.ids()) {
@@ -120,6 +126,15 @@ pub fn seeds(count: u64) -> Range<u64> {
     let Ok(range) = std::env::var("BACKFIX_SEEDS") else { return 0..count };
     let (from, to) = range.split_once("..").expect("a range of seeds");
     from.parse().expect("a first seed")..to.parse().expect("a last seed")
+}
+
+/// The inputs of `program`, which starts with `declarations`, as the rules in `facts` give them.
+fn inputs(program: &Program, declarations: &str, facts: &str) -> Facts {
+    // The same declarations give the same ids, so the front end can read the facts for us.
+    let ids = program.relations.ids().filter(|&id| program.relations[id].is_input());
+    Evaluator::new(&checked(&format!("{declarations}{facts}")))
+        .compute(&Facts::new(), ids)
+        .expect("facts can be evaluated")
 }
 
 fn checked(source: &str) -> Program {

@@ -43,7 +43,7 @@ fn assert_batch(batch: &Batch) {
     }
 }
 
-fn assert_outputs(batch: &Batch, sample: &Sample, mode: Mode) {
+pub fn assert_outputs(batch: &Batch, sample: &Sample, mode: Mode) {
     for (id, relation) in
         sample.program.relations.iter().filter(|(_, relation)| relation.is_output())
     {

@@ -10,5 +10,6 @@ mod large;
 mod order_dependent;
 mod rows;
 mod searches;
+mod subsumption;
 mod threads;
 mod transactions;

@@ -1,12 +1,13 @@
 //! Rewritings of core rules that leave the planner fewer cases, or better ones.
 
+mod dominance;
 mod flatten;
 mod retractions;
 mod separate_inputs;
 mod upkeep;
 
+pub(super) use dominance::dominance;
 pub(super) use flatten::{flatten, is_operand};
-pub use retractions::Extremum;
-pub(super) use retractions::{extremum, retractions};
+pub(super) use retractions::retractions;
 pub(super) use separate_inputs::{separate_facts, separate_inputs};
 pub(super) use upkeep::{Upkeep, transient, upkeep};

@@ -84,8 +84,9 @@ structs! {
     Stratum { method, derivations, reads, maintenance }
     Maintenance { overdeletion, overdeleted, rederivation }
     Derivation { relation, set_columns, facts, joins, semantics }
-    Semantics { retractions, extremum, choice_domains, is_equivalence, size_limit }
-    Extremum { domain, keeps_greatest }
+    Semantics { retractions, dominance, choice_domains, is_equivalence, size_limit }
+    Dominance { key, objectives, is_lexicographic, drops_ties }
+    Objective { column, keeps_greatest, is_strict }
     Join { number, rule, driver, compiled }
     Compiled { order, function }
 

@@ -107,7 +107,7 @@ fn used_domains(plan: &Plan, stratum: &Stratum) -> BTreeSet<usize> {
     let is_solved = !matches!(stratum.method, Method::Rounds | Method::Propagation);
     for derivation in &stratum.derivations {
         // A solver or a subsumption compares the values of the relation itself.
-        if is_solved || derivation.semantics.extremum.is_some() {
+        if is_solved || derivation.semantics.dominance.is_some() {
             domains.extend(
                 plan.main.relations[derivation.relation].columns.iter().map(|it| it.domain),
             );

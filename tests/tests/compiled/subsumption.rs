@@ -1,0 +1,106 @@
+//! Subsumptions that compare columns, which the runtime carries out without joins.
+
+use std::fmt::Write;
+
+use backfix_tests::random::{Sample, seeds};
+use fastrand::Rng;
+
+use crate::batch::{Batch, Mode};
+use crate::evaluation::assert_outputs;
+
+/// Conditions under which `r(k, x, y, z)` dominates `r(k, a, b, c)`. Each is an order, and still holds
+/// if both tuples get the same added to them.
+const ORDERS: [&str; 10] = [
+    "x < a",
+    "x < a, y = b, z = c",
+    "x < a; x = a, y > b",
+    "y < b; y = b, x < a; y = b, x = a, z > c",
+    "x <= a, y <= b, z = c",
+    "x <= a, y >= b, (x < a; y > b)",
+    "x < a, y < b",
+    "x < a, y >= b",
+    "x <= a, y > b",
+    "x <= a, y <= b, z >= c",
+];
+
+/// Conditions under which tied tuples drop each other, so that a recursion would depend on its order.
+const PREORDERS: [&str; 3] = ["x <= a", "x <= a, y >= b", "x > a; x = a, y >= b"];
+
+/// A table and a shortest path that each drop little if they go in the right order, and much if not.
+const WORK: &str = "
+.decl knapsack(item: number, load: number, worth: number)
+knapsack(0, 0, 0).
+knapsack(i + 1, l, v) :- knapsack(i, l, v), i < 60.
+knapsack(i + 1, l + w, v + i * i * 37 % 101) :-
+    knapsack(i, l, v), i < 60, w = 1 + i * i * 53 % 97, l + w < 1000.
+knapsack(i, l, a) <= knapsack(i, l, b) :- a < b.
+
+// Each node is first reached by the longest way.
+.decl distance(node: number, length: number, from: number)
+distance(0, 0, 0).
+distance(x + 1, d + 1, x) :- distance(x, d, _), x < 500.
+distance(y, d + 2000 - 2 * x, x) :- distance(x, d, _), x < 500, x % 25 = 0, y = range(1000, 2000).
+distance(y + 1000, d + 1, y) :- distance(y, d, _), y >= 1000, y < 20000.
+distance(x, a, _) <= distance(x, b, _) :- b < a.
+.printsize knapsack, distance
+";
+
+fn sample(seed: u64) -> Sample {
+    let rng = &mut Rng::with_seed(seed);
+    let declarations = "
+        .decl row(k: number, a: number, b: symbol, c: float)
+        .decl edge(from: number, to: number, a: number, b: i64, c: number)
+        .input row, edge\n";
+    let mut facts = String::new();
+    for _ in 0..150 {
+        let [k, a, b, c] = [12, 6, 6, 4].map(|bound| rng.i32(0..bound));
+        writeln!(facts, "row({k}, {}, \"{b}\", {}.5).", a - 3, c - 2).unwrap();
+    }
+    for _ in 0..45 {
+        let [from, step, a, b, c] = [10, 3, 5, 5, 2].map(|bound| rng.i32(0..bound));
+        writeln!(facts, "edge({from}, {}, {}, {}, {c}).", from + 1 + step, a - 1, b - 2).unwrap();
+    }
+
+    let mut rules = String::new();
+    for (number, condition) in ORDERS.iter().chain(&PREORDERS).enumerate() {
+        let r = format!("best{number}");
+        writeln!(
+            rules,
+            ".decl {r}(k: number, a: number, b: symbol, c: float) .output {r}
+             {r}(k, a, b, c) :- row(k, a, b, c).
+             {r}(k, a, b, c) <= {r}(k, x, y, z) :- {condition}."
+        )
+        .unwrap();
+    }
+    for (number, condition) in ORDERS.iter().enumerate() {
+        let r = format!("path{number}");
+        writeln!(
+            rules,
+            ".decl {r}(k: number, a: number, b: i64, c: number) .output {r}
+             {r}(0, 0, 0, 0).
+             {r}(l, a + x, b + y, c + z) :- {r}(k, a, b, c), edge(k, l, x, y, z).
+             {r}(k, a, b, c) <= {r}(k, x, y, z) :- {condition}."
+        )
+        .unwrap();
+    }
+    Sample::written(declarations, &rules, &facts)
+}
+
+#[test]
+fn orders_on_columns_agree_with_the_reference_evaluator_and_waste_little() {
+    for seed in seeds(1) {
+        let batch = Batch::build(vec![sample(seed)], WORK);
+        for stress in [None, Some(0), Some(1)] {
+            let mode = Mode { threads: 1 + usize::from(stress.is_some()), stress };
+            batch.run(mode, &[], &[0]);
+            assert_outputs(&batch, &batch.samples[0], mode);
+        }
+        let sizes = batch.run(Mode { threads: 1, stress: None }, &[], &[0]);
+        assert_eq!(sizes.lines().count(), 2);
+        for (relation, size) in sizes.lines().filter_map(|line| line.split_once('\t')) {
+            let size: usize = size.parse().unwrap();
+            let derived = batch.derived(relation);
+            assert!((size - 1..3 * size).contains(&derived), "{derived} for {size} in {relation}");
+        }
+    }
+}
