@@ -77,6 +77,12 @@ pub fn fresh_variables<'a>(
     columns.into_iter().map(|column| Term::Var(variables.push(variable(column)))).collect()
 }
 
+/// A column for each of `vars`, named after it.
+pub fn columns_of(vars: &[VarId], variables: &IdVec<VarId, Variable>) -> Vec<Column> {
+    let column = |&var: &VarId| Column { name: variables[var].name.clone(), ty: variables[var].ty };
+    vars.iter().map(column).collect()
+}
+
 /// `to(x, y, ...) :- from(x, y, ...)`.
 pub fn copy_rule(program: &Program, to: RelationId, from: RelationId) -> Rule {
     let mut variables = IdVec::default();

@@ -33,7 +33,7 @@ pub use dependencies::{
     cone, depends_on_order, ends, minds_rounds, needy_relations, rules_by_head,
 };
 pub use edit::{
-    as_atom, copied_relation, copy_rule, distinct_variables, edit_atoms, edit_bodies,
+    as_atom, columns_of, copied_relation, copy_rule, distinct_variables, edit_atoms, edit_bodies,
     edit_body_atoms, equal, fresh_variables, nested_mut, occurrences, substitute, terms_mut,
 };
 pub use equivalence::equivalence_closure;

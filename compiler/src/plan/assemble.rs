@@ -6,7 +6,7 @@ use backfix_plan::Shape;
 
 use super::determinism::{Determinism, determinism};
 use super::domains::infer;
-use super::prepare::{Upkeep, dominance};
+use super::prepare::{Equivalences, Upkeep, dominance};
 use super::propagation::propagated_columns;
 use super::schedule::Schedule;
 use super::strata::{Context, FlatRule, Purpose, RulesByHead, StrataWriter};
@@ -18,13 +18,14 @@ use crate::ir::{self, Literal, Operator, Program, RelationId, Rule, Term, Type};
 pub(super) struct Prepared {
     pub(super) program: Program,
     pub(super) retractions: Vec<Rule>,
+    pub(super) equivalences: Equivalences,
     pub(super) upkeep: Upkeep,
     /// For each declared input, the relation that holds the user's facts.
     pub(super) inputs: BTreeMap<RelationId, RelationId>,
 }
 
 pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
-    let Prepared { program, retractions, upkeep, .. } = &prepared;
+    let Prepared { program, retractions, equivalences, upkeep, .. } = &prepared;
     let (mut domains, rules, sites) = infer_domains(&prepared, schedule);
     let (storage, propagated) = lay_out(program, &rules, schedule);
     let catalog = catalog(program, schedule);
@@ -35,6 +36,7 @@ pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
         schedule,
         rules: &rules,
         propagated: &propagated,
+        equivalences,
         upkeep,
     };
 
@@ -51,7 +53,7 @@ pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
         .flat_map(|rule| ordered_types(rule, program))
         .collect();
     drop(rules);
-    let Determinism { shows_ids, is_sequential } = determinism(program, &lowered);
+    let Determinism { shows_ids, is_sequential } = determinism(program, equivalences, &lowered);
     let Prepared { program, inputs, .. } = prepared;
     Plan {
         catalog,

@@ -1,6 +1,6 @@
 //! What it takes for a program's results not to depend on the number of threads.
 
-use super::prepare::is_operand;
+use super::prepare::{Equivalences, is_operand};
 use crate::ir::{Comparison, Literal, Operator, Program, Rule};
 
 /// The fields of the same names in [`backfix_plan::Schedule`].
@@ -10,10 +10,15 @@ pub(super) struct Determinism {
 }
 
 /// `lowered` are the rules of `program`.
-pub(super) fn determinism(program: &Program, lowered: &[backfix_plan::Rule]) -> Determinism {
+pub(super) fn determinism(
+    program: &Program,
+    equivalences: &Equivalences,
+    lowered: &[backfix_plan::Rule],
+) -> Determinism {
     let uses = |operator| program.rules.iter().any(|rule| rule.applies(operator));
-    let reads_ids = uses(Operator::Ordinal)
-        || program.relations.values().any(|relation| !relation.choice_domains.is_empty());
+    let mut choices = program.relations.iter().filter(|(_, it)| !it.choice_domains.is_empty());
+    let reads_ids =
+        uses(Operator::Ordinal) || choices.any(|(id, _)| !equivalences.auxiliaries.contains(&id));
     let shows_ids = reads_ids && program.rules.iter().any(computes_values);
     // New values cannot be put in order first if a rule needs an id at once, if they are of a Rust
     // type, or if a query creates them.

@@ -34,6 +34,7 @@ pub fn plan(specialized: Specialized, sample: &Sample) -> Plan {
     if program.transactional {
         prepare::separate_facts(&mut program);
     }
+    let equivalences = prepare::use_leaders(&mut program, &queries);
     let mut retractions = prepare::retractions(&program);
     let mut rules = std::mem::take(&mut program.rules);
     rules.iter_mut().chain(&mut retractions).for_each(|rule| prepare::flatten(rule, &program));
@@ -45,8 +46,10 @@ pub fn plan(specialized: Specialized, sample: &Sample) -> Plan {
         upkeep = prepare::upkeep(&mut program, lasting);
     }
     let schedule = schedule::schedule(&program, &queries, &upkeep);
-    let mut plan =
-        assemble::assemble(assemble::Prepared { program, retractions, upkeep, inputs }, &schedule);
+    let mut plan = assemble::assemble(
+        assemble::Prepared { program, retractions, equivalences, upkeep, inputs },
+        &schedule,
+    );
     layout::choose_input_set_columns(&mut plan);
     precompile::precompile(&mut plan, sample);
     plan

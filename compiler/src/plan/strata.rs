@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use backfix_plan::{
-    self as plan, Derivation, Driver, Join, Maintenance, Method, Semantics, Stratum,
+    self as plan, Derivation, Driver, Equivalence, Join, Maintenance, Method, Semantics, Stratum,
 };
 
 use super::domains::VariableDomains;
 use super::lower::Lowering;
-use super::prepare::Upkeep;
+use super::prepare::{Equivalences, Upkeep};
 use super::propagation::recursive_atoms;
 use super::schedule::{Part, Schedule};
 use super::{Catalog, Domains, Procedure, Storage};
@@ -45,6 +45,7 @@ pub(super) struct Context<'a> {
     pub(super) rules: &'a RulesByHead<'a>,
     /// The relations that are computed by propagation.
     pub(super) propagated: &'a BTreeSet<RelationId>,
+    pub(super) equivalences: &'a Equivalences,
     pub(super) upkeep: &'a Upkeep,
 }
 
@@ -165,11 +166,13 @@ impl<'a> StrataWriter<'a> {
 
     fn semantics(&self, relation: RelationId) -> Semantics {
         let declared = &self.context.program.relations[relation];
+        let has_leaders = self.context.equivalences.leaders.contains(&relation);
+        let form = if has_leaders { Equivalence::Leaders } else { Equivalence::Pairs };
         Semantics {
             retractions: Vec::new(),
             dominance: self.context.storage[relation].dominance.clone(),
             choice_domains: declared.choice_domains.clone(),
-            is_equivalence: declared.equivalence,
+            equivalence: declared.equivalence.then_some(form),
             size_limit: declared.size_limit,
         }
     }

@@ -95,10 +95,19 @@ pub struct Semantics {
     pub dominance: Option<Dominance>,
     /// Sets of columns on which no two tuples agree.
     pub choice_domains: Vec<Vec<usize>>,
-    /// Whether it is an equivalence relation.
-    pub is_equivalence: bool,
+    /// Set if it is an equivalence relation.
+    pub equivalence: Option<Equivalence>,
     /// The size at which recursion stops.
     pub size_limit: Option<usize>,
+}
+
+/// Which tuples an equivalence relation holds. Either way, its joins derive pairs that are equivalent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Equivalence {
+    /// All pairs.
+    Pairs,
+    /// Each element, with the one that leads its class.
+    Leaders,
 }
 
 /// When one tuple makes another redundant. Columns that it does not name are a payload.

@@ -15,6 +15,7 @@ mod evaluation;
 mod interpret;
 mod join;
 mod layout;
+mod leaders;
 mod maintenance;
 mod meter;
 mod monitor;

@@ -1,9 +1,10 @@
 //! Semi-naive evaluation.
 
-use backfix_plan::{Derivation, Driver};
+use backfix_plan::{Derivation, Driver, Equivalence};
 
 use super::choice::Choices;
 use super::equivalence::Classes;
+use super::leaders::Leaders;
 use super::store::Growing;
 use super::subsumption::Subsumption;
 use super::{Evaluation, Stratum, stress};
@@ -15,6 +16,7 @@ use crate::storage::{Relation, Table};
 struct Memory {
     choices: Choices,
     classes: Classes,
+    leaders: Leaders,
     subsumption: Subsumption,
 }
 
@@ -117,8 +119,10 @@ impl Evaluation<'_> {
             let values = self.creation.shared_values();
             let growing = Growing { total, delta };
             memory.subsumption.advance(derived, growing, dominance, columns, values.reader());
-        } else if semantics.is_equivalence {
+        } else if semantics.equivalence == Some(Equivalence::Pairs) {
             memory.classes.merge(derived, total, delta);
+        } else if semantics.equivalence == Some(Equivalence::Leaders) {
+            memory.leaders.merge(derived, Growing { total, delta });
         } else if is_recursive || notes_insertions || !semantics.retractions.is_empty() {
             delta.replace(derived);
             derived.release_if_large();

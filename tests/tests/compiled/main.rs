@@ -3,6 +3,7 @@
 //! `BACKFIX_SEEDS=from..to` runs other batches than the usual ones.
 
 mod batch;
+mod equivalences;
 mod evaluation;
 mod explanations;
 mod incomplete;

@@ -84,7 +84,7 @@ structs! {
     Stratum { method, derivations, reads, maintenance }
     Maintenance { overdeletion, overdeleted, rederivation }
     Derivation { relation, set_columns, facts, joins, semantics }
-    Semantics { retractions, dominance, choice_domains, is_equivalence, size_limit }
+    Semantics { retractions, dominance, choice_domains, equivalence, size_limit }
     Dominance { key, objectives, is_lexicographic, drops_ties }
     Objective { column, keeps_greatest, is_strict }
     Join { number, rule, driver, compiled }
@@ -114,6 +114,7 @@ structs! {
 
 enums! {
     Method { Rounds, Propagation, WellFounded(cycle), Cases { solver, rules } }
+    Equivalence { Pairs, Leaders }
     Solver { Conflict, Goals }
     Driver { Once, Delta(position), Nodes(position) }
     Version { Total, Delta, Inserted, Removed }
