@@ -27,7 +27,7 @@ pub(super) struct Prepared {
 pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
     let Prepared { program, retractions, equivalences, upkeep, .. } = &prepared;
     let (mut domains, rules, sites) = infer_domains(&prepared, schedule);
-    let (storage, propagated) = lay_out(program, &rules, schedule);
+    let (storage, propagated) = lay_out(program, &rules, schedule, upkeep);
     let catalog = catalog(program, schedule);
     let context = Context {
         program,
@@ -120,6 +120,7 @@ fn lay_out(
     program: &Program,
     rules: &RulesByHead<'_>,
     schedule: &Schedule,
+    upkeep: &Upkeep,
 ) -> (IdVec<RelationId, Storage>, BTreeSet<RelationId>) {
     let default = |(id, relation): (RelationId, &ir::Relation)| {
         let arity = relation.columns.len().max(1);
@@ -144,6 +145,10 @@ fn lay_out(
         for relation in &stratum.relations {
             let set_columns = match &columns {
                 Some(columns) => vec![columns[relation]],
+                // The runtime looks the result of an aggregate up by its group.
+                None if upkeep.accumulations.contains_key(relation) => {
+                    vec![storage[*relation].shape.arity - 1]
+                }
                 None => {
                     let own_rules: Vec<_> = rules_of(relation).collect();
                     layout::derived_set_columns(program, *relation, stratum, &own_rules, &storage)

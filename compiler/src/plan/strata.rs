@@ -8,7 +8,7 @@ use backfix_plan::{
 
 use super::domains::VariableDomains;
 use super::lower::Lowering;
-use super::prepare::{Equivalences, Upkeep};
+use super::prepare::{Accumulation, Equivalences, Upkeep};
 use super::propagation::recursive_atoms;
 use super::schedule::{Part, Schedule};
 use super::{Catalog, Domains, Procedure, Storage};
@@ -91,12 +91,38 @@ impl<'a> StrataWriter<'a> {
     fn maintenance(&mut self, stratum: &ir::Stratum) -> Option<Box<Maintenance>> {
         let Context { schedule, upkeep, .. } = self.context;
         let overdeletion = schedule.surveys.get(&stratum.relations[0])?;
+        if let Some(accumulation) = upkeep.accumulations.get(&stratum.relations[0]) {
+            return Some(Box::new(self.accumulation(accumulation, overdeletion)));
+        }
         let overdeleted = stratum.relations.iter().map(|relation| upkeep.suspects.get(relation));
         Some(Box::new(Maintenance {
             overdeleted: overdeleted.map(|relation| Some(self.number(*relation?))).collect(),
             overdeletion: self.strata(overdeletion),
             rederivation: self.stratum(stratum, Method::Rounds, Purpose::Rederive),
+            accumulation: None,
         }))
+    }
+
+    /// The maintenance of an aggregate's results, whose `survey` has the relations of `accumulation`.
+    fn accumulation(&mut self, accumulation: &Accumulation, survey: &Part) -> Maintenance {
+        let &Accumulation { aggregator, groups, gained, lost, unknown, solutions } = accumulation;
+        let mut stratum_of = |relation| {
+            let stratum = survey.strata.iter().find(|it| it.relations == [relation]);
+            self.stratum(stratum.expect("it is in the survey"), Method::Rounds, Purpose::Derive)
+        };
+        Maintenance {
+            overdeletion: vec![stratum_of(gained), stratum_of(lost)],
+            overdeleted: Vec::new(),
+            rederivation: stratum_of(solutions),
+            accumulation: Some(plan::Accumulation {
+                aggregator,
+                groups: groups.map(|groups| self.number(groups)),
+                gained: self.number(gained),
+                lost: self.number(lost),
+                unknown: self.number(unknown),
+                solutions: self.number(solutions),
+            }),
+        }
     }
 
     /// The stratum's recursion, started by the rules that have the purpose `start`.

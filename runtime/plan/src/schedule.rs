@@ -1,6 +1,6 @@
 //! What a program computes, stratum by stratum.
 
-use crate::{Driver, Id, Order, Rule};
+use crate::{Aggregator, Driver, Id, Order, Rule};
 
 /// All that a program derives.
 #[derive(Clone, Debug, Default)]
@@ -39,6 +39,36 @@ pub struct Maintenance {
     pub overdeleted: Vec<Option<usize>>,
     /// Derives what follows once those are removed.
     pub rederivation: Stratum,
+    /// Set if the stratum holds the results of one aggregate. Nothing is overdeleted then: the first
+    /// phase finds the solutions that are gained and lost, and the second those of unknown groups.
+    pub accumulation: Option<Accumulation>,
+}
+
+/// The relations from which a transaction updates the results of an aggregate.
+///
+/// A solution has the columns of its group, then the aggregate's own variables, and last its value
+/// if it [has one](Self::has_value).
+#[derive(Clone, Debug)]
+pub struct Accumulation {
+    /// How the values combine.
+    pub aggregator: Aggregator,
+    /// The groups whose results are wanted, unless there is only the group without columns.
+    pub groups: Option<usize>,
+    /// The solutions that the transaction has added.
+    pub gained: usize,
+    /// Those that it has taken away. One that has stayed may be on both sides.
+    pub lost: usize,
+    /// The groups that have to be read in full. The runtime fills it.
+    pub unknown: usize,
+    /// All solutions of those.
+    pub solutions: usize,
+}
+
+impl Accumulation {
+    /// Whether solutions have values, rather than being counted.
+    pub fn has_value(&self) -> bool {
+        self.aggregator != Aggregator::Count
+    }
 }
 
 /// A way to reach a fixpoint.

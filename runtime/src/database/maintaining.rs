@@ -5,7 +5,8 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::{Database, State};
 use crate::engine::{
-    Change, Creation, Difference, Evaluation, Maintenance, Monitor, Role, Stratum, stress,
+    Accumulators, Change, Creation, Difference, Evaluation, Maintenance, Monitor, Role, Stratum,
+    stress,
 };
 use crate::storage::{Id, Relation};
 use crate::threads::with_threads;
@@ -30,11 +31,21 @@ pub(super) struct Batch {
 pub(super) struct Attempt {
     /// The former contents of the relations that were computed again, with their numbers.
     replaced: Vec<(usize, Relation)>,
+    /// The positions of the strata that were maintained.
+    maintained: Vec<usize>,
     /// Whether the results could be read before.
     was_solved: bool,
 }
 
 impl Database {
+    /// Computes all that a transaction reads, if anything but a transaction has changed the facts.
+    pub(super) fn prepare(&mut self) -> Result<(), Error> {
+        if !self.is_complete {
+            self.accumulators = vec![Accumulators::default(); self.plan.schedule.main.len()];
+        }
+        self.compute_everything(&[])
+    }
+
     /// Changes the inputs.
     pub(super) fn attempt(&mut self, batches: &[Batch]) -> Attempt {
         if self.differences.is_empty() {
@@ -50,7 +61,8 @@ impl Database {
             }
         }
 
-        Attempt { replaced: Vec::new(), was_solved: mem::take(&mut self.is_solved) }
+        let was_solved = mem::take(&mut self.is_solved);
+        Attempt { replaced: Vec::new(), maintained: Vec::new(), was_solved }
     }
 
     /// Brings each derived relation into agreement with the changed inputs, and then does `next`.
@@ -90,7 +102,9 @@ impl Database {
             {
                 let maintenance =
                     stratum.maintenance.as_deref().filter(|it| self.is_worth_trying(stratum, it));
-                if maintenance.is_none_or(|it| self.maintain(it, self.costs[position]).is_err()) {
+                if maintenance.is_some_and(|it| self.maintain(position, it).is_ok()) {
+                    attempt.maintained.push(position);
+                } else {
                     self.replace(position, attempt)?;
                 }
             }
@@ -108,6 +122,7 @@ impl Database {
 
     /// Makes every relation what it was before `attempt`.
     pub(super) fn roll_back(&mut self, attempt: Attempt) {
+        attempt.maintained.iter().for_each(|&position| self.accumulators[position].undo());
         for (number, former) in attempt.replaced {
             self.differences[number] = Difference::new(former.shape());
             self.relations[number] = former;
@@ -147,17 +162,26 @@ impl Database {
         }) && changed <= FEW_TUPLES + read / LARGE_CHANGE
     }
 
-    fn maintain(&mut self, maintenance: &'static Maintenance, cost: u64) -> Result<(), Error> {
+    fn maintain(
+        &mut self,
+        position: usize,
+        maintenance: &'static Maintenance,
+    ) -> Result<(), Error> {
         let budget = match stress() {
-            None => cost / BUDGET + LEAST_BUDGET,
+            None => self.costs[position] / BUDGET + LEAST_BUDGET,
             Some(stress) if stress % 2 == 1 => stress as u64,
             Some(_) => u64::MAX,
         };
-        self.evaluating(|evaluation| evaluation.maintain(maintenance, budget))
+        let stratum = &self.plan.schedule.main[position];
+        let mut accumulators = mem::take(&mut self.accumulators[position]);
+        self.evaluating(|it| it.maintain(stratum, maintenance, &mut accumulators, budget))?;
+        self.accumulators[position] = accumulators;
+        Ok(())
     }
 
     /// Computes the stratum at `position` again, and notes the differences.
     fn replace(&mut self, position: usize, attempt: &mut Attempt) -> Result<(), Error> {
+        self.accumulators[position] = Accumulators::default();
         let first = attempt.replaced.len();
         for derivation in &self.plan.schedule.main[position].derivations {
             let relation = &mut self.relations[derivation.relation];

@@ -22,7 +22,7 @@ pub(crate) use sorting::for_each_sorted;
 pub use transaction::{Commit, Transaction};
 
 use crate::Profile;
-use crate::engine::{Difference, Histories, Plan, Role};
+use crate::engine::{Accumulators, Difference, Histories, Plan, Role};
 use crate::storage::{Id, Relation};
 use crate::typed::{Encoder, Row};
 use crate::values::{Dictionaries, Reader, Values};
@@ -47,6 +47,8 @@ pub struct Database {
     query_histories: Vec<SpareHistories>,
     /// What the last transaction did to each relation; empty before the first.
     differences: Vec<Difference>,
+    /// What transactions keep of the aggregate in each stratum.
+    accumulators: Vec<Accumulators>,
 
     /// How many facts transactions have removed since the dictionaries were last looked at.
     removals: usize,
@@ -81,6 +83,7 @@ impl Database {
             histories: Histories::default(),
             query_histories: vec![SpareHistories::default(); plan.queries.len()],
             differences: Vec::new(),
+            accumulators: Vec::new(),
 
             removals: 0,
             values_in_use: 0,

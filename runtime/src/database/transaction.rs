@@ -75,7 +75,7 @@ impl<'a> Transaction<'a> {
     /// Makes all changes and updates the results, or makes none if they would violate a constraint.
     pub fn commit(self) -> Result<Commit<'a>, Error> {
         let Self { database, edits } = self;
-        database.compute_everything(&[])?;
+        database.prepare()?;
         let mut changes = Vec::new();
         for edit in edits {
             match edit {

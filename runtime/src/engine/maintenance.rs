@@ -1,9 +1,10 @@
 //! Keeps a stratum up to date through a transaction, by delete and rederive (DRed; Gupta, Mumick and
-//! Subrahmanian, 1993). The compiler derives the rules of both phases.
+//! Subrahmanian, 1993). The compiler derives the rules of both phases. The results of an aggregate are
+//! [accumulated](super::accumulation) instead.
 
 use backfix_plan::Version;
 
-use super::{Evaluation, Maintenance, Stratum};
+use super::{Accumulators, Evaluation, Maintenance, Stratum};
 use crate::Error;
 
 impl Evaluation<'_> {
@@ -12,15 +13,26 @@ impl Evaluation<'_> {
     /// Gives up after `budget` work, new indexes aside, and then leaves them as they were.
     pub(crate) fn maintain(
         &mut self,
+        stratum: &'static Stratum,
         maintenance: &'static Maintenance,
+        accumulators: &mut Accumulators,
         budget: u64,
     ) -> Result<(), Error> {
         self.is_maintaining = true;
-        self.work_limit = self.work_limit.min(budget);
-        let outcome = self.overdelete(maintenance).and_then(|()| self.rederive(maintenance));
-        for relation in maintenance.overdeletion.iter().flat_map(Stratum::relations) {
-            self.store.own[relation].clear();
-        }
+        let unlimited = self.work_limit;
+        self.work_limit = unlimited.min(budget);
+        let outcome = self.overdelete(maintenance).and_then(|()| match &maintenance.accumulation {
+            None => self.rederive(maintenance),
+            Some(accumulation) => {
+                // Reading a group pays off in later commits, which computing afresh would not.
+                self.work_limit = unlimited;
+                let results = stratum.derivations[0].relation;
+                self.accumulate(results, maintenance, accumulation, accumulators)
+            }
+        });
+        let overdeleted = maintenance.overdeletion.iter().flat_map(Stratum::relations);
+        let read = maintenance.accumulation.iter().flat_map(|it| [it.unknown, it.solutions]);
+        overdeleted.chain(read).for_each(|relation| self.store.own[relation].clear());
         outcome
     }
 

@@ -4,6 +4,7 @@
 //! compiled. Everything that is the same for every program is here: rounds, threads, planning from
 //! the data, the interpreter of orders that were not compiled, and limits.
 
+mod accumulation;
 mod adaptive;
 mod aggregates;
 mod changes;
@@ -31,6 +32,7 @@ mod store;
 mod subsumption;
 
 pub(crate) use crate::stress::stress;
+pub(crate) use accumulation::Accumulators;
 pub(crate) use adaptive::Histories;
 pub use backfix_plan::Schedule;
 pub(crate) use backfix_plan::{Maintenance, Stratum};

@@ -2,6 +2,7 @@
 //!
 //! `BACKFIX_SEEDS=from..to` runs other batches than the usual ones.
 
+mod aggregates;
 mod batch;
 mod equivalences;
 mod evaluation;

@@ -29,7 +29,7 @@ fn transactions_keep_sorted_indexes_up_to_date() {
     searching_batches(2).for_each(|samples| assert_transactions(samples, 40));
 }
 
-fn assert_transactions(samples: Vec<Sample>, for_each: usize) {
+pub fn assert_transactions(samples: Vec<Sample>, for_each: usize) {
     let mut rng = Rng::with_seed(samples[0].source.len() as u64);
     let mut states: Vec<State> =
         samples.iter().map(|sample| State::new(sample, &mut rng)).collect();

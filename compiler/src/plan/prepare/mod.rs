@@ -12,4 +12,4 @@ pub(super) use equivalences::{Equivalences, use_leaders};
 pub(super) use flatten::{flatten, is_operand};
 pub(super) use retractions::retractions;
 pub(super) use separate_inputs::{separate_facts, separate_inputs};
-pub(super) use upkeep::{Upkeep, transient, upkeep};
+pub(super) use upkeep::{Accumulation, Upkeep, transient, upkeep};

@@ -82,7 +82,8 @@ ids!(VarId, SetId, ReadId);
 structs! {
     Schedule { rules, main, queries, shows_ids, is_sequential }
     Stratum { method, derivations, reads, maintenance }
-    Maintenance { overdeletion, overdeleted, rederivation }
+    Maintenance { overdeletion, overdeleted, rederivation, accumulation }
+    Accumulation { aggregator, groups, gained, lost, unknown, solutions }
     Derivation { relation, set_columns, facts, joins, semantics }
     Semantics { retractions, dominance, choice_domains, equivalence, size_limit }
     Dominance { key, objectives, is_lexicographic, drops_ties }

@@ -10,6 +10,14 @@
 //! of users' functions, whose guards must hold together in one state. So a rule that has guards
 //! finds its suspects in exactly the old state, which is the mixed one without what was inserted.
 //! Elsewhere the survey does without such calls.
+//!
+//! Most [aggregates] are first given relations of their own. The survey of such a relation finds the
+//! [solutions] that have come and gone, and the runtime updates the results from those.
+
+mod aggregates;
+mod solutions;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
@@ -20,9 +28,11 @@ use crate::ir::{
     VarId, bound_variables, outer_variables, strata,
 };
 use crate::logic::{
-    as_atom, cone, depends_on_order, edit_bodies, equal, fresh_variables, has_guards, rules_by_head,
+    as_atom, columns_of, cone, depends_on_order, edit_bodies, equal, fresh_variables, has_guards,
+    rules_by_head,
 };
 use crate::specialize::{PotentialUpdate, potential_updates};
+pub(crate) use solutions::Accumulation;
 
 /// The upkeep of a whole program. The rules of the survey are among the program's own.
 #[derive(Default)]
@@ -33,27 +43,42 @@ pub(crate) struct Upkeep {
     pub(crate) suspects: BTreeMap<RelationId, RelationId>,
     /// The flat rules of the repair.
     pub(crate) repairs: Vec<Rule>,
+    /// What takes the place of suspects and repair, for each relation of an aggregate's results.
+    pub(crate) accumulations: BTreeMap<RelationId, Accumulation>,
 }
 
 /// Derives the upkeep of `roots` and what they read, in a `program` of flat rules.
 pub(crate) fn upkeep(program: &mut Program, roots: impl IntoIterator<Item = RelationId>) -> Upkeep {
-    let (needed, strata) = (cone(program, roots), strata(program));
-    let (changing, kept) = classify(program, &strata, &needed);
+    let roots = Vec::from_iter(roots);
+    let written = strata(program);
+    let (changing, kept) = classify(program, &written, &roots);
+    let results = aggregates::separate_aggregates(program, &changing, &kept);
+
+    let strata = strata(program);
+    let (changing, kept) = classify(program, &strata, &roots);
     let is_kept = |rule: &&Rule| kept.contains_key(&rule.head.relation);
-    let rules: Vec<Rule> = program.rules.iter().filter(is_kept).cloned().collect();
-    let updates = potential_updates(program, &Vec::from_iter(&rules), |relation| {
+    let mut rules: Vec<Rule> = program.rules.iter().filter(is_kept).cloned().collect();
+    let mut builder = Builder { program, upkeep: Upkeep::default(), changes: BTreeMap::new() };
+    kept.keys().filter(|it| !results.contains(it)).for_each(|&it| builder.declare(it));
+    for rule in &mut rules {
+        if results.contains(&rule.head.relation) {
+            *rule = builder.declare_accumulation(rule);
+        } else {
+            builder.derive_again(rule);
+        }
+    }
+    let updates = potential_updates(builder.program, &Vec::from_iter(&rules), |relation| {
         changing.contains(&relation)
     });
-
-    let mut builder = Builder { program, upkeep: Upkeep::default(), changes: BTreeMap::new() };
-    kept.keys().for_each(|&relation| builder.declare(relation));
-    rules.iter().for_each(|rule| builder.derive_again(rule));
     for mut update in updates {
         let rule = &rules[update.rule];
         let stratum = &kept[&rule.head.relation].relations;
         let is_recursive = stratum.contains(&update.cause.relation);
         update.context.retain(|literal| !builder.program.is_guarded(literal));
         match update.direction {
+            _ if results.contains(&rule.head.relation) => {
+                builder.follow_solutions(rule, &update, &changing);
+            }
             Direction::Removed if has_guards(rule, builder.program) => {
                 let is_mixed = |it| changing.contains(&it) && !stratum.contains(&it);
                 builder.suspect_in_old_state(rule, update, is_recursive, &is_mixed);
@@ -66,12 +91,14 @@ pub(crate) fn upkeep(program: &mut Program, roots: impl IntoIterator<Item = Rela
     builder.upkeep
 }
 
-/// The relations that a transaction can change, and the stratum of each that can be kept up to date.
+/// The relations that a transaction can change, and the stratum of each that `roots` need and that
+/// can be kept up to date.
 fn classify<'a>(
     program: &Program,
     strata: &'a [Stratum],
-    needed: &BTreeSet<RelationId>,
+    roots: &[RelationId],
 ) -> (BTreeSet<RelationId>, BTreeMap<RelationId, &'a Stratum>) {
+    let needed = cone(program, roots.iter().copied());
     let (reads, rules, transient) =
         (program.dependencies(), rules_by_head(program), transient(program));
     let (mut changing, mut kept) = (BTreeSet::new(), BTreeMap::new());
@@ -113,6 +140,13 @@ pub(crate) fn transient(program: &Program) -> BTreeSet<RelationId> {
         }
     }
     transient
+}
+
+/// One of the two states that the survey sees mixed.
+#[derive(Clone, Copy)]
+enum State {
+    Old,
+    New,
 }
 
 struct Builder<'a> {
@@ -180,19 +214,39 @@ impl Builder<'_> {
         is_mixed: &dyn Fn(RelationId) -> bool,
     ) {
         let Some(&relation) = self.upkeep.suspects.get(&rule.head.relation) else { return };
+        let cause = self.cause(update.cause, is_recursive);
+        let mut survey = self.in_state(rule, update, cause, State::Old, is_mixed);
+        survey.head.relation = relation;
+        self.survey(survey);
+    }
+
+    /// The instances of `rule` that hold in `state` and that `update` touches. The relation `changed`
+    /// has the tuples of its cause, and those that `is_mixed` hold both states.
+    fn in_state(
+        &mut self,
+        rule: &Rule,
+        update: PotentialUpdate,
+        changed: RelationId,
+        state: State,
+        is_mixed: &dyn Fn(RelationId) -> bool,
+    ) -> Rule {
         let PotentialUpdate { cause, args, mut context, .. } = update;
-        let mut survey = Rule { head: Atom { relation, ..rule.head.clone() }, ..rule.clone() };
-        if cause.direction == Direction::Removed {
-            // The change itself says that its tuple was there.
-            let lost = Literal::Atom(Atom { relation: cause.relation, args: args.clone() });
-            survey.body.retain(|literal| *literal != lost);
+        let absent = match state {
+            State::Old => Direction::Inserted,
+            State::New => Direction::Removed,
+        };
+        let mut survey = rule.clone();
+        if cause.direction != absent {
+            // The change itself says that its tuple is there.
+            let present = Literal::Atom(Atom { relation: cause.relation, args: args.clone() });
+            survey.body.retain(|literal| *literal != present);
         }
         edit_bodies(&mut survey.body, &mut |body| {
             for literal in mem::take(body) {
                 let mixed = as_atom(&literal).filter(|atom| is_mixed(atom.relation)).cloned();
                 body.push(literal);
                 if let Some(Atom { relation, args }) = mixed {
-                    let relation = self.change(Change { relation, direction: Direction::Inserted });
+                    let relation = self.change(Change { relation, direction: absent });
                     body.push(Literal::Not(vec![Atom { relation, args }.into()]));
                 }
             }
@@ -201,7 +255,7 @@ impl Builder<'_> {
         // A change inside a nested body, and what links it to the body around, get variables of
         // their own, so that the nested body still ranges over all values.
         context.retain(|literal| !rule.body.contains(literal));
-        context.insert(0, Atom { relation: self.cause(cause, is_recursive), args }.into());
+        context.insert(0, Atom { relation: changed, args }.into());
         let outer = outer_variables(&rule.body);
         let mut copies = BTreeMap::new();
         for literal in &mut context {
@@ -213,7 +267,7 @@ impl Builder<'_> {
         let mut context = runnable(context, &outer).into_iter();
         survey.body.splice(..0, context.next());
         survey.body.extend(context);
-        self.survey(survey);
+        survey
     }
 
     /// The relation that holds the tuples of `change`; within a recursion, the suspects.
@@ -242,15 +296,8 @@ impl Builder<'_> {
             & &outer_variables(&body))
             .into_iter()
             .collect();
-        let column = |&var: &VarId| Column {
-            name: rule.variables[var].name.clone(),
-            ty: rule.variables[var].ty,
-        };
-        let relation = self.survey_relation(
-            rule.head.relation,
-            "touched",
-            touched.iter().map(column).collect(),
-        );
+        let columns = columns_of(&touched, &rule.variables);
+        let relation = self.survey_relation(rule.head.relation, "touched", columns);
         let head = Atom { relation, args: touched.into_iter().map(Term::Var).collect() };
         self.repair(rule, head.clone(), None);
         self.survey(Rule { head, body, ..rule.clone() });
@@ -300,83 +347,6 @@ fn runnable(mut body: Vec<Literal>, given: &BTreeSet<VarId>) -> Vec<Literal> {
         body.retain(|literal| literal.variables().is_subset(&bound));
         if body.len() == len {
             return body;
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::cell::RefCell;
-
-    use super::*;
-    use crate::check::from_text;
-    use crate::ids::Id;
-    use crate::ir::FunctorId;
-    use crate::logic::Value;
-    use crate::reference::{Evaluator, Facts, Rows};
-
-    const RULES: &str = "
-        .decl a, b, c, q(x: number, y: number) .input a, b, c
-        .functor f(x: number, y: number): number
-        .functor g(x: number, y: number): number
-        .functor h(x: number, y: number): number
-        q(x, @f(x, z)) :- a(x, y), b(y, z), !c(x, z), count : { c(z, w), @g(x, w) != 1 } < 2.
-        q(x, z) :- q(x, y), a(y, z), !b(z, _), !c(@h(y, z), _), !b(x, x).
-
-        // What the guards of each function accept.
-        .decl for_f, for_g, for_h(x: number, y: number)
-        for_f(x, z) :- a(x, y), b(y, z), !c(x, z), count : { c(z, w), w != 1 } < 2.
-        for_g(x, w) :- a(x, y), b(y, z), !c(x, z), c(z, w).
-        for_h(y, z) :- q(_, y), a(y, z), !b(z, _).";
-
-    /// The tuples of the `wanted` relations, and the calls that were made for them.
-    fn run(
-        program: &Program,
-        facts: &Facts,
-        wanted: &[RelationId],
-    ) -> (Facts, BTreeSet<(FunctorId, Vec<Value>)>) {
-        let calls = RefCell::new(BTreeSet::new());
-        let function = |functor, args: &[Value]| {
-            calls.borrow_mut().insert((functor, args.to_vec()));
-            vec![args[1].clone()]
-        };
-        let evaluator = Evaluator::new(program).with_functors(&function);
-        (evaluator.compute(facts, wanted.iter().copied()).unwrap(), calls.take())
-    }
-
-    #[test]
-    fn the_survey_finds_all_losses_and_calls_functions_only_behind_the_old_guards() {
-        let written = from_text("test.dl", RULES).unwrap();
-        let [a, b, c, q, ref accepted @ ..] = Vec::from_iter(written.relations.ids())[..] else {
-            unreachable!()
-        };
-        let mut surveying = written.clone();
-        surveying.rules.iter_mut().for_each(|rule| flatten(rule, &written));
-        let Upkeep { surveys, suspects, .. } = upkeep(&mut surveying, [q]);
-        surveying.rules.retain(|rule| rule.head.relation != q);
-
-        let mut rng = fastrand::Rng::with_seed(0);
-        let number = |value| Value::int(written.word.number(), value);
-        let mut rows = || {
-            Rows::from_iter((0..4).map(|_| vec![number(rng.i128(0..4)), number(rng.i128(0..4))]))
-        };
-        for _ in 0..200 {
-            let [old, new] = [(); 2].map(|()| Facts::from([a, b, c].map(|input| (input, rows()))));
-            let before = run(&written, &old, accepted).0;
-            let mut mixed = Facts::from([a, b, c].map(|it| (it, &old[&it] | &new[&it])));
-            mixed.insert(q, before[&q].clone());
-            for (id, relation) in surveying.relations.iter() {
-                let Some(Change { relation, direction }) = relation.change else { continue };
-                let other = if direction == Direction::Inserted { &old } else { &new };
-                mixed.insert(id, &mixed[&relation] - &other[&relation]);
-            }
-            let (found, calls) = run(&surveying, &mixed, &surveys[&q]);
-            for (functor, args) in calls {
-                assert!(before[&accepted[functor.index()]].contains(&args), "{old:?} {new:?}");
-            }
-            let lost = &before[&q] - &run(&written, &new, &[q]).0[&q];
-            assert!(lost.is_subset(&found[&suspects[&q]]), "{old:?} {new:?}");
-            assert!(found[&suspects[&q]].is_subset(&before[&q]));
         }
     }
 }
