@@ -52,6 +52,7 @@ pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
         .chain(retractions)
         .flat_map(|rule| ordered_types(rule, program))
         .collect();
+    let uses_ord = program.rules.iter().chain(retractions).any(|it| it.applies(Operator::Ordinal));
     drop(rules);
     let Determinism { shows_ids, is_sequential } = determinism(program, equivalences, &lowered);
     let Prepared { program, inputs, .. } = prepared;
@@ -70,6 +71,7 @@ pub(super) fn assemble(prepared: Prepared, schedule: &Schedule) -> Plan {
             queries,
             shows_ids,
             is_sequential,
+            uses_ord,
         },
     }
 }

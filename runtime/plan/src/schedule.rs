@@ -15,6 +15,8 @@ pub struct Schedule {
     pub shows_ids: bool,
     /// Whether joins must run on one thread, because results could show the order of evaluation.
     pub is_sequential: bool,
+    /// Whether a rule takes `ord` of a value, so that relations can hold ids as numbers.
+    pub uses_ord: bool,
 }
 
 /// Relations that are computed together, after those of all strata before.

@@ -49,7 +49,6 @@ impl Database {
     /// Changes the inputs.
     pub(super) fn attempt(&mut self, batches: &[Batch]) -> Attempt {
         if self.differences.is_empty() {
-            self.values_in_use = self.count_values();
             self.differences =
                 self.relations.iter().map(|relation| Difference::new(relation.shape())).collect();
         }
@@ -82,10 +81,14 @@ impl Database {
 
     /// Undoes the changes to the inputs, and forgets all that was derived.
     fn start_over(&mut self) {
+        self.inputs().for_each(|number| self.differences[number].undo(&mut self.relations[number]));
+        self.forget_derived();
+    }
+
+    /// Empties every relation but the inputs.
+    pub(super) fn forget_derived(&mut self) {
         for (number, relation) in self.plan.main.relations.iter().enumerate() {
-            if relation.role == Role::Input {
-                self.differences[number].undo(&mut self.relations[number]);
-            } else {
+            if relation.role != Role::Input {
                 self.free(number);
             }
         }
@@ -115,7 +118,7 @@ impl Database {
     /// Keeps the changes. Their differences stay until the next transaction.
     pub(super) fn accept(&mut self, attempt: Attempt) {
         drop(attempt);
-        self.removals +=
+        self.compaction.discarded +=
             self.inputs().map(|number| self.differences[number].removed.len()).sum::<usize>();
         self.finish(true);
     }

@@ -17,6 +17,7 @@ mod transfer;
 pub(crate) use asking::Call;
 pub use asking::Solution;
 use asking::SpareHistories;
+use compaction::Compaction;
 pub(crate) use running::Keep;
 pub(crate) use sorting::for_each_sorted;
 pub use transaction::{Commit, Transaction};
@@ -49,11 +50,7 @@ pub struct Database {
     differences: Vec<Difference>,
     /// What transactions keep of the aggregate in each stratum.
     accumulators: Vec<Accumulators>,
-
-    /// How many facts transactions have removed since the dictionaries were last looked at.
-    removals: usize,
-    /// How many values there were at the first transaction on these dictionaries.
-    values_in_use: usize,
+    compaction: Compaction,
 }
 
 /// How a relation stands to the last run.
@@ -84,9 +81,7 @@ impl Database {
             query_histories: vec![SpareHistories::default(); plan.queries.len()],
             differences: Vec::new(),
             accumulators: Vec::new(),
-
-            removals: 0,
-            values_in_use: 0,
+            compaction: Compaction::default(),
         }
     }
 
@@ -131,6 +126,12 @@ impl Database {
     fn view<R: Row>(&self, relation: usize) -> crate::Relation<'_, R> {
         let columns = self.plan.main.relations[relation].columns;
         crate::Relation::new(&self.relations[relation], columns, self.reader())
+    }
+
+    /// The numbers of the input relations.
+    fn inputs(&self) -> impl Iterator<Item = usize> + use<> {
+        let relations = self.plan.main.relations.iter().enumerate();
+        relations.filter(|(_, relation)| relation.role == Role::Input).map(|(number, _)| number)
     }
 
     fn reader(&self) -> Reader<'_> {

@@ -12,6 +12,8 @@ use crate::{Changed, Error};
 pub struct Transaction<'a> {
     database: &'a mut Database,
     edits: Vec<Edit>,
+    /// The number of tuples in them.
+    staged: usize,
 }
 
 enum Edit {
@@ -27,9 +29,9 @@ pub struct Commit<'a>(&'a Database);
 impl Database {
     /// Starts a transaction.
     pub fn transaction(&mut self) -> Transaction<'_> {
+        self.compact();
         self.forget_differences();
-        self.forget_unused_values();
-        Transaction { database: self, edits: Vec::new() }
+        Transaction { database: self, edits: Vec::new(), staged: 0 }
     }
 }
 
@@ -64,6 +66,9 @@ impl<'a> Transaction<'a> {
     }
 
     pub(crate) fn edit(&mut self, change: Change, tuples: &[Id]) {
+        // Until the commit, it looks as if the values of these tuples had been made in vain.
+        self.database.compaction.discarded += 1;
+        self.staged += 1;
         match self.edits.last_mut() {
             Some(Edit::Tuples(last)) if last.change == change => {
                 last.tuples.extend_from_slice(tuples)
@@ -74,7 +79,7 @@ impl<'a> Transaction<'a> {
 
     /// Makes all changes and updates the results, or makes none if they would violate a constraint.
     pub fn commit(self) -> Result<Commit<'a>, Error> {
-        let Self { database, edits } = self;
+        let Self { database, edits, staged } = self;
         database.prepare()?;
         let mut changes = Vec::new();
         for edit in edits {
@@ -86,7 +91,10 @@ impl<'a> Transaction<'a> {
         let mut attempt = database.attempt(&changes);
         let outcome = database.propagate(&mut attempt, |database| database.check());
         match outcome {
-            Ok(()) => database.accept(attempt),
+            Ok(()) => {
+                database.compaction.discarded -= staged;
+                database.accept(attempt);
+            }
             Err(_) => database.roll_back(attempt),
         }
         outcome.map(|()| Commit(database))

@@ -58,6 +58,10 @@ impl Relation {
         self.main.is_empty()
     }
 
+    pub(crate) fn is_symmetric(&self) -> bool {
+        self.symmetric
+    }
+
     /// The table that always exists.
     pub(crate) fn main(&self) -> &Table {
         &self.main
@@ -127,6 +131,28 @@ impl Relation {
     fn build_secondary(&self, secondary: Secondary) -> &Table {
         let table = self.table(Index::Table(secondary.set_column));
         self.secondaries.insert(secondary, secondary.build(table))
+    }
+
+    /// Builds the tables and the secondary indexes that `model` has, and is symmetric if that is.
+    pub(super) fn index_like(&mut self, model: &Self) {
+        self.symmetric = model.symmetric;
+        model.tables.keys().for_each(|column| _ = self.table(Index::Table(column)));
+        for Secondary { set_column, by } in model.secondaries.keys() {
+            self.table(Index::Secondary { set_column, by });
+        }
+    }
+
+    /// Makes `key` of the main table share the set of `source`, which has all its ids; unless an index
+    /// would have to be told of each new tuple. Tells whether it did.
+    pub(super) fn share_set(&mut self, key: &[Id], source: &[Id]) -> bool {
+        let can_share = self.tables.is_empty()
+            && self.sorted.is_empty()
+            && !self.secondaries.keys().any(Secondary::is_inverted);
+        if can_share {
+            self.main.share_set(key, source);
+            self.catch_up();
+        }
+        can_share
     }
 
     /// Frees every index that `is_needed` does not claim.

@@ -2,6 +2,7 @@
 
 mod api;
 mod build_script;
+mod churn;
 mod claims;
 mod command_line;
 mod files;

@@ -80,7 +80,7 @@ impl Codec for SortingRef {
 ids!(VarId, SetId, ReadId);
 
 structs! {
-    Schedule { rules, main, queries, shows_ids, is_sequential }
+    Schedule { rules, main, queries, shows_ids, is_sequential, uses_ord }
     Stratum { method, derivations, reads, maintenance }
     Maintenance { overdeletion, overdeleted, rederivation, accumulation }
     Accumulation { aggregator, groups, gained, lost, unknown, solutions }

@@ -37,6 +37,15 @@ pub(crate) struct Accumulators {
 }
 
 impl Accumulators {
+    /// Lets `translate` replace the ids of each group, between two transactions.
+    pub(crate) fn renumber(&mut self, mut translate: impl FnMut(&mut [Id])) {
+        self.recent.clear();
+        for (mut group, accumulator) in std::mem::take(&mut self.kept) {
+            translate(&mut group);
+            self.kept.insert(group, accumulator);
+        }
+    }
+
     /// Takes back the last transaction that reached the aggregate.
     pub(crate) fn undo(&mut self) {
         for (group, Changes { gained, lost }) in self.recent.drain(..) {
