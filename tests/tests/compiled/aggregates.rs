@@ -1,5 +1,6 @@
 //! Aggregates that transactions update, rather than compute again.
 
+use std::cell::Cell;
 use std::fmt::Write;
 
 use backfix_tests::random::{Sample, seeds};
@@ -50,6 +51,15 @@ quiet(r) :- shop(_, r), forall s: (shop(s, r) -> count : sale(_, s, _) < 6).
 .decl walk(id: number, total: number)
 walk(0, 0).
 walk(j, (t + n) % 5) :- walk(i, t), void(i, j), n = count : sale(j, _, _).
+
+.decl top, first, cheap(id: number, shop: symbol, price: number)
+top(i, s, p) :- sale(i, s, p).
+top(_, s, p) <= top(_, s, q) :- p < q.
+first(i, s, p) :- sale(i, s, p), !void(i, _).
+first(i, s, p) <= first(j, t, p) :- t < s; t = s, j > i.
+cheap(i, s, p) :- top(i, s, p); first(i, s, p).
+cheap(_, _, p) <= cheap(_, _, q) :- q < p.
+.output top, first, cheap
 .output takings, average, shipped, valid, rank, pairs, busiest, dearest, above, quiet, walk
 "#;
 
@@ -70,4 +80,53 @@ fn sample(seed: u64) -> Sample {
 #[test]
 fn updated_aggregates_match_fresh_evaluations() {
     seeds(1).for_each(|seed| assert_transactions(vec![sample(seed)], 300));
+}
+
+backfix::datalog! {
+    struct Ledger;
+    .pragma "transactions"
+    .functor read(x: number): number total
+    .decl entry(id: number, account: number, cents: number)
+    .decl account(id: number, bank: number)
+    .input entry, account
+
+    .decl figures(bank: number, total: number, least: number, average: f64)
+    .output figures
+    figures(b, t, l, a) :-
+        account(_, b),
+        t = sum @read(c) : { entry(_, k, c), account(k, b) },
+        l = min @read(c) : { entry(_, k, c), account(k, b) },
+        a = mean x : { entry(_, k, c), account(k, b), x = as(to_float(@read(c)), f64) / 10 }.
+    .constraint covered: figures(_, _, l, _) -> l >= 0.
+}
+
+thread_local! {
+    static READS: Cell<i32> = const { Cell::new(0) };
+}
+
+fn read(x: i32) -> i32 {
+    READS.set(READS.get() + 1);
+    x
+}
+
+#[test]
+fn a_large_group_is_read_once_even_if_its_minimum_goes_or_a_commit_is_rejected() {
+    const N: i32 = 2000;
+    let mut ledger = Ledger::new();
+    ledger.extend_account([(0, 7), (1, 7)]);
+    ledger.extend_entry((0..N).map(|id| (id, id % 2, id)));
+    for id in 0..100 {
+        let before = READS.get();
+        let mut rejected = ledger.transaction();
+        rejected.remove_entry(id, id % 2, id).insert_entry(N, 0, -1);
+        assert!(rejected.commit().is_err());
+        let mut accepted = ledger.transaction();
+        accepted.remove_entry(id, id % 2, id);
+        let figures = Vec::from_iter(accepted.commit().unwrap().results().figures().iter());
+        assert!(id == 0 || READS.get() - before < 20, "{} reads", READS.get() - before);
+
+        let left = id + 1..N;
+        let average = left.clone().map(|it| f64::from(it) / 10.0).sum::<f64>() / left.len() as f64;
+        assert_eq!(figures, [(7, left.sum(), id + 1, average)]);
+    }
 }

@@ -18,18 +18,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
 
-use super::runnable;
+use super::{Changeable, runnable};
 use crate::ir::{
     Atom, Literal, Program, Relation, RelationId, Rule, Stratum, Term, Type, VarId, outer_variables,
 };
 use crate::logic::{as_atom, columns_of, nested_mut};
 
-/// Takes the aggregates over `changing` relations out of the flat rules of those that are `kept` up to
-/// date, and gives the relations of their results.
+/// Takes the aggregates that can change out of the flat rules that are kept up to date, and gives the
+/// relations of their results.
 pub(super) fn separate_aggregates(
     program: &mut Program,
-    changing: &BTreeSet<RelationId>,
-    kept: &BTreeMap<RelationId, &Stratum>,
+    Changeable { changing, kept, .. }: &Changeable,
 ) -> BTreeSet<RelationId> {
     let mut results = BTreeSet::new();
     for position in 0..program.rules.len() {

@@ -11,16 +11,18 @@
 //! finds its suspects in exactly the old state, which is the mixed one without what was inserted.
 //! Elsewhere the survey does without such calls.
 //!
-//! Most [aggregates] are first given relations of their own. The survey of such a relation finds the
+//! Most [aggregates], and the subsumptions [that amount to them](best_rows), are first given relations of their own. The survey of such a relation finds the
 //! [solutions] that have come and gone, and the runtime updates the results from those.
 
 mod aggregates;
+mod best_rows;
 mod solutions;
 #[cfg(test)]
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
+use std::rc::Rc;
 
 use super::flatten;
 use crate::ir::{
@@ -50,12 +52,12 @@ pub(crate) struct Upkeep {
 /// Derives the upkeep of `roots` and what they read, in a `program` of flat rules.
 pub(crate) fn upkeep(program: &mut Program, roots: impl IntoIterator<Item = RelationId>) -> Upkeep {
     let roots = Vec::from_iter(roots);
-    let written = strata(program);
-    let (changing, kept) = classify(program, &written, &roots);
-    let results = aggregates::separate_aggregates(program, &changing, &kept);
+    let Changeable { needed, .. } = classify(program, &roots);
+    best_rows::as_aggregates(program, &needed);
+    let changeable = classify(program, &roots);
+    let results = aggregates::separate_aggregates(program, &changeable);
 
-    let strata = strata(program);
-    let (changing, kept) = classify(program, &strata, &roots);
+    let Changeable { changing, kept, .. } = classify(program, &roots);
     let is_kept = |rule: &&Rule| kept.contains_key(&rule.head.relation);
     let mut rules: Vec<Rule> = program.rules.iter().filter(is_kept).cloned().collect();
     let mut builder = Builder { program, upkeep: Upkeep::default(), changes: BTreeMap::new() };
@@ -91,40 +93,43 @@ pub(crate) fn upkeep(program: &mut Program, roots: impl IntoIterator<Item = Rela
     builder.upkeep
 }
 
-/// The relations that a transaction can change, and the stratum of each that `roots` need and that
-/// can be kept up to date.
-fn classify<'a>(
-    program: &Program,
-    strata: &'a [Stratum],
-    roots: &[RelationId],
-) -> (BTreeSet<RelationId>, BTreeMap<RelationId, &'a Stratum>) {
-    let needed = cone(program, roots.iter().copied());
-    let (reads, rules, transient) =
-        (program.dependencies(), rules_by_head(program), transient(program));
-    let (mut changing, mut kept) = (BTreeSet::new(), BTreeMap::new());
-    for stratum in strata {
-        let relations = &stratum.relations;
-        let is_input = program.relations[relations[0]].is_input();
-        if is_input
-            || relations
-                .iter()
-                .flat_map(|&relation| &reads[relation])
-                .any(|read| changing.contains(read))
-        {
-            changing.extend(relations);
-            let is_plain = |&id: &RelationId| {
-                program.is_plain(id) && !rules[id].iter().copied().any(depends_on_order)
-            };
-            if !is_input
-                && needed.contains(&relations[0])
-                && !transient.contains(&relations[0])
-                && relations.iter().all(is_plain)
-            {
-                kept.extend(relations.iter().map(|&relation| (relation, stratum)));
-            }
+/// The relations that a transaction can change.
+#[derive(Default)]
+struct Changeable {
+    changing: BTreeSet<RelationId>,
+    /// The strata of those that are derived, and that each transaction has to leave up to date.
+    needed: Vec<Stratum>,
+    /// The stratum of each among those that need not be computed again for that.
+    kept: BTreeMap<RelationId, Rc<Stratum>>,
+}
+
+/// What can change in `program`, of which `roots` are needed.
+fn classify(program: &Program, roots: &[RelationId]) -> Changeable {
+    let cone = cone(program, roots.iter().copied());
+    let reads = program.dependencies();
+    let rules = rules_by_head(program);
+    let transient = transient(program);
+    let is_plain =
+        |&id: &RelationId| program.is_plain(id) && !rules[id].iter().copied().any(depends_on_order);
+    let mut changeable = Changeable::default();
+    for stratum in strata(program) {
+        let first = stratum.relations[0];
+        let is_input = program.relations[first].is_input();
+        let mut reads = stratum.relations.iter().flat_map(|&relation| &reads[relation]);
+        if !is_input && !reads.any(|read| changeable.changing.contains(read)) {
+            continue;
         }
+        changeable.changing.extend(&stratum.relations);
+        if is_input || !cone.contains(&first) || transient.contains(&first) {
+            continue;
+        }
+        if stratum.relations.iter().all(is_plain) {
+            let shared = Rc::new(stratum.clone());
+            changeable.kept.extend(stratum.relations.iter().map(|&id| (id, Rc::clone(&shared))));
+        }
+        changeable.needed.push(stratum);
     }
-    (changing, kept)
+    changeable
 }
 
 /// The relations that depend on a change, and so mean something only during a transaction.
