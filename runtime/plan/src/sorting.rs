@@ -55,6 +55,16 @@ impl Sorting {
         self.hashed.is_empty() && self.by.len() <= 2
     }
 
+    /// Whether making a row calls a user's function.
+    pub fn calls(&self) -> bool {
+        let tests = self.filters.iter().flat_map(|step| match step {
+            Step::Test { sides, .. } => &sides[..],
+            _ => &[],
+        });
+        let measured = self.measure.iter().map(|measure| &measure.value);
+        tests.chain(&self.hashed).chain(&self.order).chain(measured).any(Expression::calls)
+    }
+
     /// The one copy of this definition. Copies are never freed; a program gives rise to only a few.
     pub fn intern(self) -> SortingRef {
         static ALL: LazyLock<Mutex<HashSet<&Sorting>>> = LazyLock::new(Mutex::default);

@@ -47,4 +47,5 @@ pub use plan::{
     Reading, RelationPlan, Results, Role, Site, Update,
 };
 pub use scratch::Scratch;
+pub(crate) use search::sort_like;
 pub(crate) use store::Borrowed;

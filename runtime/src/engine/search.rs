@@ -4,14 +4,15 @@ use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
 use backfix_plan::ids::Id as _;
-use backfix_plan::{Criterion, ReadId, Sorting};
+use backfix_plan::{Criterion, Index, ReadId, Sorting};
 
 use super::interpret::RowMaker;
 use super::sort_keys::{
     GroupNumber, exactly_keyed, measure_of, summarized_number, symbol_key, value_key,
 };
 use super::{Datum, Join};
-use crate::storage::{Found, Id, Key};
+use crate::storage::{Found, Id, Key, Relation};
+use crate::values::Reader;
 
 /// The work of finding both ends of a range.
 const SEARCH: usize = 6;
@@ -77,6 +78,18 @@ impl<'a> Join<'a> {
             Some(measure) => summarized_number(measure, summary),
             None => found.most() as u128,
         })
+    }
+}
+
+/// Gives `relation` the sorted indexes that `model` has, and brings them up to date. Those that call a
+/// user's function are left to their first search, as only then is it sure that its guards hold.
+pub(crate) fn sort_like(relation: &Relation, model: &Relation, reader: Reader<'_>) {
+    for index in model.indexes() {
+        if let Index::Sorted(sorting) = index
+            && !sorting.calls()
+        {
+            relation.sorted(index, &RowMaker { sorting: &sorting, reader, functors: &[] });
+        }
     }
 }
 

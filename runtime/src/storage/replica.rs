@@ -45,6 +45,10 @@ impl Replica {
         self.relation.len() == original.len()
     }
 
+    pub(crate) fn relation(&self) -> &Relation {
+        &self.relation
+    }
+
     pub(crate) fn into_relation(self) -> Relation {
         self.relation
     }

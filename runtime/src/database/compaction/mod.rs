@@ -11,7 +11,7 @@ mod translation;
 use std::mem;
 
 use super::Database;
-use crate::engine::{Role, stress};
+use crate::engine::{Role, sort_like, stress};
 use crate::storage::{Pass, Relation, Replica};
 use crate::values::{Dictionaries, Domain};
 use translation::Translation;
@@ -135,6 +135,7 @@ impl Database {
             let mut translate =
                 |rows: &mut [_]| translation.translate(self.reader(), columns, rows);
             is_set_back |= replica.copy(relation, &mut budget, &mut translate) == Pass::Repeated;
+            sort_like(replica.relation(), relation, translation.reader());
         }
         *stride = stride.saturating_mul(1 + usize::from(is_set_back));
         replicas.iter().all(|(number, replica)| replica.is_complete(&self.relations[*number]))

@@ -23,6 +23,11 @@ impl Translation {
         Self { ids: vec![Vec::new(); dictionaries.domains().len()], dictionaries }
     }
 
+    /// Reads the new ids.
+    pub(super) fn reader(&self) -> Reader<'_> {
+        Reader::new(&self.dictionaries, None)
+    }
+
     pub(super) fn into_dictionaries(self) -> Dictionaries {
         self.dictionaries
     }
