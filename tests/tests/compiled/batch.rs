@@ -80,17 +80,6 @@ impl Batch {
         self.folder.path().join(name)
     }
 
-    /// How many tuples the rules of `relation` derive in a run on one thread, the dropped ones too.
-    pub fn derived(&self, relation: &str) -> usize {
-        let mut command = Command::new(self.path("batch"));
-        let profile =
-            command.args(["-j1", "--profile"]).current_dir(&self.folder).output().unwrap();
-        let profile = String::from_utf8(profile.stderr).unwrap();
-        let rules = profile.lines().skip(1).take_while(|line| !line.ends_with("  relation"));
-        let own = rules.filter(|line| line.split(' ').next_back() == Some(relation));
-        own.map(|line| line.split_whitespace().nth(1).unwrap().parse::<usize>().unwrap()).sum()
-    }
-
     /// Runs the executable and gives its standard output. It must end with one of `statuses`.
     pub fn run(&self, mode: Mode, args: &[&str], statuses: &[i32]) -> String {
         let mut command = Command::new(self.path("batch"));

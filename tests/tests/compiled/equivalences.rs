@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use backfix::Options;
 use backfix_tests::random::{Sample, seeds};
 use fastrand::Rng;
 
@@ -58,26 +59,6 @@ copy(x, y) :- e(x, y), !mark(x), !mark(y).
 .output least, size, total, other, joined, copy
 ";
 
-/// Classes of 3,000 elements that grow by one in each round, and their readers.
-const WORK: &str = "
-.decl chain(x: number, y: number) eqrel
-chain(0, 0).
-chain(x, x + 1) :- chain(x, x), x < 3000.
-
-.decl next(x: number, y: number)
-next(x, x + 1) :- x = range(0, 3000).
-.decl congruent(x: number, y: number) eqrel
-congruent(0, 1).
-congruent(a, b) :- next(x, a), next(y, b), congruent(x, y).
-
-.decl merged(x: number, y: number) eqrel
-.decl reached(x: number)
-reached(0).
-reached(y) :- reached(x), merged(x, y).
-merged(x, y) :- reached(x), next(x, y).
-.printsize chain, congruent, reached
-";
-
 fn sample(seed: u64) -> Sample {
     let rng = &mut Rng::with_seed(seed);
     let mut facts = String::new();
@@ -114,20 +95,46 @@ fn sample(seed: u64) -> Sample {
 }
 
 #[test]
-fn rules_on_classes_agree_with_the_reference_evaluator_and_take_linear_work() {
+fn rules_on_classes_agree_with_the_reference_evaluator() {
     for seed in seeds(1) {
-        let batch = Batch::build(vec![sample(seed)], WORK);
+        let batch = Batch::build(vec![sample(seed)], "");
         for stress in [None, Some(0), Some(1)] {
             let mode = Mode { threads: 1 + usize::from(stress.is_some()), stress };
-            let sizes = batch.run(mode, &[], &[0]);
+            batch.run(mode, &[], &[0]);
             assert_outputs(&batch, &batch.samples[0], mode);
-            let mut sizes = Vec::from_iter(sizes.lines());
-            sizes.sort_unstable();
-            assert_eq!(sizes, ["chain\t9006001", "congruent\t9006001", "reached\t3001"]);
-        }
-        for relation in ["chain", "congruent", "merged"] {
-            let derived = batch.derived(relation);
-            assert!((3000..15_000).contains(&derived), "{derived} for {relation}");
         }
     }
+}
+
+backfix::datalog! {
+    struct Chains;
+    .decl next(x: number, y: number)
+    .input next
+    .decl chain, congruent, merged, siblings(x: number, y: number) eqrel
+    chain(0, 0).
+    chain(x, y) :- chain(x, x), next(x, y).
+    congruent(0, 1).
+    congruent(a, b) :- next(x, a), next(y, b), congruent(x, y).
+    siblings(a, b) :- next(a, _), next(_, b).
+
+    .decl reached, least(x: number)
+    reached(0).
+    reached(y) :- reached(x), merged(x, y).
+    merged(x, y) :- reached(x), next(x, y).
+    least(m) :- next(x, _), m = min y : siblings(x, y).
+    .output chain, congruent, reached, least
+}
+
+#[test]
+fn a_class_that_grows_by_one_in_each_round_takes_linear_work() {
+    const N: usize = 3000;
+    let mut chains = Chains::new();
+    chains.extend_next((0..N as i32).map(|x| (x, x + 1)));
+    let results = chains.run_with(&Options::new().threads(1).profile(true)).unwrap();
+    for (join, work) in results.profile().unwrap().work_of_orders() {
+        assert!(work <= 30 * N as u64, "{work} for `{join}`");
+    }
+    assert_eq!([results.chain().len(), results.congruent().len()], [(N + 1) * (N + 1); 2]);
+    assert_eq!(results.reached().len(), N + 1);
+    assert_eq!(Vec::from_iter(results.least().iter()), [0]);
 }

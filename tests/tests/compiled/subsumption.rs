@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use backfix::Options;
 use backfix_tests::random::{Sample, seeds};
 use fastrand::Rng;
 
@@ -25,25 +26,6 @@ const ORDERS: [&str; 10] = [
 
 /// Conditions under which tied tuples drop each other, so that a recursion would depend on its order.
 const PREORDERS: [&str; 3] = ["x <= a", "x <= a, y >= b", "x > a; x = a, y >= b"];
-
-/// A table and a shortest path that each drop little if they go in the right order, and much if not.
-const WORK: &str = "
-.decl knapsack(item: number, load: number, worth: number)
-knapsack(0, 0, 0).
-knapsack(i + 1, l, v) :- knapsack(i, l, v), i < 60.
-knapsack(i + 1, l + w, v + i * i * 37 % 101) :-
-    knapsack(i, l, v), i < 60, w = 1 + i * i * 53 % 97, l + w < 1000.
-knapsack(i, l, a) <= knapsack(i, l, b) :- a < b.
-
-// Each node is first reached by the longest way.
-.decl distance(node: number, length: number, from: number)
-distance(0, 0, 0).
-distance(x + 1, d + 1, x) :- distance(x, d, _), x < 500.
-distance(y, d + 2000 - 2 * x, x) :- distance(x, d, _), x < 500, x % 25 = 0, y = range(1000, 2000).
-distance(y + 1000, d + 1, y) :- distance(y, d, _), y >= 1000, y < 20000.
-distance(x, a, _) <= distance(x, b, _) :- b < a.
-.printsize knapsack, distance
-";
 
 fn sample(seed: u64) -> Sample {
     let rng = &mut Rng::with_seed(seed);
@@ -87,20 +69,46 @@ fn sample(seed: u64) -> Sample {
 }
 
 #[test]
-fn orders_on_columns_agree_with_the_reference_evaluator_and_waste_little() {
+fn orders_on_columns_agree_with_the_reference_evaluator() {
     for seed in seeds(1) {
-        let batch = Batch::build(vec![sample(seed)], WORK);
+        let batch = Batch::build(vec![sample(seed)], "");
         for stress in [None, Some(0), Some(1)] {
             let mode = Mode { threads: 1 + usize::from(stress.is_some()), stress };
             batch.run(mode, &[], &[0]);
             assert_outputs(&batch, &batch.samples[0], mode);
         }
-        let sizes = batch.run(Mode { threads: 1, stress: None }, &[], &[0]);
-        assert_eq!(sizes.lines().count(), 2);
-        for (relation, size) in sizes.lines().filter_map(|line| line.split_once('\t')) {
-            let size: usize = size.parse().unwrap();
-            let derived = batch.derived(relation);
-            assert!((size - 1..3 * size).contains(&derived), "{derived} for {size} in {relation}");
-        }
     }
+}
+
+backfix::datalog! {
+    struct Tables;
+    .decl knapsack(item: number, load: number, worth: number)
+    knapsack(0, 0, 0).
+    knapsack(i + 1, l, v) :- knapsack(i, l, v), i < 60.
+    knapsack(i + 1, l + w, v + i * i * 37 % 101) :-
+        knapsack(i, l, v), i < 60, w = 1 + i * i * 53 % 97, l + w < 1000.
+    knapsack(i, l, a) <= knapsack(i, l, b) :- a < b.
+
+    // The nodes from 1000 on are first reached by the longest way.
+    .decl distance(node: number, length: number, from: number)
+    distance(0, 0, 0).
+    distance(x + 1, d + 1, x) :- distance(x, d, _), x < 500.
+    distance(y, d + 2000 - 2 * x, x) :-
+        distance(x, d, _), x < 500, x % 25 = 0, y = range(1000, 2000).
+    distance(y + 1000, d + 1, y) :- distance(y, d, _), y >= 1000, y < 20000.
+    distance(x, a, _) <= distance(x, b, _) :- b < a.
+    .output knapsack, distance
+}
+
+#[test]
+fn best_first_is_used_where_it_saves_work_and_nowhere_else() {
+    let mut tables = Tables::new();
+    let results = tables.run_with(&Options::new().threads(1).profile(true)).unwrap();
+    let sizes = [("knapsack", results.knapsack().len()), ("distance", results.distance().len())];
+    for (relation, size) in sizes {
+        let rules = results.profile().unwrap().rules.iter().filter(|it| it.relation == relation);
+        let derived: usize = rules.map(|rule| rule.tuples).sum();
+        assert!((size - 1..3 * size).contains(&derived), "{derived} for {size} in {relation}");
+    }
+    assert!(results.distance().contains((20_999, 1544, 19_999)));
 }
