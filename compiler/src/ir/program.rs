@@ -173,7 +173,8 @@ pub struct RustCode {
 pub struct Specialized {
     /// The rewritten rules, each safe with no variable given. Original relations keep their ids.
     pub program: Program,
-    /// How each query of the program is asked.
+    /// How each query of the program is asked. After those come the *alternatives*: further
+    /// rewritings of some queries, which have the same answers and are cheaper on other data.
     pub queries: IdVec<QueryId, SpecializedQuery>,
 }
 
@@ -183,6 +184,8 @@ pub struct Specialized {
 /// and shared by all calls.
 #[derive(Clone, Copy, Debug)]
 pub struct SpecializedQuery {
+    /// The query that it answers. Its rewritings share their `arguments`.
+    pub query: QueryId,
     /// Has no rules; holds exactly one tuple during a call, that of the parameters.
     pub arguments: RelationId,
     /// The result columns of the answers; no columns for a yes-or-no query.

@@ -30,6 +30,8 @@ pub fn linearize_closures(program: &mut Program) {
         {
             continue;
         }
+        // A path of no length is no step.
+        bases.retain(|&base| !stands_still(rule(base), rule(recursive), second));
         if let [base] = bases[..]
             && is_copy(rule(base))
             && let Some(linear) = unfold(rule(recursive), second, rule(base))
@@ -64,6 +66,20 @@ pub fn composition<'a>(rules: impl Iterator<Item = &'a Rule>) -> Option<Composit
     });
     let (position, rule) = recursive.next().filter(|_| recursive.next().is_none())?;
     Some(Composition { rule: position, second: second_half(rule)? })
+}
+
+/// Whether each tuple that `base` derives, put in for the atom `second` of a `composition`, would only
+/// give the tuple of its other atom again.
+fn stands_still(base: &Rule, composition: &Rule, second: usize) -> bool {
+    let [Some(first), Some(second)] = [1 - second, second].map(|at| as_atom(&composition.body[at]))
+    else {
+        return false;
+    };
+    let value = |var: &Term| Some(&base.head.args[second.args.iter().position(|arg| arg == var)?]);
+    let is_same = |(from, to): (&Term, &Term)| {
+        from == to || value(from).is_some_and(|it| it.as_var().is_some() && Some(it) == value(to))
+    };
+    first.args.iter().zip(&composition.head.args).all(is_same)
 }
 
 fn is_copy(rule: &Rule) -> bool {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::meta::Link;
 use crate::ir::{Atom, Column, Constructor, Program, Relation, RelationId, Term};
 use crate::logic::edit_atoms;
+use crate::source::Span;
 
 /// What is static in an atom of a meta-program.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,29 +15,36 @@ pub(super) struct Skeleton {
     pub constructors: Vec<Constructor>,
 }
 
-/// Gives each skeleton in the rules of `program` a new relation, which has a column for each of
-/// the values in it. Returns the skeleton of each such relation.
+/// Gives each skeleton in the rules and subsumptions of `program` a new relation, which has a column
+/// for each of the values in it. Returns the skeleton of each such relation.
 pub(super) fn flatten(program: &mut Program, link: Link) -> BTreeMap<RelationId, Skeleton> {
     let mut rules = std::mem::take(&mut program.rules);
+    let mut subsumptions = std::mem::take(&mut program.subsumptions);
     let mut relations = BTreeMap::new();
+    let mut flatten_atom = |atom: &mut Atom, span: Span| {
+        if !link.has_relation(atom.relation) {
+            return;
+        }
+        let mut parts = Parts::default();
+        let declared = &program.relations[atom.relation];
+        parts.split(std::mem::take(&mut atom.args), &declared.columns, program, link);
+        let skeleton = Skeleton { relation: atom.relation, constructors: parts.constructors };
+        let relation = *relations.entry(skeleton).or_insert_with_key(|skeleton| {
+            let flat = Relation::new(name(skeleton, program), parts.columns, span);
+            program.relations.push(flat)
+        });
+        *atom = Atom { relation, args: parts.values };
+    };
     for rule in &mut rules {
         let span = rule.span;
-        edit_atoms(rule, &mut |atom| {
-            if !link.has_relation(atom.relation) {
-                return;
-            }
-            let mut parts = Parts::default();
-            let declared = &program.relations[atom.relation];
-            parts.split(std::mem::take(&mut atom.args), &declared.columns, program, link);
-            let skeleton = Skeleton { relation: atom.relation, constructors: parts.constructors };
-            let relation = *relations.entry(skeleton).or_insert_with_key(|skeleton| {
-                let flat = Relation::new(name(skeleton, program), parts.columns, span);
-                program.relations.push(flat)
-            });
-            *atom = Atom { relation, args: parts.values };
-        });
+        edit_atoms(rule, &mut |atom| flatten_atom(atom, span));
+    }
+    for subsumption in &mut subsumptions {
+        flatten_atom(&mut subsumption.dominated, subsumption.span);
+        flatten_atom(&mut subsumption.dominating, subsumption.span);
     }
     program.rules = rules;
+    program.subsumptions = subsumptions;
     relations.into_iter().map(|(skeleton, relation)| (relation, skeleton)).collect()
 }
 

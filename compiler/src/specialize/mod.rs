@@ -39,13 +39,7 @@ pub fn specialize(
     program: &Program,
     materialized: &BTreeSet<RelationId>,
 ) -> Result<Specialized, Vec<Diagnostic>> {
-    if program.queries.is_empty() {
-        let mut program = program.clone();
-        let claims: BTreeSet<_> = program.claims.drain(..).map(|it| it.counterexamples).collect();
-        program.rules.retain(|rule| !claims.contains(&rule.head.relation));
-        return Ok(Specialized { program, queries: IdVec::default() });
-    }
-    Specializer { meta: MetaProgram::backward_fixpoint(), tidies: true }.run(program, materialized)
+    Specializer::default().run(program, materialized)
 }
 
 /// One way to rewrite queries.
@@ -55,6 +49,14 @@ pub struct Specializer<'a> {
     pub meta: &'a MetaProgram,
     /// Whether to tidy the result, or leave it as the partial evaluator made it.
     pub tidies: bool,
+    /// The most rewritings that a query gets besides its first.
+    pub alternatives: usize,
+}
+
+impl Default for Specializer<'_> {
+    fn default() -> Self {
+        Self { meta: MetaProgram::backward_fixpoint(), tidies: true, alternatives: 0 }
+    }
 }
 
 impl Specializer<'_> {
@@ -64,6 +66,13 @@ impl Specializer<'_> {
         program: &Program,
         materialized: &BTreeSet<RelationId>,
     ) -> Result<Specialized, Vec<Diagnostic>> {
+        if program.queries.is_empty() {
+            let mut program = program.clone();
+            let claims: BTreeSet<_> =
+                program.claims.drain(..).map(|it| it.counterexamples).collect();
+            program.rules.retain(|rule| !claims.contains(&rule.head.relation));
+            return Ok(Specialized { program, queries: IdVec::default() });
+        }
         self.run_with(program, materialized, UnguardedCalls::Dropped).or_else(|errors| {
             if program.functors.values().all(|functor| functor.total) {
                 return Err(errors);
@@ -80,11 +89,15 @@ impl Specializer<'_> {
     ) -> Result<Specialized, Vec<Diagnostic>> {
         // The relations that goals could not be passed into. Each failed attempt adds some.
         let mut opaque = BTreeSet::new();
+        let mut alternatives = self.alternatives;
         loop {
-            let moded = Moded::new(program, materialized, &opaque)?;
-            let retained = retained(program, materialized, &moded.rules)?;
+            let moded = Moded::new(program, materialized, &opaque, alternatives)?;
+            let has_alternatives = moded.roots.len() > program.queries.len();
+            let retained = retained(program, materialized, &moded)?;
             match self.evaluate(&moded, program.relations.len(), unguarded) {
                 Ok(residual) => return Ok(residual.finish(program, retained)),
+                // No relation is computed in full for the sake of an alternative.
+                Err(_) if has_alternatives => alternatives = 0,
                 Err(stuck) => opaque.extend(stuck),
             }
         }
@@ -94,9 +107,9 @@ impl Specializer<'_> {
     /// tables. The rows of the tables have variables, and stand for all their instances.
     pub fn unspecialized(self, program: &Program) -> Result<Specialized, Vec<Diagnostic>> {
         let none = BTreeSet::new();
-        let moded = Moded::new(program, &none, &none)?;
+        let moded = Moded::new(program, &none, &none, self.alternatives)?;
         let mut encoding = Encoding::new(&moded, self.meta);
-        encoding.program.rules.extend(retained(program, &none, &moded.rules)?);
+        encoding.program.rules.extend(retained(program, &none, &moded)?);
         Ok(Specialized { program: encoding.program, queries: encoding.queries })
     }
 

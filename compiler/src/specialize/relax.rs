@@ -28,7 +28,8 @@ pub(super) enum UnguardedCalls {
 }
 
 /// Breaks each cycle through a negation or an aggregate. Where one cannot be broken, the error
-/// holds the user's relations that are negated or aggregated in it.
+/// holds the user's relations that are negated or aggregated in it. It also holds those that are
+/// [read too early](read_too_early).
 pub(super) fn stratify(
     program: &mut Program,
     roles: &BTreeMap<RelationId, Role>,
@@ -62,7 +63,31 @@ pub(super) fn stratify(
             stuck.extend(awaited.map(|atom| roles[&atom.relation].call.origin));
         }
     }
+    stuck.extend(read_too_early(program, roles));
     if stuck.is_empty() { Ok(()) } else { Err(stuck) }
+}
+
+/// The user's relations with a subsumption whose goals come from a recursion that also reads their
+/// answers, although it is a later stratum. It would see tuples that are about to be dropped.
+fn read_too_early(program: &Program, roles: &BTreeMap<RelationId, Role>) -> Vec<RelationId> {
+    let subsumed = program.subsumptions.iter().map(|it| it.dominated.relation);
+    let subsumed = BTreeSet::from_iter(subsumed.filter(|relation| roles.contains_key(relation)));
+    if subsumed.is_empty() {
+        return Vec::new();
+    }
+    let by_head = rules_by_head(program);
+    let mut early = Vec::new();
+    for stratum in strata(program).into_iter().filter(|stratum| stratum.recursive) {
+        for rule in stratum.relations.iter().flat_map(|&member| &by_head[member]) {
+            let atoms = || rule.body.iter().filter_map(as_atom).map(|atom| atom.relation);
+            let involved = atoms().chain([rule.head.relation]).filter_map(|it| roles.get(&it));
+            let level = involved.map(|role| role.call.level).max();
+            let read = atoms().filter(|it| subsumed.contains(it) && stratum.relations.contains(it));
+            let calls = read.map(|relation| roles[&relation].call);
+            early.extend(calls.filter(|call| Some(call.level) < level).map(|call| call.origin));
+        }
+    }
+    early
 }
 
 /// Relations that depend on one another, somewhere through a negation or an aggregate.

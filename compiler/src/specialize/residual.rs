@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::errors;
-
+use super::modes::Moded;
 use crate::diagnostic::Diagnostic;
 use crate::ids::{Id, IdVec};
 use crate::ir::{
@@ -22,13 +22,17 @@ pub(super) struct Residual {
 }
 
 /// The rules of `source` that stay: its facts, and the rules of the [`roots`], of the `materialized`
-/// relations, and of those that `readers` read.
+/// relations, and of those that the `moded` calls read.
 pub(super) fn retained(
     source: &Program,
     materialized: &BTreeSet<RelationId>,
-    readers: &[Rule],
+    moded: &Moded,
 ) -> Result<Vec<Rule>, Vec<Diagnostic>> {
-    let read = readers.iter().flat_map(|rule| &rule.body).flat_map(Literal::atoms);
+    let called = BTreeSet::from_iter(moded.calls.values().map(|call| call.origin));
+    let subsumptions =
+        source.subsumptions.iter().filter(|it| called.contains(&it.dominated.relation));
+    let bodies = moded.rules.iter().map(|rule| &rule.body).chain(subsumptions.map(|it| &it.body));
+    let read = bodies.flatten().flat_map(Literal::atoms);
     let read = read.map(|atom| atom.relation).filter(|id| id.index() < source.relations.len());
     let needed = cone(source, read.chain(roots(source)).chain(materialized.iter().copied()));
     let stays = |rule: &&Rule| rule.is_fact() || needed.contains(&rule.head.relation);
@@ -84,13 +88,14 @@ impl Residual {
         let queries = queries.map(|query| SpecializedQuery {
             arguments: renamed[query.arguments],
             answers: renamed[query.answers],
+            ..*query
         });
         Specialized { program, queries }
     }
 }
 
 /// An ordinary program, without queries, that reads the arguments of `query` as an input and writes
-/// its answers as an output. It has only the rules that those need.
+/// the answers of each of its rewritings as an output. It has only the rules that those need.
 ///
 /// With no `query` it does so for all, and keeps the outputs, constraints and updates too.
 pub fn standalone(specialized: &Specialized, query: Option<QueryId>) -> Program {
@@ -103,11 +108,10 @@ pub fn standalone(specialized: &Specialized, query: Option<QueryId>) -> Program 
         program.transactional = false;
     }
     let mut roots: Vec<_> = roots(&program).collect();
-    for (_, ends) in
-        specialized.queries.iter().filter(|(id, _)| query.is_none_or(|only| only == *id))
+    for ends in specialized.queries.values().filter(|it| query.is_none_or(|only| only == it.query))
     {
         let input = file(&program.relations[ends.arguments], "facts");
-        program.relations[ends.arguments].inputs.push(input);
+        program.relations[ends.arguments].inputs = vec![input];
         let output = file(&program.relations[ends.answers], "csv");
         program.relations[ends.answers].outputs.push(Output::Tuples(output));
         roots.extend([ends.arguments, ends.answers]);

@@ -142,6 +142,75 @@ fn an_undefined_argument_changes_no_answer() {
     assert_eq!(case.ask("has", &[1], BUDGET), [""]);
 }
 
+/// The fewest steps from node to node, and a shortcut.
+const DISTANCES: &str = "
+    .decl far(x: number, y: number, steps: number)
+    far(x, y, 1) :- edge(x, y).
+    far(x, z, n + 1) :- far(x, y, n), edge(y, z).
+    far(x, y, a) <= far(x, y, b) :- b < a.
+    edge(1, 3).";
+
+#[test]
+fn demand_enters_a_subsumption_by_a_column_that_passes_through() {
+    let case = with_chains(&format!(
+        "{DISTANCES}
+         .query steps(x, y) -> (n) :- far(x, y, n).
+         .query at(x, n) -> (y) :- far(x, y, n).
+         .query via(x, y, z) -> (n) :- far(x, y, a), far(y, z, b), n = a + b."
+    ));
+    assert_eq!(case.ask("steps", &[1, 5], BUDGET), ["3"]);
+    assert_eq!(case.ask("at", &[1, 2], BUDGET), ["4"]);
+    assert_eq!(case.ask("via", &[1, 3, 5], BUDGET), ["3"]);
+}
+
+#[test]
+fn a_relation_with_a_subsumption_may_leave_such_a_column_to_its_caller() {
+    let case = with_chains(
+        ".decl far(x: number, y: number, steps: number)
+         far(x, x, 0).
+         far(x, z, n + 1) :- far(x, y, n), (edge(y, z); edge(z, y)).
+         far(x, y, a) <= far(x, y, b) :- b < a.
+         .query steps(x) -> (y, n) :- far(x, y, n).",
+    );
+    assert_eq!(case.ask("steps", &[4], BUDGET), ["1 3", "2 2", "3 1", "4 0", "5 1"]);
+}
+
+#[test]
+fn no_reader_sees_a_tuple_that_is_dropped_later() {
+    let case = Case::new(
+        ".decl road, far(x: number, y: number, km: number)
+         .decl liked(km: number)
+         road(1, 2, 9). road(1, 3, 1). road(3, 4, 1). road(4, 2, 1). road(2, 5, 9). liked(9).
+         far(x, y, km) :- road(x, y, km), liked(_).
+         far(x, z, a + b) :- far(x, y, a), road(y, z, b).
+         far(x, y, a) <= far(x, y, b) :- b < a, liked(_).
+         .decl tour(x: number, y: number)
+         tour(x, x) :- road(x, _, _).
+         tour(x, z) :- tour(x, y), far(y, z, km), liked(km).
+         .query toured(x) -> (y) :- tour(x, y).
+         .query into(y) -> (x, km) :- far(x, y, km).",
+    );
+    assert_eq!(case.ask("toured", &[1], BUDGET), ["1"]);
+    for (query, town) in [("toured", 2), ("into", 2), ("into", 5)] {
+        assert_eq!(case.ask(query, &[town], BUDGET), case.ask_in_full(query, &[town]));
+    }
+}
+
+#[test]
+fn demand_enters_an_equivalence_that_joins_derive() {
+    let case = with_chains(
+        ".decl same(x: number, y: number) eqrel
+         same(x, z) :- edge(x, y), edge(y, z).
+         .query left(x) -> (y) :- same(x, y).
+         .query right(y) -> (x) :- same(x, y).
+         .query both(x, y) :- same(x, y).",
+    );
+    assert_eq!(case.ask("left", &[5], BUDGET), ["1", "3", "5"]);
+    assert_eq!(case.ask("right", &[2], BUDGET), ["2", "4"]);
+    assert_eq!(case.ask("both", &[1, 2], BUDGET), [""; 0]);
+    assert_eq!(case.ask("left", &[6], BUDGET), [""; 0]);
+}
+
 #[test]
 fn a_relation_that_demand_cannot_enter_is_read_in_full() {
     let case = Case::new(

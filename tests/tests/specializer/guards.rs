@@ -106,8 +106,8 @@ fn assert_guarded(written: &Program, specialized: &Specialized, rng: &mut Rng) {
             let rejected = Vec::from_iter(calls.difference(&allowed));
             assert!(rejected.is_empty(), "{query:?} {args:?} calls {rejected:?}\n{}", text());
             // The further queries are explanations.
-            if query.index() < written.queries.len() {
-                let rows = model[&written.queries[query].relation].iter();
+            if ends.query.index() < written.queries.len() {
+                let rows = model[&written.queries[ends.query].relation].iter();
                 let answers = rows.filter_map(|row| row.strip_prefix(&args[..])).map(Row::from);
                 assert_eq!(facts[&ends.answers], answers.collect(), "{args:?}\n{}", text());
             }
@@ -221,7 +221,8 @@ fn random_programs_call_functions_only_behind_their_guards() {
         if seed % 3 == 0 {
             let mut ordered = written.clone();
             order_all_guards(&mut ordered);
-            let other = Specializer { meta: MetaProgram::supplementary(), tidies: true };
+            let other =
+                Specializer { meta: MetaProgram::supplementary(), ..Specializer::default() };
             assert_guarded(
                 &written,
                 &other.run(&ordered, &BTreeSet::new()).unwrap(),

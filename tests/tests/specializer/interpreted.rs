@@ -111,7 +111,7 @@ fn assert_all_agree(source: &str, count: i128) {
     let program = checked(source);
     let (none, values) = (Facts::new(), numbers(&program, count));
     for meta in [MetaProgram::backward_fixpoint(), MetaProgram::supplementary()] {
-        let specializer = Specializer { meta, tidies: false };
+        let specializer = Specializer { meta, tidies: false, alternatives: 0 };
         let specialized = specializer.run(&program, &BTreeSet::new()).unwrap();
         let unspecialized = specializer.unspecialized(&program).unwrap();
         let interpreter = Interpreter::new(unspecialized.program, Facts::new(), &values);
@@ -164,7 +164,8 @@ fn interpreting_random_programs_gives_their_answers() {
     let metas = [MetaProgram::backward_fixpoint(), MetaProgram::supplementary()];
     let encoded = (0..).map(|seed| {
         let sample = Sample::new(seed, "", Size::Tiny);
-        let specializer = Specializer { meta: metas[usize::from(seed % 2 == 1)], tidies: false };
+        let specializer =
+            Specializer { meta: metas[usize::from(seed % 2 == 1)], tidies: false, alternatives: 0 };
         (specializer.unspecialized(&sample.program).unwrap(), sample)
     });
     // A rule has an instance for each combination of values of its variables.

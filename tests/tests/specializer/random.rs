@@ -25,14 +25,15 @@ pub(super) fn assert_answers(sample: &Sample, specialized: &Specialized, seed: u
     );
     let evaluator = Evaluator::new(&specialized.program).with_budget(BUDGET);
     for question in &sample.questions {
-        let query = specialized.queries[question.query];
-        let answers = evaluator.answer_specialized(&sample.inputs, query, &question.args);
-        assert!(
-            answers.as_ref() == Ok(&question.answers),
-            "seed {seed}: {question:?}\ngave {answers:?}\n{}\n{}",
-            sample.source,
-            text()
-        );
+        for &query in specialized.queries.values().filter(|it| it.query == question.query) {
+            let answers = evaluator.answer_specialized(&sample.inputs, query, &question.args);
+            assert!(
+                answers.as_ref() == Ok(&question.answers),
+                "seed {seed}: {question:?}\n{query:?} gave {answers:?}\n{}\n{}",
+                sample.source,
+                text()
+            );
+        }
     }
     // Parsing is the slowest step by far.
     if seed.is_multiple_of(10) {
@@ -63,7 +64,8 @@ fn specialized_queries_answer_as_full_evaluation_does() {
         if rng.bool() {
             program.relations.ids().for_each(|id| program.relations[id].outputs.clear());
         }
-        let other = Specializer { meta: metas[rng.usize(..2)], tidies: rng.bool() };
+        let other =
+            Specializer { meta: metas[rng.usize(..2)], tidies: rng.bool(), alternatives: 2 };
         assert_answers(&sample, &other.run(&program, &BTreeSet::new()).unwrap(), seed);
 
         let materialized = rng.choice(&sample.program.rules).filter(|_| rng.u8(..4) == 0);

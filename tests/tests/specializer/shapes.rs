@@ -37,8 +37,8 @@ const GENERATIONS: &str = "
     .query q(x) -> (y) :- same(x, y).";
 
 fn untidied(meta: &MetaProgram) -> Vec<String> {
-    let specialized =
-        Specializer { meta, tidies: false }.run(&checked(GENERATIONS), &BTreeSet::new());
+    let specialized = Specializer { meta, tidies: false, alternatives: 0 }
+        .run(&checked(GENERATIONS), &BTreeSet::new());
     print_rules(&standalone(&specialized.unwrap(), None))
 }
 
@@ -193,5 +193,15 @@ fn only_a_true_composition_is_made_linear() {
         "p(c, x, z) :- p(c, x, _), p(c, _, z), x != z.",
     ] {
         assert_eq!(linearized(other), other);
+    }
+}
+
+#[test]
+fn a_reflexive_rule_is_no_step_of_a_closure() {
+    for base in ["path(x, x).", "path(x, x) :- label(x, _)."] {
+        for query in ["q(a) -> (b) :- path(a, b).", "q(b) -> (a) :- path(a, b)."] {
+            let program = closure(&format!("{base} {DOUBLE}"), query);
+            assert_eq!(recursive_arities(&program), [1], "{:#?}", print_rules(&program));
+        }
     }
 }

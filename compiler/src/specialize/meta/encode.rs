@@ -8,11 +8,11 @@ use std::slice;
 use super::{Link, MetaProgram};
 use crate::ids::IdVec;
 use crate::ir::{
-    Atom, Column, Constructor, Literal, Program, QueryId, Relation, RelationId, Rule,
-    SpecializedQuery, Term, VarId, Variant, outer_variables,
+    Atom, Column, Constructor, Literal, Program, Query, QueryId, Relation, RelationId, Rule,
+    SpecializedQuery, Subsumption, Term, VarId, Variant, outer_variables,
 };
 use crate::logic::{edit_body_atoms, fresh_variables};
-use crate::specialize::modes::{Call, Moded};
+use crate::specialize::modes::{Call, Moded, Root};
 
 /// A meta-program, with the rules that it is to interpret and the queries that it is to answer.
 pub(crate) struct Encoding<'a> {
@@ -70,7 +70,7 @@ impl<'a> Encoding<'a> {
         let mut encoder = Encoder { encoding, words, calls: BTreeMap::new() };
         moded.calls.iter().for_each(|(&relation, call)| encoder.declare(relation, call));
         moded.rules.iter().for_each(|rule| encoder.rule(rule));
-        moded.roots.iter().for_each(|(query, &root)| encoder.query(query, root));
+        moded.roots.values().for_each(|&root| encoder.query(root));
         encoder.encoding
     }
 }
@@ -111,6 +111,18 @@ impl<'a> Encoder<'a> {
         let goal = self.branch(name.clone(), call.mode.bound(&columns).cloned().collect(), call);
         let branches = Branches { call, goal, answer: self.branch(name, columns, call) };
         self.calls.insert(relation, branches);
+        let fact = |atom: &Atom| Atom {
+            relation: self.words.fact,
+            args: vec![branches.answer(&atom.args)],
+        };
+        let subsumptions = &mut self.encoding.program.subsumptions;
+        let own = subsumptions.iter().filter(|it| it.dominated.relation == call.origin);
+        let of_facts = Vec::from_iter(own.map(|it| Subsumption {
+            dominated: fact(&it.dominated),
+            dominating: fact(&it.dominating),
+            ..it.clone()
+        }));
+        subsumptions.extend(of_facts);
         // A goal without arguments is posed once and for all, so that its answers can be kept.
         if call.mode.is_free() {
             let head = Atom { relation: self.words.query, args: vec![branches.goal(&[])] };
@@ -191,22 +203,30 @@ impl<'a> Encoder<'a> {
         });
     }
 
-    /// Connects the two ends of `query` to the goal and the facts of its `root` call.
-    fn query(&mut self, query: QueryId, root: RelationId) {
-        let (program, branches) = (&mut self.encoding.program, self.calls[&root]);
-        let (name, count) =
-            (program.queries[query].name.clone(), program.queries[query].parameters);
-        let Relation { columns, span, .. } = program.relations[root].clone();
+    /// Connects the two ends of a rewriting to the goal and the facts of its root call.
+    fn query(&mut self, Root { query, call }: Root) {
+        let Encoding { program, queries, .. } = &mut self.encoding;
+        let branches = self.calls[&call];
+        let Query { name, parameters: count, .. } = program.queries[query].clone();
+        let Relation { columns, span, .. } = program.relations[call].clone();
         let mut variables = IdVec::default();
         let args = fresh_variables(&columns, &mut variables);
-        let mut end = |role: &str, places: std::ops::Range<usize>| {
-            let declared =
-                Relation::new(format!("{name}_{role}"), columns[places.clone()].into(), span);
-            Atom { relation: program.relations.push(declared), args: args[places].into() }
+        let mut declare = |role: &str, columns: &[Column]| {
+            program.relations.push(Relation::new(format!("{name}_{role}"), columns.into(), span))
         };
-        let (arguments, answers) = (end("arguments", 0..count), end("answers", count..args.len()));
-        let ends = SpecializedQuery { arguments: arguments.relation, answers: answers.relation };
-        self.encoding.queries.push(ends);
+        let first = queries.values().find(|first| first.query == query);
+        let ends = SpecializedQuery {
+            query,
+            arguments: first
+                .map_or_else(|| declare("arguments", &columns[..count]), |it| it.arguments),
+            answers: declare(
+                if first.is_some() { "alternative" } else { "answers" },
+                &columns[count..],
+            ),
+        };
+        queries.push(ends);
+        let arguments = Atom { relation: ends.arguments, args: args[..count].into() };
+        let answers = Atom { relation: ends.answers, args: args[count..].into() };
 
         let posed = Atom { relation: self.words.query, args: vec![branches.goal(&args)] };
         let found = Atom { relation: self.words.fact, args: vec![branches.answer(&args)] };

@@ -20,12 +20,21 @@ pub(super) struct Callable {
 impl Callable {
     /// Whether `literal`, if it is an atom, has the arguments that its rules need.
     pub fn allows(&mut self, literal: &Literal, flow: &Flow, definitions: &Definitions) -> bool {
-        let Some(atom) = as_atom(literal) else { return true };
-        let callee = definitions.get(atom.relation).filter(|found| !found.component.stands_alone);
+        as_atom(literal)
+            .is_none_or(|atom| self.accepts(atom.relation, &Mode::of(atom, flow), definitions))
+    }
+
+    /// Whether the rules of `relation` need no other columns than `mode` binds.
+    pub fn accepts(
+        &mut self,
+        relation: RelationId,
+        mode: &Mode,
+        definitions: &Definitions,
+    ) -> bool {
+        let callee = definitions.get(relation).filter(|found| !found.component.stands_alone);
         let Some(callee) = callee else { return true };
-        let mode = Mode::of(atom, flow);
-        let verdicts = self.verdicts.entry(atom.relation).or_default();
-        if let Some(&verdict) = verdicts.get(&mode) {
+        let verdicts = self.verdicts.entry(relation).or_default();
+        if let Some(&verdict) = verdicts.get(mode) {
             return verdict;
         }
         if self.depth >= EFFORT || verdicts.len() >= EFFORT {
@@ -33,9 +42,9 @@ impl Callable {
         }
         verdicts.insert(mode.clone(), true);
         self.depth += 1;
-        let verdict = callee.rules.iter().all(|rule| self.runs(rule, &mode, definitions));
+        let verdict = callee.rules.iter().all(|rule| self.runs(rule, mode, definitions));
         self.depth -= 1;
-        self.verdicts.entry(atom.relation).or_default().insert(mode, verdict);
+        self.verdicts.entry(relation).or_default().insert(mode.clone(), verdict);
         verdict
     }
 

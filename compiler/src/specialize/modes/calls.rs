@@ -1,16 +1,23 @@
 //! Following the queries from call to call.
+//!
+//! Which way bindings should flow depends on the data: searching up from a user is cheap unless the
+//! user is in very many groups. So a query is followed again for each of a few *alternatives*. Each
+//! avoids one [`Entry`] that the first rewriting takes, and so meets that relation from another side.
+//! All have the same answers, and the runtime lets them race.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::callable::Callable;
 use super::definitions::{Definition, Definitions};
+use super::entry::Known;
 use super::factor::factor;
-use super::sideways::{Passing, Spread};
-use super::{Call, Mode, Moded};
+use super::sideways::{Entry, Passing};
+use super::spread::Spread;
+use super::{Call, Mode, Moded, Root};
 use crate::diagnostic::Diagnostic;
-use crate::ids::IdVec;
-use crate::ir::{Atom, Literal, Query, Relation, RelationId, Rule};
+use crate::ids::{Id, IdVec};
+use crate::ir::{Atom, Literal, Query, Reading, Relation, RelationId, Rule};
 use crate::logic::{nested_mut, unbound_variable};
 use crate::source::Span;
 use crate::specialize::errors;
@@ -27,6 +34,12 @@ const SPARE_RULES: usize = 200;
 /// How many rules all queries together may lead to, beyond [`COPIES`] of the whole program.
 const MOST_RULES: usize = 20_000;
 const COPIES: usize = 4;
+
+/// How many entries of one query are avoided in turn, in search of alternatives.
+const AVOIDED: usize = 8;
+
+/// How many rules the alternatives of all queries may have together.
+const ALTERNATIVE_RULES: usize = 600;
 
 /// Why the queries could not be followed.
 pub(super) enum Failure {
@@ -50,12 +63,11 @@ impl Scope {
 }
 
 /// A call of a relation.
-#[derive(Clone)]
 struct Site {
     callee: RelationId,
     mode: Mode,
     scope: Scope,
-    spread: Spread,
+    given: Known,
     /// The rule that makes the call.
     caller: Span,
 }
@@ -70,6 +82,20 @@ struct Trail {
     scopes: usize,
     /// How many more rules new scopes may copy.
     allowance: usize,
+    /// The entries that its calls have taken.
+    entries: Vec<Entry>,
+    shared: BTreeSet<Entry>,
+}
+
+/// One way to answer a query.
+struct Rewriting {
+    /// The query's own call.
+    root: RelationId,
+    rules: Vec<Rule>,
+    /// The entries that its calls take, those of recursions first.
+    entries: Vec<Entry>,
+    /// Those that do not depend on the query's arguments, and so are computed before any call.
+    shared: BTreeSet<Entry>,
 }
 
 struct Analysis<'a> {
@@ -84,44 +110,94 @@ struct Analysis<'a> {
     errors: BTreeMap<Span, Diagnostic>,
 }
 
+/// Follows each query, and then at most so many `alternatives` for each.
 pub(super) fn follow_queries(
     definitions: Definitions,
     opaque: &BTreeSet<RelationId>,
+    alternatives: usize,
 ) -> Result<Moded, Failure> {
     let queries = definitions.program.queries.clone();
     let (callable, factored, calls, errors) = Default::default();
     let size = definitions.entered.values().map(|definition| definition.rules.len()).sum();
     let mut analysis = Analysis { definitions, size, opaque, callable, factored, calls, errors };
-    let (mut rules, mut roots) = (Vec::new(), IdVec::default());
-    for query in queries.values() {
-        roots.push(analysis.follow(query, &mut rules));
+    let mut rules = Vec::new();
+    let mut roots = IdVec::default();
+    let mut firsts = IdVec::default();
+    for (id, query) in queries.iter() {
+        let mut first = analysis.follow(query, None);
+        rules.append(&mut first.rules);
         if rules.len() > MOST_RULES + COPIES * size {
             return Err(Failure::TooLarge(query.clone()));
         }
+        roots.push(Root { query: id, call: first.root });
+        firsts.push(first);
     }
-    let Analysis { definitions, calls, errors, .. } = analysis;
-    if errors.is_empty() {
-        Ok(Moded { program: definitions.program, calls, rules, roots })
-    } else {
-        Err(Failure::Faulty(errors.into_values().collect()))
+    if !analysis.errors.is_empty() {
+        return Err(Failure::Faulty(analysis.errors.into_values().collect()));
     }
+    let mut room = ALTERNATIVE_RULES;
+    for (id, first) in firsts.iter() {
+        for found in analysis.alternatives(&queries[id], first, alternatives, &mut room) {
+            rules.extend(found.rules);
+            roots.push(Root { query: id, call: found.root });
+        }
+    }
+    Ok(Moded { program: analysis.definitions.program, calls: analysis.calls, rules, roots })
 }
 
 impl Analysis<'_> {
-    /// Adds the rules that `query` needs to `rules`, and returns its own call.
-    fn follow(&mut self, query: &Query, rules: &mut Vec<Rule>) -> RelationId {
+    /// At most `most` rewritings of `query` that each avoid an entry of the `first`, and share no
+    /// more than that does. Their rules come out of `room`.
+    fn alternatives(
+        &mut self,
+        query: &Query,
+        first: &Rewriting,
+        most: usize,
+        room: &mut usize,
+    ) -> Vec<Rewriting> {
+        let mut found = Vec::new();
+        let mut seen = BTreeSet::from([BTreeSet::from_iter(first.entries.iter().cloned())]);
+        let is_asked = query.parameters > 0 && matches!(query.reading, Reading::Rows);
+        for avoided in first.entries.iter().take(if is_asked { AVOIDED } else { 0 }) {
+            if found.len() == most || *room == 0 {
+                break;
+            }
+            let first_call = RelationId::new(self.definitions.program.relations.len());
+            let rewriting = self.follow(query, Some(avoided.clone()));
+            let is_safe = std::mem::take(&mut self.errors).is_empty();
+            let is_new = seen.insert(rewriting.entries.iter().cloned().collect());
+            let is_per_call = rewriting.shared.is_subset(&first.shared);
+            if is_safe && is_new && is_per_call && rewriting.rules.len() <= *room {
+                *room -= rewriting.rules.len();
+                found.push(rewriting);
+            } else {
+                self.calls.split_off(&first_call);
+            }
+        }
+        found
+    }
+
+    /// The rules that `query` needs, if its calls take other entries than the `avoided` one.
+    fn follow(&mut self, query: &Query, avoided: Option<Entry>) -> Rewriting {
         let declared = &self.definitions.program.relations[query.relation];
         let site = Site {
             callee: query.relation,
             mode: Mode::leading(query.parameters, declared.columns.len() - query.parameters),
             scope: Scope::ROOT,
-            spread: Spread::Single,
+            given: Known(vec![Some(Spread::Single); declared.columns.len()]),
             caller: declared.span,
         };
-        let (known, pending) = Default::default();
-        let allowance = self.size + SPARE_RULES;
-        let mut trail = Trail { query: query.clone(), known, pending, scopes: 2, allowance };
+        let mut trail = Trail {
+            query: query.clone(),
+            known: BTreeMap::new(),
+            pending: Vec::new(),
+            scopes: 2,
+            allowance: self.size + SPARE_RULES,
+            entries: Vec::new(),
+            shared: BTreeSet::new(),
+        };
         let root = self.call(site, &mut trail);
+        let mut rules = Vec::new();
         while let Some((call, site)) = trail.pending.pop() {
             let definition = Rc::clone(&self.definitions.entered[&site.callee]);
             for rule in &definition.rules {
@@ -131,14 +207,18 @@ impl Analysis<'_> {
                     self.errors.entry(rule.span).or_insert(error);
                     continue;
                 }
-                let passing = Passing::new(rule, &site.mode, definition.component, site.spread);
+                let component = definition.component;
+                let passing =
+                    Passing::new(rule, &site.mode, component, &site.given, avoided.as_ref());
                 let mut moded = rule.clone();
                 moded.head.relation = call;
                 self.arrange(&mut moded.body, passing, Place::Rule(site.scope), &mut trail);
                 rules.push(moded);
             }
         }
-        root
+        let mut entries = trail.entries;
+        entries.sort_by_key(|it| !self.definitions.entered[&it.relation].component.is_recursive);
+        Rewriting { root, rules, entries, shared: trail.shared }
     }
 
     /// Puts `body` in order, and makes each atom that is a call name the relation for that call.
@@ -155,7 +235,7 @@ impl Analysis<'_> {
             let original = waiting.remove(next.expect("some literal of a safe body is ready"));
             let mut literal = original.clone();
             if let Literal::Atom(atom) = &mut literal {
-                if let Some(site) = self.site(atom, &passing, body, place, trail) {
+                if let Some(site) = self.site(atom, &passing, body, &waiting, place, trail) {
                     atom.relation = self.call(site, trail);
                 }
             } else if let Some(nested) = nested_mut(&mut literal) {
@@ -167,31 +247,45 @@ impl Analysis<'_> {
         }
     }
 
-    /// The call that `atom` makes after the literals `done`; `None` if it reads a relation in full.
+    /// The call that `atom` makes between the literals `done` and those `waiting`; `None` if it reads
+    /// a relation in full.
     fn site(
         &mut self,
         atom: &Atom,
         passing: &Passing,
         done: &[Literal],
+        waiting: &[Literal],
         place: Place,
         trail: &mut Trail,
     ) -> Option<Site> {
         let definition = Rc::clone(self.definitions.entered.get(&atom.relation)?);
-        let (mut scope, is_nested) = match place {
-            Place::Rule(scope) => (scope, false),
-            Place::Nested(_) if self.opaque.contains(&atom.relation) => return None,
-            Place::Nested(scope) => (scope, true),
-        };
-        let mut mode = passing.mode(atom, &definition, done);
+        let (Place::Rule(mut scope) | Place::Nested(mut scope)) = place;
+        // The caller has to wait until the answers are complete.
+        let is_awaited = matches!(place, Place::Nested(_)) || definition.entrance.is_some();
         let mut callee = atom.relation;
+        let accepts = |mode: &Mode| self.callable.accepts(callee, mode, &self.definitions);
+        let mut mode = passing.mode(atom, &definition, done, accepts);
+        let given = passing.known(atom);
+        if !given.narrowest(&mode).is_some_and(Spread::follows_arguments) {
+            trail.shared.insert(Entry { relation: callee, mode: mode.clone() });
+        }
+        if is_awaited && self.opaque.contains(&callee)
+            || definition.entrance.is_some() && mode.is_free()
+        {
+            return None;
+        }
         if !mode.is_free() && !passing.recurs_to(&definition) {
+            let entry = Entry { relation: callee, mode: mode.clone() };
+            if !trail.entries.contains(&entry) {
+                trail.entries.push(entry);
+            }
             let cost = definition.component.weight.min(self.size);
-            if cost <= trail.allowance && (is_nested || definition.component.is_search) {
+            if cost <= trail.allowance && (is_awaited || definition.component.is_search) {
                 trail.allowance -= cost;
                 scope = Scope(trail.scopes);
                 trail.scopes += 1;
             }
-            for narrower in passing.modes_to_factor(atom, &definition, &mode) {
+            for narrower in passing.modes_to_factor(atom, &definition, &mode, waiting) {
                 let known = self.factored.entry((callee, narrower.clone()));
                 let factored =
                     known.or_insert_with(|| factor(&mut self.definitions, callee, &narrower));
@@ -201,8 +295,7 @@ impl Analysis<'_> {
                 }
             }
         }
-        let spread = passing.spread(mode.bound(&atom.args));
-        Some(Site { callee, mode, scope, spread, caller: passing.rule().span })
+        Some(Site { callee, mode, scope, given, caller: passing.rule().span })
     }
 
     /// The relation that stands for the call at `site`, or for a more general one.

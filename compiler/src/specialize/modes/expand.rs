@@ -3,7 +3,7 @@
 //! Under a negation this spares a goal, and with it any risk to stratification. Elsewhere it lets
 //! a search step through a renamed or filtered relation as fast as through a stored one.
 
-use super::definitions::Definitions;
+use super::definitions::{Component, Definitions};
 use crate::ids::IdVec;
 use crate::ir::{Atom, Literal, Rule, VarId, Variable, outer_variables};
 use crate::logic::{as_atom, edit_bodies, instantiate, simplify};
@@ -22,10 +22,11 @@ enum Place {
     Aggregate,
 }
 
-/// Simplified rules that together say what `rule` says.
-pub(super) fn expand(rule: Rule, definitions: &Definitions) -> Vec<Rule> {
+/// Simplified rules that together say what `rule`, of this `component`, says.
+pub(super) fn expand(rule: Rule, component: Component, definitions: &Definitions) -> Vec<Rule> {
     let Rule { head, mut body, mut variables, span } = rule;
-    let mut expander = Expander { definitions, variables: &mut variables };
+    let mut expander =
+        Expander { definitions, variables: &mut variables, is_recursive: component.is_recursive };
     edit_bodies(&mut body, &mut |body| {
         *body = body.drain(..).flat_map(|literal| expander.nested(literal)).collect();
     });
@@ -37,6 +38,8 @@ pub(super) fn expand(rule: Rule, definitions: &Definitions) -> Vec<Rule> {
 struct Expander<'a> {
     definitions: &'a Definitions,
     variables: &'a mut IdVec<VarId, Variable>,
+    /// Whether the rule is part of a recursion.
+    is_recursive: bool,
 }
 
 impl<'a> Expander<'a> {
@@ -76,7 +79,7 @@ impl<'a> Expander<'a> {
 
     /// The rules to put in place of `atom`, if there are at most `room` and they suit the `place`.
     fn rules(&self, atom: &Atom, place: Place, room: usize) -> Option<&'a [Rule]> {
-        let definition = self.definitions.get(atom.relation)?;
+        let definition = self.definitions.get(atom.relation).filter(|it| it.entrance.is_none())?;
         let (rules, component) = (&definition.rules[..], definition.component);
         if component.is_recursive || !component.stands_alone || rules.len() > room {
             return None;
@@ -86,12 +89,12 @@ impl<'a> Expander<'a> {
             .iter()
             .flat_map(|rule| &rule.body)
             .for_each(|literal| literal.walk(&mut |_| size += 1));
+        let has_no_join = rules.iter().all(|rule| rule.body.iter().filter_map(as_atom).count() < 2);
         let suits = match (place, rules) {
             // A join stays a relation of its own, which removes its duplicates.
-            (Place::Rule, _) => {
-                rules.iter().all(|rule| rule.body.iter().filter_map(as_atom).count() < 2)
-            }
-            (Place::Negation, _) => true,
+            (Place::Rule, _) => has_no_join,
+            // A join with a search poses goals anyway, and as a relation it is subtracted whole.
+            (Place::Negation, _) => has_no_join || self.is_recursive || !component.has_recursion,
             // Each tuple must stay one solution.
             (Place::Aggregate, [rule]) => {
                 outer_variables(&rule.body).is_subset(&rule.head.variables())

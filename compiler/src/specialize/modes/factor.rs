@@ -180,7 +180,8 @@ fn build(definitions: &mut Definitions, stages: &[Stage], parts: Vec<Part>) -> R
     let component = definitions.entered[origin].component;
     for (relation, mode) in made {
         let rules = rules.iter().filter(|rule| rule.head.relation == relation).cloned().collect();
-        let definition = Definition { rules, component, origin: *origin, sole_mode: Some(mode) };
+        let definition =
+            Definition { sole_mode: Some(mode), ..Definition::new(rules, component, *origin) };
         definitions.entered.insert(relation, Rc::new(definition));
     }
     answers

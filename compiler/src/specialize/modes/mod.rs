@@ -6,10 +6,14 @@
 mod callable;
 mod calls;
 mod definitions;
+mod ends;
+mod entrance;
+mod entry;
 mod expand;
 mod factor;
 mod mode;
 mod sideways;
+mod spread;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -29,8 +33,15 @@ pub(super) struct Moded {
     pub calls: BTreeMap<RelationId, Call>,
     /// The rules of the calls, each body in the order in which it is solved.
     pub rules: Vec<Rule>,
-    /// The call that each query starts with.
-    pub roots: IdVec<QueryId, RelationId>,
+    /// The first rewriting of each query, and then the alternatives.
+    pub roots: IdVec<QueryId, Root>,
+}
+
+/// Where one rewriting of a query starts.
+#[derive(Clone, Copy)]
+pub(super) struct Root {
+    pub query: QueryId,
+    pub call: RelationId,
 }
 
 /// One way in which a relation is called.
@@ -43,20 +54,24 @@ pub(super) struct Call {
 }
 
 impl Moded {
-    /// Follows each query of `program`. It reads the `materialized` relations in full, and those
-    /// that are `opaque` too where they stand in a negation or an aggregate.
+    /// Follows each query of `program`, and at most so many `alternatives` for it. It reads the
+    /// `materialized` relations in full, and the `opaque` ones wherever their callers must wait for
+    /// them: in a negation or an aggregate, or because they drop tuples.
     ///
     /// If that leads to too many rules, it reads in full whatever can be computed so.
     pub fn new(
         program: &Program,
         materialized: &BTreeSet<RelationId>,
         opaque: &BTreeSet<RelationId>,
+        alternatives: usize,
     ) -> Result<Self, Vec<Diagnostic>> {
         let definitions = Definitions::new(program, materialized);
         let mut whole = materialized.clone();
         whole.extend(definitions.standing_alone());
-        let outcome = match follow_queries(definitions, opaque) {
-            Err(Failure::TooLarge(_)) => follow_queries(Definitions::new(program, &whole), opaque),
+        let outcome = match follow_queries(definitions, opaque, alternatives) {
+            Err(Failure::TooLarge(_)) => {
+                follow_queries(Definitions::new(program, &whole), opaque, 0)
+            }
             outcome => outcome,
         };
         outcome.map_err(|failure| match failure {

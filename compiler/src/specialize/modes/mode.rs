@@ -57,6 +57,26 @@ impl Mode {
         self.0.iter().zip(args).map(|(&bound, arg)| bound && keep(arg)).collect()
     }
 
+    /// This mode, with only those columns still bound that `other` binds too.
+    pub fn meet(&self, other: &Self) -> Self {
+        self.0.iter().zip(&other.0).map(|(&here, &there)| here && there).collect()
+    }
+
+    /// This mode, with the columns bound too that `other` binds.
+    pub fn join(&self, other: &Self) -> Self {
+        self.0.iter().zip(&other.0).map(|(&here, &there)| here || there).collect()
+    }
+
+    /// This mode, with the columns free that `other` binds.
+    pub fn without(&self, other: &Self) -> Self {
+        self.0.iter().zip(&other.0).map(|(&here, &there)| here && !there).collect()
+    }
+
+    /// The first column that is bound.
+    pub fn first_bound(&self) -> Option<usize> {
+        self.0.iter().position(|&bound| bound)
+    }
+
     /// Whether `other` binds every column that this mode binds.
     pub fn is_within(&self, other: &Self) -> bool {
         self.0.iter().zip(&other.0).all(|(&here, &there)| there || !here)

@@ -1,4 +1,14 @@
 //! Sideways information passing: the order in which a body is solved, and what each call is given.
+//!
+//! The order decides only what the goals of each call are drawn from; the runtime orders the joins
+//! that result. Bindings spread outwards from the query's arguments, nearest first. In
+//!
+//! ```text
+//! can(u, a, d) :- belongs(u, g), within(d, f), grant(g, r, f), allows(r, a).
+//! ```
+//!
+//! both closures start at an argument, before `a` can lead to the grants of all groups. Without `d`,
+//! `within` can narrow nothing else, and waits for the folders that all the rest lets through.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -6,21 +16,18 @@ use std::collections::BTreeSet;
 use super::Mode;
 use super::callable::Callable;
 use super::definitions::{Component, Definition, Definitions};
+use super::entrance::Entrance;
+use super::entry::{Entries, Known};
+use super::spread::Spread;
 use crate::ids::IdVec;
-use crate::ir::{Atom, Literal, Rule, Term, VarId};
+use crate::ir::{Atom, Literal, RelationId, Rule, Term, VarId};
 use crate::logic::{Flow, as_atom};
 
-/// A guess at how many values something takes while one query is answered.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Spread {
-    /// The same one in every call.
-    Constant,
-    /// One, which follows from the query's arguments.
-    Single,
-    /// Those that some lookups give.
-    Few,
-    /// Those that a scan or a recursion gives.
-    Many,
+/// A relation, and a mode in which it is called from outside its recursion.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Entry {
+    pub relation: RelationId,
+    pub mode: Mode,
 }
 
 /// How soon a literal should run: the least goes first.
@@ -33,6 +40,7 @@ enum Rank {
     /// It poses the very goal that the rule is answering, which costs nothing.
     SameGoal,
     Lookup {
+        turn: Turn,
         known: Reverse<usize>,
         is_derived: bool,
     },
@@ -53,22 +61,60 @@ enum Rank {
     Unsafe,
 }
 
+/// How soon an atom that has a known variable should run: the least goes first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Turn {
+    /// When bindings have spread so far from the arguments.
+    Near(Spread, Kind),
+    /// When they have spread as far as they can.
+    Late,
+    /// Later still, since it leads to a recursion and its answers narrow no other atom.
+    Dangling,
+    /// It has only the entry that is to be avoided, and waits for another.
+    Postponed,
+    /// It is a call, and nothing that it is given depends on the arguments.
+    Unrelated,
+}
+
+/// Of atoms that are equally near, which goes first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    /// It would make no use of what the others bind.
+    Closure,
+    Stored,
+    /// It leads to a recursion.
+    Derived,
+}
+
 /// A body being put in order.
 #[derive(Clone)]
 pub(super) struct Passing<'a> {
     rule: &'a Rule,
     mode: &'a Mode,
     component: Component,
+    /// The entry that calls do without, wherever they have another.
+    avoided: Option<&'a Entry>,
     flow: Flow,
     spreads: IdVec<VarId, Spread>,
 }
 
 impl<'a> Passing<'a> {
-    /// The start of `rule`, called in `mode` with arguments of this `spread`.
-    pub fn new(rule: &'a Rule, mode: &'a Mode, component: Component, spread: Spread) -> Self {
-        let spread = if component.is_recursive { Spread::Many } else { spread };
+    /// The start of `rule`, called in `mode` with bound columns that have the spreads `given`.
+    pub fn new(
+        rule: &'a Rule,
+        mode: &'a Mode,
+        component: Component,
+        given: &Known,
+        avoided: Option<&'a Entry>,
+    ) -> Self {
+        let mut spreads = rule.variables.map(|_| Spread::Scanned);
+        for (arg, spread) in mode.bound(&rule.head.args).zip(mode.bound(&given.0)) {
+            let spread = spread.unwrap_or(Spread::Scanned);
+            let spread = if component.is_recursive { spread.after_recursion() } else { spread };
+            arg.variables().into_iter().for_each(|var| spreads[var] = spreads[var].min(spread));
+        }
         let flow = Flow::new(rule, mode.given(&rule.head));
-        Self { rule, mode, component, flow, spreads: rule.variables.map(|_| spread) }
+        Self { rule, mode, component, avoided, flow, spreads }
     }
 
     /// The start of a `body` nested in the literal that runs next.
@@ -96,7 +142,7 @@ impl<'a> Passing<'a> {
         ready.min_by_key(|&place| match &waiting[place] {
             literal if !callable.allows(literal, &self.flow, definitions) => Rank::Unsafe,
             literal if place > 0 && definitions.program.is_guarded(literal) => Rank::Unguarded,
-            Literal::Atom(atom) => self.rank(atom, definitions.get(atom.relation)),
+            Literal::Atom(atom) => self.rank(atom, waiting, definitions),
             Literal::Generate(result, _) if !self.flow.bound().contains(result) => Rank::Costly,
             literal if literal.atoms().iter().any(|a| definitions.get(a.relation).is_some()) => {
                 Rank::Costly
@@ -105,7 +151,8 @@ impl<'a> Passing<'a> {
         })
     }
 
-    fn rank(&self, atom: &Atom, callee: Option<&Definition>) -> Rank {
+    fn rank(&self, atom: &Atom, waiting: &[Literal], definitions: &Definitions) -> Rank {
+        let callee = definitions.get(atom.relation);
         let is_derived = callee.is_some();
         let known: Vec<&Term> = atom.args.iter().filter(|arg| self.flow.knows(arg)).collect();
         let constants = known.iter().filter(|arg| arg.variables().is_empty()).count();
@@ -115,13 +162,101 @@ impl<'a> Passing<'a> {
             Some(callee) if !callee.component.stands_alone && self.recurs_to(callee) => {
                 Rank::NeedyRecursion
             }
-            Some(callee) if !callee.component.stands_alone => Rank::Needy,
+            Some(callee) if callee.component.may_diverge() => Rank::Needy,
             None if known.len() == atom.args.len() => Rank::Test,
+            None if constants > 0
+                && known.len() == constants
+                && self.narrows_call(atom, waiting, definitions) =>
+            {
+                Rank::Lookup {
+                    turn: Turn::Near(Spread::Listed, Kind::Stored),
+                    known: Reverse(0),
+                    is_derived,
+                }
+            }
             _ if known.len() == constants => {
                 Rank::Scan { constants: Reverse(constants), is_derived }
             }
-            _ => Rank::Lookup { known: Reverse(known.len() - constants), is_derived },
+            _ => Rank::Lookup {
+                turn: self.turn(atom, callee, waiting),
+                known: Reverse(known.len() - constants),
+                is_derived,
+            },
         }
+    }
+
+    fn turn(&self, atom: &Atom, callee: Option<&Definition>, waiting: &[Literal]) -> Turn {
+        let known = self.known(atom);
+        let (kind, columns) = match callee {
+            Some(callee) if self.is_postponed(atom, callee) => return Turn::Postponed,
+            _ if self.component.is_recursive => return Turn::Late,
+            Some(_) if !known.follows_arguments() => return Turn::Unrelated,
+            None => (Kind::Stored, known.mode()),
+            Some(Definition { ends: Some(ends), .. }) => {
+                (Kind::Closure, ends.carried.join(&ends.moving))
+            }
+            Some(callee) if callee.component.has_recursion => (Kind::Derived, known.mode()),
+            Some(_) => return Turn::Late,
+        };
+        match known.narrowest(&columns) {
+            None | Some(Spread::Constant) if kind != Kind::Stored => Turn::Late,
+            None | Some(Spread::Constant) => Turn::Near(Spread::Listed, kind),
+            Some(spread) if kind == Kind::Stored || spread == Spread::Single => {
+                Turn::Near(spread, kind)
+            }
+            Some(_) if self.dangles(atom, waiting) => Turn::Dangling,
+            Some(spread) => Turn::Near(spread, kind),
+        }
+    }
+
+    /// Whether `atom` binds a column of a `waiting` call that is made for the query's arguments, and
+    /// that may hand the column on to a recursion.
+    fn narrows_call(&self, atom: &Atom, waiting: &[Literal], definitions: &Definitions) -> bool {
+        let leads_to_recursion =
+            |it: &Definition| it.component.has_recursion && !it.component.is_recursive;
+        !self.component.is_recursive
+            && waiting.iter().filter_map(as_atom).any(|call| {
+                definitions.get(call.relation).is_some_and(leads_to_recursion)
+                    && self.known(call).follows_arguments()
+                    && !call.variables().is_disjoint(&atom.variables())
+            })
+    }
+
+    /// Whether `atom` has unknown variables, and no chain of the `waiting` atoms leads from those to
+    /// a value that follows from the query's arguments.
+    fn dangles(&self, atom: &Atom, waiting: &[Literal]) -> bool {
+        let mut others =
+            Vec::from_iter(waiting.iter().filter_map(as_atom).filter(|&it| it != atom));
+        let mut reached = &atom.variables() - self.flow.bound();
+        while let Some(next) = others.iter().position(|it| !it.variables().is_disjoint(&reached)) {
+            let next = others.swap_remove(next);
+            if self.known(next).follows_arguments() {
+                return false;
+            }
+            reached.extend(&next.variables() - self.flow.bound());
+        }
+        !reached.is_empty()
+    }
+
+    fn is_postponed(&self, atom: &Atom, callee: &Definition) -> bool {
+        if self.avoided.is_none() || self.recurs_to(callee) {
+            return false;
+        }
+        let Entries { likely, other } = self.known(atom).entries(callee);
+        other.is_none() && self.avoids(atom, &likely)
+    }
+
+    /// Whether a call of `atom` in `mode` takes the entry that is to be avoided. One that all calls
+    /// of the query share never does, as a second version of it would be computed in advance too.
+    fn avoids(&self, atom: &Atom, mode: &Mode) -> bool {
+        self.avoided.is_some_and(|it| it.relation == atom.relation && it.mode == *mode)
+            && self.known(atom).narrowest(mode).is_some_and(Spread::follows_arguments)
+    }
+
+    /// What is known of the columns of `atom`.
+    pub fn known(&self, atom: &Atom) -> Known {
+        let spread = |arg: &Term| self.flow.knows(arg).then(|| self.spread([arg]));
+        Known(atom.args.iter().map(spread).collect())
     }
 
     fn repeats_goal(&self, atom: &Atom) -> bool {
@@ -130,39 +265,76 @@ impl<'a> Passing<'a> {
             && self.mode.bound(&atom.args).eq(self.mode.bound(&head.args))
     }
 
-    /// The columns to bind in the call that `atom` makes, after the literals `done`.
-    pub fn mode(&self, atom: &Atom, callee: &Definition, done: &[Literal]) -> Mode {
+    /// The columns to bind in the call that `atom` makes, after the literals `done`. It leaves a known
+    /// column free only in a mode that the callee `accepts`.
+    pub fn mode(
+        &self,
+        atom: &Atom,
+        callee: &Definition,
+        done: &[Literal],
+        accepts: impl FnMut(&Mode) -> bool,
+    ) -> Mode {
         let known = Mode::of(atom, &self.flow);
-        let has = |spread| known.bound(&atom.args).any(|arg| self.spread([arg]) == spread);
-        match &callee.sole_mode {
+        let mode = match &callee.sole_mode {
             Some(mode) => mode.clone(),
             None if self.repeats_goal(atom) => self.mode.clone(),
+            None if !self.recurs_to(callee) => return self.entry(atom, callee, accepts),
             None if !callee.component.stands_alone => known,
             // The whole recursion is being computed anyway.
-            None if self.recurs_to(callee) && self.mode.is_free() => {
-                Mode::leading(0, atom.args.len())
-            }
-            None if self.recurs_to(callee) => self.without_new_values(&known, atom, done),
-            // One search from the query's argument is cheaper than one for each of many values.
-            None if callee.component.is_search && has(Spread::Single) => {
-                known.keeping(&atom.args, |arg| self.spread([arg]) < Spread::Many)
-            }
-            None => known,
+            None if self.mode.is_free() => Mode::leading(0, atom.args.len()),
+            None => self.without_new_values(&known, atom, done),
+        };
+        match &callee.entrance {
+            Some(Entrance::Keys(keys)) => mode.meet(keys),
+            _ => mode,
         }
     }
 
-    /// The modes within `mode` in which it would pay to factor the call, the best first.
+    /// The same for a call from outside the callee's recursion.
+    fn entry(
+        &self,
+        atom: &Atom,
+        callee: &Definition,
+        mut accepts: impl FnMut(&Mode) -> bool,
+    ) -> Mode {
+        let known = self.known(atom);
+        let narrow =
+            |mode: Mode| callee.entrance.iter().fold(mode, |mode, it| it.narrow(&mode, &known));
+        let Entries { likely, other } = known.entries(callee);
+        let other = other.filter(|_| self.avoids(atom, &likely));
+        let mut modes = other.into_iter().chain([likely]).map(narrow);
+        modes.find(|mode| !mode.is_free() && accepts(mode)).unwrap_or_else(|| narrow(known.mode()))
+    }
+
+    /// The modes within `mode` in which it would pay to factor the call, the best first. The
+    /// literals `waiting` come after it.
     ///
     /// A factored recursion searches once for each goal. A plain one shares the search between
-    /// goals, but finds the answers of every goal on the way, unless those are only yes or no.
-    pub fn modes_to_factor(&self, atom: &Atom, callee: &Definition, mode: &Mode) -> Vec<Mode> {
+    /// goals, but finds the answers of every goal on the way, unless those are only yes or no. If
+    /// nothing asks which goal an answer is for, the factored searches become one.
+    pub fn modes_to_factor(
+        &self,
+        atom: &Atom,
+        callee: &Definition,
+        mode: &Mode,
+        waiting: &[Literal],
+    ) -> Vec<Mode> {
         let spread = |mode: &Mode| self.spread(mode.bound(&atom.args));
         let single = mode.keeping(&atom.args, |arg| self.spread([arg]) <= Spread::Single);
-        let most = if mode.is_bound() { Spread::Single } else { Spread::Few };
+        let mut needed = self.rule.head.variables();
+        needed.extend(waiting.iter().flat_map(Literal::variables));
+        let is_forgotten = |arg: &Term| arg.variables().is_disjoint(&needed);
+        let pays = match mode.is_bound() {
+            true => spread(mode) <= Spread::Single,
+            false => {
+                spread(mode).is_small() || mode.without(&single).bound(&atom.args).all(is_forgotten)
+            }
+        };
         let mut modes = Vec::new();
-        if callee.component.is_search && callee.component.stands_alone {
-            modes.extend((spread(mode) <= most).then(|| mode.clone()));
-            modes.extend((spread(&single) == Spread::Single).then_some(single));
+        if callee.component.is_search && !callee.component.may_diverge() {
+            modes.extend(pays.then(|| mode.clone()));
+            let falls_back = callee.ends.is_none() && callee.component.stands_alone;
+            modes.extend((falls_back && spread(&single) == Spread::Single).then_some(single));
         }
         modes
     }
@@ -178,7 +350,7 @@ impl<'a> Passing<'a> {
     }
 
     /// The spread of a tuple of known `terms`.
-    pub fn spread<'t>(&self, terms: impl IntoIterator<Item = &'t Term>) -> Spread {
+    fn spread<'t>(&self, terms: impl IntoIterator<Item = &'t Term>) -> Spread {
         let variables = terms.into_iter().flat_map(Term::variables);
         variables.map(|var| self.spreads[var]).max().unwrap_or(Spread::Constant)
     }
@@ -187,13 +359,18 @@ impl<'a> Passing<'a> {
     pub fn pass(&mut self, literal: &Literal, definitions: &Definitions) {
         let (known, new): (Vec<VarId>, Vec<VarId>) =
             literal.variables().iter().partition(|var| self.flow.bound().contains(var));
-        let given = known.iter().map(|&var| self.spreads[var]).max().unwrap_or(Spread::Constant);
-        let callee = as_atom(literal).and_then(|atom| definitions.get(atom.relation));
+        let known = known.iter().map(|&var| self.spreads[var]);
+        let widest = known.max().unwrap_or(Spread::Constant);
         let spread = match literal {
-            _ if callee.is_some_and(|callee| callee.component.is_recursive) => Spread::Many,
-            Literal::Atom(atom) if Mode::of(atom, &self.flow).is_free() => Spread::Many,
-            Literal::Atom(_) | Literal::Generate(..) => given.max(Spread::Few),
-            _ => given,
+            Literal::Atom(atom) => {
+                let narrowest = Spread::narrowest(self.known(atom).0.into_iter().flatten());
+                let from = narrowest.unwrap_or(Spread::Scanned);
+                let callee = definitions.get(atom.relation);
+                let recurs = callee.is_some_and(|callee| callee.component.is_recursive);
+                if recurs { from.after_recursion() } else { from.after_lookup() }
+            }
+            Literal::Generate(..) => widest.after_lookup(),
+            _ => widest,
         };
         new.into_iter().for_each(|var| self.spreads[var] = spread);
         self.flow.pass(literal);

@@ -1,14 +1,15 @@
 //! Dropping literals that another atom of the same body implies.
 //!
 //! If every rule for `p(x, y)` has the atom `d(x)`, then `d` is an *invariant* of `p`, and a body that
-//! has `p(x, y)` does not need `d(x)`.
+//! has `p(x, y)` does not need `d(x)`. If `d` has just one rule, it does not need that rule's body
+//! either. So a rule need not repeat the join that posed its goals.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::Rules;
+use super::{Rules, retain_flagged};
 use crate::ids::IdVec;
-use crate::ir::{Atom, Literal, Program, RelationId, Rule};
-use crate::logic::{as_atom, canonical, rules_by_head, simplify};
+use crate::ir::{Atom, Literal, Program, RelationId, Rule, Term, VarId};
+use crate::logic::{Canonical, as_atom, canonical, rules_by_head};
 
 /// An atom that holds of every tuple of some relation.
 #[derive(PartialEq)]
@@ -37,23 +38,33 @@ pub(super) fn drop_implied_literals(rules: &mut Rules) {
     let shorten = |rule: &Rule| {
         let mut shorter = rule.clone();
         drop_invariants(&mut shorter, &invariants, rules.program);
-        drop_implied_prefix(&mut shorter, &invariants, &sole_rules);
-        if shorter.body.len() < rule.body.len() { simplify(shorter) } else { Some(shorter) }
+        drop_implied_prefix(&mut shorter, &invariants, &sole_rules, rules);
+        if shorter.body.len() < rule.body.len() { rules.simplify(shorter) } else { Some(shorter) }
     };
-    rules.program.rules = rules.program.rules.iter().filter_map(shorten).collect();
+    let shortened = rules.program.rules.iter().filter_map(shorten).collect();
+    rules.program.rules = shortened;
 }
 
 /// The invariants of the relation that has these `rules`.
 fn invariants(rules: &[&Rule]) -> Vec<Invariant> {
     let Some(Rule { head, body, .. }) = rules.first() else { return Vec::new() };
-    let candidates = body.iter().filter_map(as_atom).filter_map(|atom| {
-        let columns = atom.args.iter().map(|arg| head.args.iter().position(|other| other == arg));
-        Some(Invariant { relation: atom.relation, columns: columns.collect::<Option<_>>()? })
+    // A variable may stand twice in a head, as in the rule that makes a closure reflexive.
+    let candidates = body.iter().filter_map(as_atom).flat_map(|atom| {
+        [Iterator::min, Iterator::max].into_iter().filter_map(|pick| {
+            let places = |arg: &Term| {
+                Vec::from_iter((0..head.args.len()).filter(|&at| head.args[at] == *arg))
+            };
+            let columns = atom.args.iter().map(|arg| pick(places(arg).into_iter()));
+            Some(Invariant { relation: atom.relation, columns: columns.collect::<Option<_>>()? })
+        })
     });
     let is_in = |invariant: &Invariant, rule: &Rule| {
         rule.body.contains(&Literal::Atom(invariant.of(&rule.head)))
     };
-    candidates.filter(|invariant| rules.iter().all(|rule| is_in(invariant, rule))).collect()
+    let mut found =
+        Vec::from_iter(candidates.filter(|it| rules.iter().all(|rule| is_in(it, rule))));
+    found.dedup();
+    found
 }
 
 fn drop_invariants(
@@ -77,29 +88,80 @@ fn drop_invariants(
     }
 }
 
-/// Drops the literals before an atom, if they only repeat the sole rule of one of its invariants.
+/// Drops the literals before an atom that only repeat the sole rule of one of its invariants.
 fn drop_implied_prefix(
     rule: &mut Rule,
     invariants: &IdVec<RelationId, Vec<Invariant>>,
     sole_rules: &BTreeMap<RelationId, &Rule>,
+    rules: &Rules,
 ) {
-    let repeats = |place: usize, invariant: Atom| {
-        let Some(sole) =
-            sole_rules.get(&invariant.relation).filter(|sole| sole.body.len() == place)
-        else {
-            return false;
-        };
-        let (prefix, rest) = rule.body.split_at(place);
-        let mut needed = rule.head.variables();
-        needed.extend(rest.iter().flat_map(Literal::variables));
-        let hidden = &needed - &invariant.variables();
-        prefix.iter().all(|literal| literal.variables().is_disjoint(&hidden))
-            && canonical(&Rule { head: invariant, body: prefix.to_vec(), ..rule.clone() })
-                == canonical(sole)
-    };
-    let found = (1..rule.body.len()).rev().find(|&place| {
-        let Literal::Atom(atom) = &rule.body[place] else { return false };
-        invariants[atom.relation].iter().any(|invariant| repeats(place, invariant.of(atom)))
-    });
-    rule.body.drain(..found.unwrap_or(0));
+    let mut place = rule.body.len();
+    while place > 1 {
+        place -= 1;
+        let Literal::Atom(atom) = rule.body[place].clone() else { continue };
+        for invariant in &invariants[atom.relation] {
+            let Some(sole) = sole_rules.get(&invariant.relation) else { continue };
+            let implied = implied_prefix(rule, place, &invariant.of(&atom), sole, rules);
+            let length = rule.body.len();
+            retain_flagged(&mut rule.body, (0..length).map(|at| !implied.contains(&at)));
+            place -= implied.len();
+        }
+    }
+}
+
+/// The places before `place` in the body of `rule` whose literals hold because `invariant` does,
+/// which only the rule `sole` derives.
+fn implied_prefix(
+    rule: &Rule,
+    place: usize,
+    invariant: &Atom,
+    sole: &Rule,
+    rules: &Rules,
+) -> BTreeSet<usize> {
+    let (prefix, rest) = rule.body.split_at(place);
+    let mut needed = rule.head.variables();
+    needed.extend(rest.iter().flat_map(Literal::variables));
+    let stated = Vec::from_iter(parts(&sole.head, &sole.body, sole, rules).map(|part| part.form));
+    let implied = parts(invariant, prefix, rule, rules)
+        .filter(|part| part.own.is_disjoint(&needed) && stated.contains(&part.form));
+    let implied = BTreeSet::from_iter(implied.flat_map(|part| part.places));
+    // A call that stays must keep its guards.
+    let mut kept = (0..place).filter(|at| !implied.contains(at));
+    if kept.any(|at| rules.program.is_guarded(&prefix[at])) { BTreeSet::new() } else { implied }
+}
+
+/// Literals of a body that share with the others only the variables of a head and the query's arguments.
+struct Part {
+    places: Vec<usize>,
+    /// Its other variables.
+    own: BTreeSet<VarId>,
+    /// What it says of that head and those arguments.
+    form: Canonical,
+}
+
+/// The smallest parts of `body`, whose variables are those of `rule`. None has the atom of the arguments.
+fn parts(head: &Atom, body: &[Literal], rule: &Rule, rules: &Rules) -> impl Iterator<Item = Part> {
+    let is_arguments =
+        |&at: &usize| as_atom(&body[at]).is_some_and(|it| rules.arguments.contains(&it.relation));
+    let (arguments, mut left): (Vec<usize>, Vec<usize>) = (0..body.len()).partition(is_arguments);
+    let mut shared = head.variables();
+    shared.extend(arguments.iter().flat_map(|&at| body[at].variables()));
+    std::iter::from_fn(move || {
+        let mut places = vec![left.pop()?];
+        let mut own = &body[places[0]].variables() - &shared;
+        while let Some(next) = left.iter().position(|&at| !body[at].variables().is_disjoint(&own)) {
+            own.extend(&body[left[next]].variables() - &shared);
+            places.push(left.remove(next));
+        }
+        places.sort_unstable();
+        let mut literals = Vec::from_iter(places.iter().map(|&at| body[at].clone()));
+        let used = BTreeSet::from_iter(literals.iter().flat_map(Literal::variables));
+        let read =
+            arguments.iter().map(|&at| &body[at]).filter(|it| !it.variables().is_disjoint(&used));
+        literals.extend(read.cloned());
+        let variables = rule.variables.clone();
+        let form =
+            canonical(&Rule { head: head.clone(), body: literals, variables, span: rule.span });
+        Some(Part { places, own, form })
+    })
 }

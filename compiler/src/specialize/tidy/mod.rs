@@ -30,14 +30,15 @@ struct Rules<'a> {
     queries: &'a IdVec<QueryId, SpecializedQuery>,
     /// The relations that hold exactly one tuple.
     arguments: BTreeSet<RelationId>,
-    /// Whether nothing but these rules reads or fills a relation, so that it can be changed.
+    /// Whether nothing but these rules reads, fills or thins a relation, so that it can be changed.
     is_private: IdVec<RelationId, bool>,
 }
 
 pub(super) fn tidy(residual: &mut Residual) {
     let mut is_private: IdVec<_, _> =
         residual.program.relations.ids().map(|id| residual.is_made(id)).collect();
-    residual.ends().for_each(|end| is_private[end] = false);
+    let subsumed = residual.program.subsumptions.iter().map(|it| it.dominated.relation);
+    residual.ends().chain(subsumed).for_each(|fixed| is_private[fixed] = false);
     let arguments = residual.queries.values().map(|query| query.arguments).collect();
     let (program, queries) = (&mut residual.program, &residual.queries);
     let rules = &mut Rules { program, queries, arguments, is_private };
