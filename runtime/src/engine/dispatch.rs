@@ -12,12 +12,15 @@ use crate::storage::{Share, Table};
 use crate::threads;
 use crate::values::{Draft, Values};
 
+/// Starting a run takes about as long as so many turns of a loop.
+const STARTING: u64 = 16;
+
 /// What one thread needs to run joins.
 pub(super) struct Worker {
     pub(super) sink: Sink,
     pub(super) meter: Meter,
     pub(super) draft: Draft,
-    scratch: Scratch,
+    pub(super) scratch: Scratch,
 }
 
 impl Worker {
@@ -124,6 +127,7 @@ impl Evaluation<'_> {
                 None => interpret(&mut join, scratch),
             }
             *meter = join.meter;
+            monitor.spend(STARTING + meter.report());
             meter.advance(order, cursor);
             // Products are cheaper the more of them are carried out together.
             if cursor.is_finished { sink.flush(known) } else { sink.flush_tuples(known) }

@@ -10,8 +10,22 @@ use super::{
     Creation, Difference, Histories, Monitor, Plan, Procedure, RelationPlan, Site, Stratum,
 };
 use crate::Error;
-use crate::storage::{Relation, Table};
+use crate::storage::{Id, Relation, Table};
 use crate::threads;
+
+/// The memory that one evaluation can leave to the next. Allocating it takes longer than a small
+/// query does.
+#[derive(Default)]
+pub(crate) struct Workspace {
+    workers: Vec<Worker>,
+    deltas: Vec<Relation>,
+    next_looks: Vec<usize>,
+}
+
+impl Workspace {
+    /// The memory that more work than this has taken is too much to keep.
+    pub(crate) const MODEST: u64 = 1 << 16;
+}
 
 /// Computes the strata of a procedure, one by one.
 pub(crate) struct Evaluation<'a> {
@@ -19,6 +33,8 @@ pub(crate) struct Evaluation<'a> {
     pub(super) schedule: &'static Schedule,
     pub(super) procedure: &'static Procedure,
     pub(super) store: Store<'a>,
+    /// Those of the call, if the procedure is a query's.
+    pub(super) arguments: &'a [Id],
     pub(super) creation: Creation<'a>,
     pub(super) monitor: &'a Monitor<'a>,
     pub(super) histories: &'a mut Histories,
@@ -53,6 +69,24 @@ impl<'a> Evaluation<'a> {
         monitor: &'a Monitor<'a>,
         histories: &'a mut Histories,
     ) -> Self {
+        let workspace = &mut Workspace::default();
+        Self::within(workspace, plan, procedure, shared, own, creation, monitor, histories)
+    }
+
+    /// The same, with the memory of `workspace`.
+    #[expect(clippy::too_many_arguments)]
+    pub(crate) fn within(
+        workspace: &mut Workspace,
+        plan: &'static Plan,
+        procedure: &'static Procedure,
+        shared: &'a [Relation],
+        own: &'a mut [Relation],
+        creation: Creation<'a>,
+        monitor: &'a Monitor<'a>,
+        histories: &'a mut Histories,
+    ) -> Self {
+        let Workspace { mut workers, deltas, next_looks } = std::mem::take(workspace);
+        workers.resize_with(threads::available(), Worker::new);
         Self {
             plan,
             schedule: &plan.schedule,
@@ -61,25 +95,38 @@ impl<'a> Evaluation<'a> {
                 shared,
                 own,
                 derivations: &[],
-                deltas: Vec::new(),
+                deltas,
                 differences: &mut [],
                 borrowed: None,
                 nothing: Table::default(),
             },
+            arguments: &[],
             creation,
             monitor,
             histories,
-            workers: (0..threads::available()).map(|_| Worker::new()).collect(),
+            workers,
             opened: 0,
             has_drafted: false,
             activity: Activity::on(""),
-            next_looks: Vec::new(),
+            next_looks,
             work: 0,
             work_limit: u64::MAX / 4,
             has_replanned: false,
             is_maintaining: false,
             notes_insertions: false,
         }
+    }
+
+    /// The same, for a call with these `arguments`.
+    pub(crate) fn with_arguments(self, arguments: &'a [Id]) -> Self {
+        Self { arguments, ..self }
+    }
+
+    /// Gives its memory to `workspace`, and tells how much work it has done.
+    pub(crate) fn leave(self, workspace: &mut Workspace) -> u64 {
+        let Self { workers, store: Store { deltas, .. }, next_looks, .. } = self;
+        *workspace = Workspace { workers, deltas, next_looks };
+        self.work
     }
 
     /// The same, inside a transaction that has made these `differences`.
@@ -109,7 +156,9 @@ impl<'a> Evaluation<'a> {
             self.histories.forget(stratum.joins());
         }
         outcome?;
-        self.workers.iter_mut().for_each(|worker| worker.sink.table = Table::default());
+        if self.procedure.query.is_none() || self.work - before > Workspace::MODEST {
+            self.workers.iter_mut().for_each(|worker| worker.sink.table = Table::default());
+        }
         for derivation in &stratum.derivations {
             let site = self.site(derivation.relation);
             let relation = self.store.total_mut(derivation.relation);

@@ -96,6 +96,7 @@ impl<'a> Join<'a> {
     #[cold]
     #[inline(never)]
     fn refuel(&mut self, loop_number: usize) -> bool {
+        self.monitor.spend(self.meter.report());
         let is_stopped = self.monitor.poll(self.activity, self.sink.len()).is_err();
         self.meter.refuel(loop_number, is_stopped)
     }

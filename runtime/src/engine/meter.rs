@@ -3,7 +3,7 @@
 use backfix_plan::Order;
 
 /// Limits are checked after this much work.
-const FUEL: u64 = 2048;
+pub(super) const FUEL: u64 = 2048;
 
 /// The work of one run. The unit is a turn of a loop, or what takes about as long.
 #[derive(Default)]
@@ -13,6 +13,8 @@ pub(super) struct Meter {
     /// The work so far, if all fuel were spent.
     issued: u64,
     budget: u64,
+    /// The work at the last [report](Self::report).
+    reported: u64,
     loops: Vec<LoopCount>,
     /// The loop at whose turn the run stopped.
     stopped_at: Option<usize>,
@@ -51,6 +53,7 @@ impl Meter {
         self.loops.resize(order.nesting.len(), LoopCount::default());
         cursor.positions.iter().for_each(|at| self.loops[at.loop_number].done = at.done);
         self.budget = budget;
+        self.reported = 0;
         self.issued = budget.min(FUEL);
         self.fuel = self.issued.cast_signed();
         self.stopped_at = None;
@@ -102,6 +105,12 @@ impl Meter {
 
     pub(super) fn work(&self) -> u64 {
         self.issued.wrapping_sub(self.fuel.cast_unsigned())
+    }
+
+    /// The work since this was last called.
+    pub(super) fn report(&mut self) -> u64 {
+        let work = self.work();
+        work - std::mem::replace(&mut self.reported, work)
     }
 
     /// The turns of each loop.

@@ -20,6 +20,7 @@ mod leaders;
 mod maintenance;
 mod meter;
 mod monitor;
+mod pace;
 mod plan;
 mod propagation;
 mod rounds;
@@ -38,10 +39,11 @@ pub use backfix_plan::Schedule;
 pub(crate) use backfix_plan::{Maintenance, Stratum};
 pub(crate) use changes::Difference;
 pub(crate) use creation::Creation;
-pub(crate) use evaluation::Evaluation;
+pub(crate) use evaluation::{Evaluation, Workspace};
 pub use interpret::{Arguments, Datum};
 pub use join::Join;
 pub(crate) use monitor::Monitor;
+pub(crate) use pace::Pace;
 pub use plan::{
     Change, Constraint, Direction, Functor, JoinFunction, Output, Plan, Procedure, QueryPlan,
     Reading, RelationPlan, Results, Role, Site, Update,

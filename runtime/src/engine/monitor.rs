@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use backfix_plan::{Join, Order};
 
 use super::Site;
+use super::pace::Spend;
 use crate::profile::{OrderProfile, Recorder};
 use crate::{Error, Limit, Options, Profile, Progress};
 
@@ -42,6 +43,7 @@ pub(crate) struct Monitor<'a> {
     /// When the run began and when progress was last reported, if anyone listens.
     reports: Option<(Instant, Mutex<Instant>)>,
     recorder: Option<Mutex<Recorder>>,
+    pace: Option<&'a dyn Spend>,
 }
 
 impl<'a> Monitor<'a> {
@@ -56,6 +58,25 @@ impl<'a> Monitor<'a> {
             reached: OnceLock::new(),
             reports: options.on_progress.as_ref().map(|_| (Instant::now(), Instant::now().into())),
             recorder: options.profile.then(|| Recorder::new(rules).into()),
+            pace: None,
+        }
+    }
+
+    /// The same, for a run that keeps to `pace`. If that stops it, it counts as cancelled.
+    pub(crate) fn paced(self, pace: &'a dyn Spend) -> Self {
+        Self { pace: Some(pace), ..self }
+    }
+
+    /// The same, without reports of progress.
+    pub(crate) fn silenced(self) -> Self {
+        Self { reports: None, ..self }
+    }
+
+    /// Counts the `work` of a join.
+    #[inline]
+    pub(super) fn spend(&self, work: u64) {
+        if self.pace.is_some_and(|pace| !pace.spend(work)) {
+            self.reached.get_or_init(|| Limit::Cancelled);
         }
     }
 

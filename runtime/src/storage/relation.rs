@@ -294,9 +294,19 @@ impl Relation {
         self.replace(&mut Table::new(self.shape.arity - 1));
     }
 
+    /// Removes every tuple and keeps the memory of the main table.
+    pub(crate) fn reset(&mut self) {
+        self.main.reset(self.shape.arity - 1);
+        self.drop_indexes();
+    }
+
     /// Swaps the main table for `table`, and drops every index.
     pub(crate) fn replace(&mut self, table: &mut Table) {
         mem::swap(&mut self.main, table);
+        self.drop_indexes();
+    }
+
+    fn drop_indexes(&mut self) {
         self.retain_indexes(|_| false);
         self.sample.take();
         self.symmetric = false;
