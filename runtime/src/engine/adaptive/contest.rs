@@ -93,6 +93,7 @@ impl Evaluation<'_> {
         let best = contenders.iter().min_by(|a, b| a.cost(1.0).total_cmp(&b.cost(1.0)));
         if let Some(best) = best.filter(|_| outcome.is_ok()) {
             history.incumbent = Some(best.attempt.candidate.clone());
+            history.reviewed_run = best.total() as u64;
         }
         for contender in contenders {
             let decisions = contender.attempt.candidate.order().decisions.clone();

@@ -47,6 +47,8 @@ struct History {
     reviewed_at: u64,
     /// Its scale then.
     reviewed_scale: usize,
+    /// The work that the run then took its best order.
+    reviewed_run: u64,
     last_run: Run,
 }
 
@@ -207,7 +209,11 @@ impl Evaluation<'_> {
             history.incumbent = self.compiled_without_planning(task);
             history.reviewed_scale = scale;
         }
-        let allowance = history.allowance(scale);
+        let mut allowance = history.allowance(scale);
+        if self.procedure.query.is_some() {
+            // However many calls an order has served, one with unusual data need not put up with it.
+            allowance = allowance.min(LEAST_INTERVAL.max(RESCALED as u64 * history.reviewed_run));
+        }
         let mut interrupted = None;
         if let Some(incumbent) = history.incumbent.clone().filter(|_| allowance > 0) {
             let Run { work, scale: former } = history.last_run;
