@@ -1,5 +1,6 @@
 //! The benchmark. `cargo run --release -p backfix-bench -- [PART...]` prints Markdown tables.
 
+mod access;
 mod build_time;
 mod chart;
 mod data;
@@ -22,10 +23,11 @@ struct Part {
     run: fn(),
 }
 
-const PARTS: [Part; 8] = [
+const PARTS: [Part; 9] = [
     Part { name: "race", run: race::against_peers },
     Part { name: "scaling", run: race::with_ten_times_the_data },
     Part { name: "searches", run: searches::run },
+    Part { name: "access", run: access::run },
     Part { name: "transactions", run: transactions::run },
     Part { name: "pruning", run: pruning::run },
     Part { name: "sql", run: sql::run },
