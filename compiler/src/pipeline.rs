@@ -1,5 +1,7 @@
 //! The stages after checking, in order. Every front door goes through here.
 
+use std::collections::BTreeSet;
+
 use crate::constrain::{Removal, prune};
 use crate::diagnostic::Diagnostic;
 use crate::ground::ground;
@@ -10,6 +12,7 @@ use crate::logic::{
 };
 use crate::plan::{self, Plan, Sample};
 use crate::prove::check_claims;
+use crate::specialize::Specializer;
 
 /// What a program is compiled into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +21,12 @@ pub enum Product {
     Library,
     /// A program that computes either its outputs or one query.
     Executable,
+    /// An SQL statement. It reads the outputs in full too, and cannot choose between rewritings.
+    Statement,
 }
+
+/// The most rewritings that a query gets besides its first.
+const ALTERNATIVES: usize = 3;
 
 /// Proves the claims of a checked `program`, and rewrites its queries.
 pub fn specialize(program: Program, product: Product) -> Result<Specialized, Vec<Diagnostic>> {
@@ -42,12 +50,21 @@ pub fn prune_and_specialize(
     }
     linearize_closures(&mut program);
     let outputs = program.relations.iter().filter(|(_, relation)| relation.is_output());
-    let materialized =
-        outputs.filter(|_| product == Product::Library).map(|(id, _)| id).chain(shared).collect();
+    let mut materialized: BTreeSet<_> = outputs
+        .filter(|_| product != Product::Executable)
+        .map(|(id, _)| id)
+        .chain(shared)
+        .collect();
     let removals = prune(&mut program, &materialized);
     tabulate_constants(&mut program);
     split_long_bodies(&mut program)?;
-    Ok((removals, crate::specialize::specialize(&program, &materialized)?))
+    if product == Product::Library && program.transactional {
+        // Transactions keep all that the constraints read.
+        materialized.extend(program.constraints.iter().map(|constraint| constraint.violations));
+    }
+    let alternatives = if product == Product::Statement { 0 } else { ALTERNATIVES };
+    let specializer = Specializer { alternatives, ..Specializer::default() };
+    Ok((removals, specializer.run(&program, &materialized)?))
 }
 
 /// Spares `specialized` the relations that it need not compute, or need not store.

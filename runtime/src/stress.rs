@@ -7,7 +7,8 @@ use std::sync::LazyLock;
 /// With a multiple of 4, each join takes one of its compiled orders. With any other number it is
 /// interpreted in orders that are drawn at random, and changes between them every few turns. All work
 /// that threads can share is shared. Maintenance gives up half way if the number is odd, and
-/// never if it is even. Some numbers change layouts, or group single tuples. No result may change.
+/// never if it is even. Some numbers change layouts, or group single tuples. The number also picks the
+/// rewriting that leads a query, and when others challenge it. No result may change.
 #[inline]
 pub(crate) fn stress() -> Option<usize> {
     static STRESS: LazyLock<Option<usize>> =

@@ -36,6 +36,17 @@ pub struct Declaration {
     pub name: Ident,
 }
 
+impl Declaration {
+    /// `pub struct Program;`, for showing a library that nobody has declared.
+    pub fn placeholder() -> Self {
+        Self {
+            attributes: TokenStream::new(),
+            visibility: quote!(pub),
+            name: quote::format_ident!("Program"),
+        }
+    }
+}
+
 /// Where the rules came from, for profiles and for rustc's errors about the user's own Rust.
 #[derive(Clone, Copy)]
 pub struct Origin<'a> {

@@ -19,7 +19,7 @@ impl Emitter<'_> {
         let domains = slice(plan.domains.all.values().map(|domain| self.domain(domain)));
         let rules = slice(plan.sites.iter().map(|site| self.site(site.head, site.span)));
         let main = self.procedure(Procedure::Main);
-        let queries = slice(plan.queries.ids().map(|id| self.query(id)));
+        let queries = slice(plan.program.queries.ids().map(|id| self.query(id)));
         let constraints = self.constraints();
         let updates = self.updates();
         let is_transactional = plan.program.transactional;
@@ -65,12 +65,15 @@ impl Emitter<'_> {
     }
 
     fn query(&self, id: QueryId) -> TokenStream {
-        let name = &self.plan.program.queries[id].name;
+        let declared = self.plan.queries[id].query;
+        let name = &self.plan.program.queries[declared].name;
         let procedure = self.procedure(Procedure::Query(id));
         let number = |relation| literal(self.plan.catalog.number(Procedure::Query(id), relation));
         let arguments = number(self.plan.queries[id].arguments);
         let answers = number(self.plan.queries[id].answers);
-        let reading = self.reading(id);
+        let reading = self.reading(declared);
+        let others = self.plan.queries.iter().filter(|&(other, it)| other != id && it.query == id);
+        let alternatives = slice(others.map(|(other, _)| self.query(other)));
         quote! {
             rt::QueryPlan {
                 name: #name,
@@ -78,6 +81,7 @@ impl Emitter<'_> {
                 arguments: #arguments,
                 answers: #answers,
                 reading: #reading,
+                alternatives: #alternatives,
             }
         }
     }

@@ -71,7 +71,7 @@ fn rule_score(
 /// Loads each input straight into the table that the likeliest orders would read most often.
 pub(super) fn choose_input_set_columns(plan: &mut Plan) {
     let mut votes = plan.storage.map(|storage| vec![0; storage.shape.arity]);
-    for procedure in plan.catalog.procedures() {
+    for procedure in plan.catalog.procedures().filter(|&it| !plan.is_alternative(it)) {
         for_each_join(plan, procedure, true, &mut |problem, _| {
             for read in problem.replay(&[]).order.reads.values() {
                 if let Index::Table(column) = read.index {

@@ -8,6 +8,7 @@ mod determinism;
 mod domains;
 mod guards;
 mod guess;
+mod hops;
 mod layout;
 mod lower;
 mod model;
@@ -50,6 +51,7 @@ pub fn plan(specialized: Specialized, sample: &Sample) -> Plan {
         assemble::Prepared { program, retractions, equivalences, upkeep, inputs },
         &schedule,
     );
+    hops::find_hops(&mut plan.schedule);
     layout::choose_input_set_columns(&mut plan);
     precompile::precompile(&mut plan, sample);
     plan

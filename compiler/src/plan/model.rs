@@ -134,6 +134,11 @@ impl Plan {
         }
     }
 
+    /// Whether `procedure` is a further rewriting of a query, which few calls will run.
+    pub fn is_alternative(&self, procedure: Procedure) -> bool {
+        matches!(procedure, Procedure::Query(id) if self.queries[id].query != id)
+    }
+
     /// The names of what `procedure` knows by number.
     pub fn names(&self, procedure: Procedure) -> ProcedureNames<'_> {
         ProcedureNames { plan: self, procedure }

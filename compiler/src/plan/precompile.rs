@@ -27,8 +27,10 @@ const CALLS: f64 = 1e7;
 
 /// Gives the joins of `plan` their compiled orders.
 pub(super) fn precompile(plan: &mut Plan, sample: &Sample) {
-    let goals: usize =
-        plan.schedule.joins().map(|join| plan.schedule.rules[join.rule].body.len()).sum();
+    let mut goals = 0;
+    for procedure in plan.catalog.procedures().filter(|&it| !plan.is_alternative(it)) {
+        for_each_join(plan, procedure, false, &mut |problem, _| goals += problem.rule.body.len());
+    }
     let guesses = (COMPILED_GOALS / goals.max(1)).min(MOST_ORDERS);
 
     if guesses == 0 || stress().is_some() {
@@ -47,6 +49,7 @@ pub(super) fn precompile(plan: &mut Plan, sample: &Sample) {
                     problem.replay(&[]).order,
                     problem.random(seed + orders.len() as u64).order,
                 ]),
+                None if plan.is_alternative(procedure) => {}
                 None => found.extend(guessed_orders(problem, guess, guesses)),
             }
             orders.push(distinct(found));

@@ -1,20 +1,51 @@
 //! A plan as text, for `backfix show --stage plan`.
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Display};
 
 use backfix_plan::{Derivation, Join, Method, Problem, Stratum, lines};
 
 use super::precompile::guess_for;
 use super::{Plan, Procedure, Role};
-use crate::ir::RelationId;
+use crate::ir::{QueryId, RelationId};
+use crate::logic::cone;
 
 impl Display for Plan {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for procedure in self.catalog.procedures() {
-            if let Procedure::Query(query) = procedure {
-                writeln!(out, "\nquery {}", self.program.queries[query].name)?;
-            }
-            Printer { plan: self, procedure }.procedure(out)?;
+        Excerpt { plan: self, query: None }.fmt(out)
+    }
+}
+
+impl Plan {
+    /// The text of the plan; with a `query`, only of what that runs or reads.
+    pub fn excerpt(&self, query: Option<QueryId>) -> impl Display {
+        Excerpt { plan: self, query }
+    }
+}
+
+struct Excerpt<'a> {
+    plan: &'a Plan,
+    query: Option<QueryId>,
+}
+
+impl Display for Excerpt<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { plan, query } = *self;
+        let mut rewritings = Vec::from_iter(plan.queries.iter());
+        rewritings.retain(|(_, it)| query.is_none_or(|only| it.query == only));
+        rewritings.sort_by_key(|(_, it)| it.query);
+        let ends = rewritings.iter().flat_map(|(_, it)| [it.arguments, it.answers]);
+        let shown = &match query {
+            Some(_) => cone(&plan.program, ends),
+            None => plan.program.relations.ids().collect(),
+        };
+        Printer { plan, procedure: Procedure::Main, shown }.procedure(out)?;
+        for (id, rewriting) in rewritings {
+            let procedure = Procedure::Query(id);
+            let kind =
+                if plan.is_alternative(procedure) { "alternative for query" } else { "query" };
+            writeln!(out, "\n{kind} {}", plan.program.queries[rewriting.query].name)?;
+            Printer { plan, procedure, shown }.procedure(out)?;
         }
         Ok(())
     }
@@ -23,19 +54,22 @@ impl Display for Plan {
 struct Printer<'a> {
     plan: &'a Plan,
     procedure: Procedure,
+    shown: &'a BTreeSet<RelationId>,
 }
 
 impl Printer<'_> {
     fn procedure(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         for &relation in self.plan.catalog.owned_by(self.procedure) {
-            if self.plan.storage[relation].role == Role::Input {
+            if self.plan.storage[relation].role == Role::Input && self.shown.contains(&relation) {
                 writeln!(out, "input {}", self.layout(relation))?;
             }
         }
-        self.plan
-            .strata(self.procedure)
-            .iter()
-            .try_for_each(|stratum| self.stratum(stratum, false, out))
+        let is_shown = |stratum: &&Stratum| {
+            let mut relations = stratum.relations();
+            relations.any(|it| self.shown.contains(&self.plan.catalog.relation(self.procedure, it)))
+        };
+        let mut strata = self.plan.strata(self.procedure).iter().filter(is_shown);
+        strata.try_for_each(|stratum| self.stratum(stratum, false, out))
     }
 
     fn stratum(
@@ -47,6 +81,7 @@ impl Printer<'_> {
         let method = match stratum.method {
             Method::Propagation => "by propagation of sets",
             Method::WellFounded(_) | Method::Cases { .. } => "by a solver, from ground rules",
+            Method::Rounds if !stratum.hops.is_empty() => "node by node, or in rounds if many wait",
             Method::Rounds if stratum.is_recursive() => "in rounds",
             Method::Rounds => "once",
         };

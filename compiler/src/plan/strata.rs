@@ -133,6 +133,7 @@ impl<'a> StrataWriter<'a> {
         let mut stratum = Stratum {
             method,
             derivations: derivations.collect(),
+            hops: Vec::new(),
             reads: Vec::new(),
             maintenance: None,
         };

@@ -54,7 +54,7 @@ pub fn sql(program: &Program, query: QueryId, dialect: Dialect) -> Result<String
     let query = QueryId::new(0);
     let asked = program.queries[query].relation;
     plain::spell_out(&mut program, asked).map_err(|(it, span)| vec![it.at(span, dialect)])?;
-    let specialize = |program: &Program| pipeline::specialize(program.clone(), Product::Library);
+    let specialize = |program: &Program| pipeline::specialize(program.clone(), Product::Statement);
     let mut specialized = specialize(&program)?;
     // Bindings can make a linear recursion non-linear, or a statement too large.
     for retreat in 0.. {

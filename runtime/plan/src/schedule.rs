@@ -1,6 +1,6 @@
 //! What a program computes, stratum by stratum.
 
-use crate::{Aggregator, Driver, Id, Order, Rule};
+use crate::{Aggregator, Driver, Hop, Id, Order, Rule};
 
 /// All that a program derives.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +26,8 @@ pub struct Stratum {
     pub method: Method,
     /// One for each relation, in ascending order of their numbers.
     pub derivations: Vec<Derivation>,
+    /// Its recursive joins once more, if it is a search that can run node by node.
+    pub hops: Vec<Hop>,
     /// The relations that it reads in any version, in ascending order.
     pub reads: Vec<usize>,
     /// How a transaction updates it, if not by computing it again.
@@ -208,6 +210,18 @@ impl Schedule {
         let strata = self.main.iter_mut().chain(self.queries.iter_mut().flatten());
         strata.for_each(|stratum| stratum.add_joins(&mut joins));
         joins
+    }
+}
+
+impl Semantics {
+    /// Whether the relation holds just what its rules derive.
+    pub fn is_plain(&self) -> bool {
+        let Self { retractions, dominance, choice_domains, equivalence, size_limit } = self;
+        retractions.is_empty()
+            && dominance.is_none()
+            && choice_domains.is_empty()
+            && equivalence.is_none()
+            && size_limit.is_none()
     }
 }
 

@@ -1,11 +1,11 @@
 //! Reading results and asking queries.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 use super::Database;
-use crate::engine::{Creation, Evaluation, Histories, Monitor, QueryPlan};
-use crate::storage::{Id, Relation};
-use crate::threads::with_threads;
+use super::session::Request;
+#[cfg(feature = "sat")]
+use crate::engine::Monitor;
+use crate::engine::QueryPlan;
+use crate::storage::Id;
 use crate::typed::{AnswerSet, Encoder, Row};
 use crate::values::{Extension, Field, Values};
 use crate::{Answers, Error, Options, Profile};
@@ -26,22 +26,6 @@ pub(crate) struct Call<'a> {
     /// Watches over what is still to be done with them.
     #[cfg(feature = "sat")]
     pub(super) monitor: Monitor<'a>,
-}
-
-/// What the joins of one query have learnt. Each call that is under way has taken one for itself.
-#[derive(Default)]
-pub(super) struct SpareHistories(Mutex<Vec<Histories>>);
-
-impl SpareHistories {
-    fn lock(&self) -> MutexGuard<'_, Vec<Histories>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Clone for SpareHistories {
-    fn clone(&self) -> Self {
-        Self(Mutex::new(self.lock().clone()))
-    }
 }
 
 impl<'a> Solution<'a> {
@@ -106,43 +90,15 @@ impl<'a> Solution<'a> {
         self,
         query: &'static QueryPlan,
         arguments: Vec<Id>,
-        mut extension: Extension,
+        extension: Extension,
     ) -> Result<Call<'a>, Error> {
-        let Database { plan, dictionaries, relations: shared, .. } = self.database;
-        let (procedure, options) = (&query.procedure, self.options);
-        let mut own: Vec<Relation> =
-            procedure.relations.iter().map(|relation| Relation::new(relation.shape)).collect();
-        own[query.arguments - shared.len()].insert(&arguments);
-
-        let mut monitor = Monitor::new(options, plan.rules);
-        let spare = &self.database.query_histories[procedure.query.unwrap_or_default()];
-        let mut histories = spare.lock().pop().unwrap_or_default();
-        let evaluate = || {
-            let creation = Creation::Apart(dictionaries, &mut extension);
-            let mut evaluation = Evaluation::new(
-                plan,
-                procedure,
-                shared,
-                &mut own,
-                creation,
-                &monitor,
-                &mut histories,
-            );
-            plan.strata(procedure)
-                .iter()
-                .try_for_each(|stratum| evaluation.compute(stratum).map(drop))
-        };
-        let outcome = with_threads(options.threads.or(Some(1)), evaluate);
-        spare.lock().push(histories);
-        outcome.inspect_err(|_| options.report_stop(monitor.take_profile().as_ref()))?;
-        let position = query.answers - shared.len();
-        let found = AnswerSet {
-            tuples: own.swap_remove(position),
-            columns: procedure.relations[position].columns,
-            dictionaries,
-            extension,
-            profile: monitor.take_profile(),
-        };
+        let request = Request { solution: self, arguments: &arguments, extension: &extension };
+        let mut monitor = request.monitor();
+        let sessions = &self.database.sessions[query.procedure.query.unwrap_or_default()];
+        let found = sessions.lend(query, |session| match query.alternatives {
+            [] => session.run(query, &request, &mut monitor),
+            _ => session.race(query, &request),
+        })?;
         Ok(Call {
             query,
             solution: self,
@@ -157,8 +113,9 @@ impl<'a> Solution<'a> {
 impl Database {
     /// The relations of the main procedure that `query` reads.
     pub(crate) fn read_by(&self, query: &QueryPlan) -> Vec<usize> {
-        let reads =
-            self.plan.strata(&query.procedure).iter().flat_map(|it| it.reads.iter().copied());
+        let rewritings = [query].into_iter().chain(query.alternatives);
+        let strata = rewritings.flat_map(|it| self.plan.strata(&it.procedure));
+        let reads = strata.flat_map(|it| it.reads.iter().copied());
         reads.filter(|&relation| relation < self.relations.len()).collect()
     }
 }

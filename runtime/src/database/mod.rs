@@ -6,9 +6,11 @@ mod by_cases;
 mod checking;
 mod compaction;
 mod maintaining;
+mod race;
 mod readings;
 mod retention;
 mod running;
+mod session;
 mod side_by_side;
 mod sorting;
 mod transaction;
@@ -16,9 +18,9 @@ mod transfer;
 
 pub(crate) use asking::Call;
 pub use asking::Solution;
-use asking::SpareHistories;
 use compaction::Compaction;
 pub(crate) use running::Keep;
+use session::Sessions;
 pub(crate) use sorting::for_each_sorted;
 pub use transaction::{Commit, Transaction};
 
@@ -44,8 +46,8 @@ pub struct Database {
     costs: Vec<u64>,
     /// What the joins of transactions have learnt.
     histories: Histories,
-    /// What those of each query have.
-    query_histories: Vec<SpareHistories>,
+    /// What the calls of each query have left to later ones.
+    sessions: Vec<Sessions>,
     /// What the last transaction did to each relation; empty before the first.
     differences: Vec<Difference>,
     /// What transactions keep of the aggregate in each stratum.
@@ -78,7 +80,7 @@ impl Database {
             profile: None,
             costs: vec![0; plan.schedule.main.len()],
             histories: Histories::default(),
-            query_histories: vec![SpareHistories::default(); plan.queries.len()],
+            sessions: vec![Sessions::default(); plan.queries.len()],
             differences: Vec::new(),
             accumulators: Vec::new(),
             compaction: Compaction::default(),

@@ -31,6 +31,7 @@ mod solve;
 mod sort_keys;
 mod store;
 mod subsumption;
+mod traversal;
 
 pub(crate) use crate::stress::stress;
 pub(crate) use accumulation::Accumulators;

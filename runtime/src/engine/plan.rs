@@ -124,7 +124,7 @@ impl Site {
 pub struct Procedure {
     /// The relations that it owns.
     pub relations: &'static [RelationPlan],
-    /// The position of its query, unless it is the main one.
+    /// Its position among the schedule's queries, unless it is the main one.
     pub query: Option<usize>,
 }
 
@@ -141,6 +141,15 @@ pub struct QueryPlan {
     pub answers: usize,
     /// What those tuples are.
     pub reading: Reading,
+    /// Other rewritings of the query, which have the same answers and are cheaper on other data.
+    pub alternatives: &'static [QueryPlan],
+}
+
+impl QueryPlan {
+    /// Itself at `position` zero, and its alternatives after that.
+    pub(crate) fn rewriting(&self, position: usize) -> &Self {
+        position.checked_sub(1).map_or(self, |alternative| &self.alternatives[alternative])
+    }
 }
 
 /// What the tuples of a query are.

@@ -27,14 +27,19 @@ impl Evaluation<'_> {
     /// those later in the stratum see it within the same round.
     pub(super) fn run_rounds(&mut self, stratum: &'static Stratum) -> Result<(), Error> {
         let derivations = &stratum.derivations;
-        let shapes = stratum.relations().map(|relation| self.store.total(relation).shape());
-        self.store.deltas = shapes.map(Relation::new).collect();
+        self.store.deltas.clear();
+        for relation in stratum.relations() {
+            self.store.deltas.push(Relation::new(self.store.total(relation).shape()));
+        }
         let mut memories: Vec<Memory> = derivations.iter().map(|_| Memory::default()).collect();
-        let is_recursive = stratum.is_recursive();
+        let mut is_recursive = stratum.is_recursive();
         loop {
             for (position, derivation) in derivations.iter().enumerate() {
                 let started = self.monitor.now();
                 self.derive(derivation)?;
+                if self.activity.round == 0 && self.traverse(stratum)? {
+                    is_recursive = false;
+                }
                 self.advance(derivation, position, is_recursive, &mut memories[position])?;
                 self.monitor.record_time(self.site(derivation.relation), started);
             }

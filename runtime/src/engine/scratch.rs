@@ -23,6 +23,8 @@ pub struct Scratch {
     pub pins: Pool<Pin>,
     /// For skipping repeated work.
     pub memos: Pool<Memo>,
+    /// For the nodes of a traversal.
+    pub(super) queue: Vec<Id>,
 }
 
 /// Scratch memory as the interpreter holds it, which knows only at run time what each step borrows.
@@ -51,6 +53,7 @@ impl Scratch {
 
     pub(super) fn give_back(mut self) {
         self.memos.0.clear();
+        self.queue = Vec::new();
         self.buffers.0.retain(|buffer| buffer.borrow().capacity() <= KEPT_AT_MOST / 16);
         let unions = self.unions.0.iter().map(|union| union.borrow().capacity());
         let pins = self.pins.0.iter().map(|pin| pin.borrow().marks.capacity());

@@ -53,16 +53,23 @@ impl Union {
 
     /// Adds one id.
     pub fn add(&mut self, id: Id) {
+        self.add_new(id);
+    }
+
+    /// The same, and tells whether it is new.
+    #[inline]
+    pub(crate) fn add_new(&mut self, id: Id) -> bool {
         if id >= NEAR {
-            self.far.number(&[id]);
-            return;
+            return self.far.len() == self.far.number(&[id]);
         }
         self.cover(word_of(id) + 1);
         let word = &mut self.marks[word_of(id)];
-        if *word & bit_of(id) == 0 {
+        let is_new = *word & bit_of(id) == 0;
+        if is_new {
             *word |= bit_of(id);
             self.found.push(id);
         }
+        is_new
     }
 
     /// Adds every id of `set`.

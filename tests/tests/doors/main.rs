@@ -5,6 +5,7 @@ mod build_script;
 mod churn;
 mod claims;
 mod command_line;
+mod directions;
 mod files;
 mod guards;
 mod incomplete;

@@ -1,6 +1,7 @@
 //! The specializer, judged by the reference evaluator.
 
 mod demand;
+mod directions;
 mod guards;
 mod inlining;
 mod interpreted;

@@ -81,7 +81,7 @@ ids!(VarId, SetId, ReadId);
 
 structs! {
     Schedule { rules, main, queries, shows_ids, is_sequential, uses_ord }
-    Stratum { method, derivations, reads, maintenance }
+    Stratum { method, derivations, hops, reads, maintenance }
     Maintenance { overdeletion, overdeleted, rederivation, accumulation }
     Accumulation { aggregator, groups, gained, lost, unknown, solutions }
     Derivation { relation, set_columns, facts, joins, semantics }
@@ -90,6 +90,8 @@ structs! {
     Objective { column, keeps_greatest, is_strict }
     Join { number, rule, driver, compiled }
     Compiled { order, function }
+    Hop { edges, key, tests }
+    HopTest { relation, tuple, expected }
 
     Rule { site, head, body, variables, hints }
     Atom { source, args, is_single }
@@ -116,6 +118,7 @@ structs! {
 enums! {
     Method { Rounds, Propagation, WellFounded(cycle), Cases { solver, rules } }
     Equivalence { Pairs, Leaders }
+    HopValue { From, To, Id(id), Argument(position) }
     Solver { Conflict, Goals }
     Driver { Once, Delta(position), Nodes(position) }
     Version { Total, Delta, Inserted, Removed }
