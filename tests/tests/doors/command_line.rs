@@ -80,6 +80,20 @@ fn show_prints_each_stage() {
 }
 
 #[test]
+fn the_queries_of_a_library_are_shown_to_read_its_outputs() {
+    let rules = "
+        .decl edge, path(from: number, to: number) .input edge .output path
+        path(x, z) :- edge(x, z); path(x, y), edge(y, z).
+        .query from(x) -> (y) :- path(x, y).";
+    let folder = Folder::with(&[("p.dl", rules)]);
+    let show = |options| folder.run(&format!("show p.dl --query from --stage {options}")).success();
+    assert!(!show("specialized").contains("path(x") && !show("plan").contains("path(x"));
+    assert_mentions(&show("specialized --library"), &["from_arguments(x), path(x, y)."]);
+    assert_mentions(&show("plan --library"), &["path(x, *)"]);
+    assert_mentions(&show("rust --library"), &["pub struct Program"]);
+}
+
+#[test]
 fn the_rules_of_one_query_keep_all_heads_of_a_disjunction() {
     let folder =
         Folder::with(&[("p.dl", ".decl a, b(x: number) a(1); b(1). .query q(x) :- a(x).")]);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use backfix_compiler::__private::emit::{self, Origin};
+use backfix_compiler::__private::emit::{self, Declaration, Origin};
 use backfix_compiler::__private::ir::{self, QueryId};
 use backfix_compiler::__private::pipeline::{self, Product};
 use backfix_compiler::__private::specialize::standalone;
@@ -25,6 +25,9 @@ pub struct Show {
     /// Leave out the rules that this query does not need
     #[arg(long, value_name = "NAME")]
     query: Option<String>,
+    /// Show what the macro and build scripts compile, whose queries read the outputs
+    #[arg(long)]
+    library: bool,
     /// Leave out the constraints, so that no query is pruned
     #[arg(long)]
     no_constraints: bool,
@@ -43,7 +46,7 @@ enum Stage {
     Specialized,
     /// Strata, storage and join orders
     Plan,
-    /// The crate that `build` compiles
+    /// The crate that `build` compiles, or the items of a library
     Rust,
 }
 
@@ -56,29 +59,34 @@ impl Show {
             drop_constraints(&mut rules);
         }
         let query = self.query.as_ref().map(|name| find_query(&program, name)).transpose()?;
-        if let Some(query) = query {
-            rules = needed_by(query, &rules);
-        }
-        let product = Product::Executable;
+        let product = if self.library { Product::Library } else { Product::Executable };
+        // Other queries and outputs bear on how one query runs, so it is picked out only at the end.
         let text = match self.stage {
-            Stage::Core => Ok(print::program(&rules)),
+            Stage::Core => Ok(match query {
+                Some(query) => print::program(&needed_by(query, &rules)),
+                None => print::program(&rules),
+            }),
             Stage::Graph => Ok(self.graph(program.rules(), query)),
             Stage::Specialized => {
-                pipeline::prune_and_specialize(rules, product).map(|(removals, specialized)| {
+                pipeline::prune_and_specialize(rules, product).map(|(mut removals, specialized)| {
+                    removals.retain(|it| self.query.as_ref().is_none_or(|name| *name == it.query));
                     let comments = removals.iter().map(|it| it.comment(program.sources()) + "\n");
                     let specialized = pipeline::optimize(specialized);
-                    let rules = match self.query {
-                        Some(_) => standalone(&specialized, specialized.queries.ids().next()),
+                    let rules = match query {
+                        Some(_) => standalone(&specialized, query),
                         None => specialized.program,
                     };
                     comments.chain([print::program(&rules)]).collect()
                 })
             }
-            Stage::Plan => {
-                pipeline::plan(rules, product, program.sample()).map(|plan| plan.to_string())
-            }
+            Stage::Plan => pipeline::plan(rules, product, program.sample())
+                .map(|plan| plan.excerpt(query).to_string()),
             Stage::Rust => pipeline::plan(rules, product, program.sample()).map(|plan| {
-                emit::format(emit::executable(&plan, Origin::files(program.sources())))
+                let origin = Origin::files(program.sources());
+                emit::format(match product {
+                    Product::Library => emit::library(&plan, origin, &Declaration::placeholder()),
+                    _ => emit::executable(&plan, origin),
+                })
             }),
         };
         terminal::print(&text.map_err(|errors| program.error(errors))?)?;
