@@ -8,6 +8,8 @@ use crate::ir::{Atom, Literal, Program, Relation, Rule, Term, strata};
 /// Rewrites each relation whose only recursive rule composes it with itself, so that it grows by
 /// one step of its other rules at a time. That finds each path once, not once for every midpoint.
 ///
+/// It may have a rule for symmetry too, and then takes each step both ways.
+///
 /// Unless those rules only copy a relation, they move to a new relation, added after all others.
 pub fn linearize_closures(program: &mut Program) {
     let mut places = program.relations.map(|_| Vec::new());
@@ -15,23 +17,38 @@ pub fn linearize_closures(program: &mut Program) {
         places[rule.head.relation].push(place);
     }
     let mut names = Names::new(program.relations.values().map(|relation| &relation.name));
+    let mut dropped = BTreeSet::new();
     for stratum in strata(program).into_iter().filter(|stratum| stratum.recursive) {
         let [closure] = stratum.relations[..] else { continue };
         let rule = |place: usize| &program.rules[place];
-        let own = places[closure].iter().map(|&place| rule(place));
-        let Some(Composition { rule: recursive, second }) = composition(own) else { continue };
         let mut bases = places[closure].clone();
+        let symmetry =
+            bases.iter().enumerate().find_map(|(at, &it)| Some((at, swapped(rule(it))?)));
+        let symmetry = symmetry.map(|(at, columns)| (bases.remove(at), columns));
+        let own = bases.iter().map(|&place| rule(place));
+        let Some(Composition { rule: recursive, second }) = composition(own) else { continue };
         let recursive = bases.remove(recursive);
         // The stored tuples of an input are steps too, and cannot be told from the derived ones.
-        let declared = &program.relations[closure];
+        let declared = program.relations[closure].clone();
         if declared.is_input()
             || !program.is_plain(closure)
             || bases.iter().any(|&base| depends_on_order(rule(base)))
+            || symmetry.is_some_and(|(_, columns)| ends(rule(recursive)) != columns)
         {
             continue;
         }
         // A path of no length is no step.
         bases.retain(|&base| !stands_still(rule(base), rule(recursive), second));
+        if let Some((symmetry, [start, end])) = symmetry {
+            dropped.insert(symmetry);
+            for base in bases.clone() {
+                let mut reversed = program.rules[base].clone();
+                reversed.head.args.swap(start, end);
+                bases.push(program.rules.len());
+                program.rules.push(reversed);
+            }
+        }
+        let rule = |place: usize| &program.rules[place];
         if let [base] = bases[..]
             && is_copy(rule(base))
             && let Some(linear) = unfold(rule(recursive), second, rule(base))
@@ -39,8 +56,8 @@ pub fn linearize_closures(program: &mut Program) {
             program.rules[recursive] = linear;
             continue;
         }
-        let name = names.claim_beside(declared, "step");
-        let step = Relation::new(name, declared.columns.clone(), declared.span);
+        let name = names.claim_beside(&declared, "step");
+        let step = Relation::new(name, declared.columns, declared.span);
         let step = program.relations.push(step);
         bases.iter().for_each(|&base| program.rules[base].head.relation = step);
         if let Literal::Atom(atom) = &mut program.rules[recursive].body[second] {
@@ -48,6 +65,25 @@ pub fn linearize_closures(program: &mut Program) {
         }
         program.rules.push(copy_rule(program, closure, step));
     }
+    let mut places = 0..;
+    program.rules.retain(|_| places.next().is_some_and(|place| !dropped.contains(&place)));
+}
+
+/// The two columns that `rule` swaps, if it copies its own relation otherwise.
+fn swapped(rule: &Rule) -> Option<[usize; 2]> {
+    let [Literal::Atom(atom)] = &rule.body[..] else { return None };
+    let is_own = atom.relation == rule.head.relation && is_copy(rule);
+    let differing =
+        (0..rule.head.args.len()).filter(|&at| is_own && atom.args[at] != rule.head.args[at]);
+    Vec::from_iter(differing).try_into().ok()
+}
+
+/// The columns in which the atoms of a `composition` do not both agree with its head.
+fn ends(composition: &Rule) -> Vec<usize> {
+    let Rule { head, body, .. } = composition;
+    let differs =
+        |&at: &usize| body.iter().filter_map(as_atom).any(|it| it.args[at] != head.args[at]);
+    (0..head.args.len()).filter(differs).collect()
 }
 
 /// Where a relation is composed with itself.

@@ -131,10 +131,10 @@ fn every_rewriting_has_the_answers_of_full_evaluation() {
 }
 
 #[test]
-fn an_alternative_adds_nothing_to_what_is_computed_in_advance() {
+fn no_rewriting_has_a_closure_computed_in_advance() {
     for rules in forms().filter(|rules| !rules.contains(".output")) {
         let program = checked(&[part!("facts"), &rules].concat());
         let plan = pipeline::plan(program, Product::Library, &Default::default()).unwrap();
-        assert!(plan.schedule.main.is_empty(), "{plan}");
+        assert!(plan.schedule.main.iter().all(|stratum| !stratum.is_recursive()), "{plan}");
     }
 }

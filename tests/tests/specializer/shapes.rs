@@ -205,3 +205,30 @@ fn a_reflexive_rule_is_no_step_of_a_closure() {
         }
     }
 }
+
+#[test]
+fn a_closure_that_is_symmetric_too_is_one_search() {
+    let case = Case::new(&format!(
+        ".decl edge, path(x: number, y: number)
+         edge(1, 2). edge(3, 2). edge(4, 5).
+         path(x, y) :- edge(x, y).
+         path(y, x) :- path(x, y).
+         {DOUBLE}
+         .query q(a) -> (b) :- path(a, b)."
+    ));
+    assert_eq!(recursive_arities(&case.standalone("q")), [1]);
+    for node in 1..7 {
+        assert_eq!(case.ask("q", &[node], 1000), case.ask_in_full("q", &[node]));
+    }
+}
+
+#[test]
+fn an_argument_that_stays_throughout_a_recursion_starts_one_search_below_it() {
+    let recursion = format!(
+        "{RIGHT}
+         .decl opens(user: number, folder: number)
+         opens(u, f) :- label(u, f).
+         opens(u, f) :- opens(u, outer), label(outer, f), path(u, f)."
+    );
+    assert_eq!(recursive_arities(&closure(&recursion, "q(u) -> (f) :- opens(u, f).")), [1, 1]);
+}

@@ -2,7 +2,7 @@
 //!
 //! Which way bindings should flow depends on the data: searching up from a user is cheap unless the
 //! user is in very many groups. So a query is followed again for each of a few *alternatives*. Each
-//! avoids one [`Entry`] that the first rewriting takes, and so meets that relation from another side.
+//! avoids one [`Guess`] of the first rewriting, and so meets a relation from another side, say.
 //! All have the same answers, and the runtime lets them race.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -10,9 +10,9 @@ use std::rc::Rc;
 
 use super::callable::Callable;
 use super::definitions::{Definition, Definitions};
-use super::entry::Known;
+use super::entry::{Entry, Guess, Known};
 use super::factor::factor;
-use super::sideways::{Entry, Passing};
+use super::sideways::{Factoring, Passing};
 use super::spread::Spread;
 use super::{Call, Mode, Moded, Root};
 use crate::diagnostic::Diagnostic;
@@ -35,7 +35,7 @@ const SPARE_RULES: usize = 200;
 const MOST_RULES: usize = 20_000;
 const COPIES: usize = 4;
 
-/// How many entries of one query are avoided in turn, in search of alternatives.
+/// How many guesses of one query are avoided in turn, in search of alternatives.
 const AVOIDED: usize = 8;
 
 /// How many rules the alternatives of all queries may have together.
@@ -82,9 +82,16 @@ struct Trail {
     scopes: usize,
     /// How many more rules new scopes may copy.
     allowance: usize,
-    /// The entries that its calls have taken.
-    entries: Vec<Entry>,
+    guesses: Vec<Guess>,
     shared: BTreeSet<Entry>,
+}
+
+impl Trail {
+    fn note(&mut self, guess: Guess) {
+        if !self.guesses.contains(&guess) {
+            self.guesses.push(guess);
+        }
+    }
 }
 
 /// One way to answer a query.
@@ -92,9 +99,9 @@ struct Rewriting {
     /// The query's own call.
     root: RelationId,
     rules: Vec<Rule>,
-    /// The entries that its calls take, those of recursions first.
-    entries: Vec<Entry>,
-    /// Those that do not depend on the query's arguments, and so are computed before any call.
+    /// What it rests on, the entries of recursions first.
+    guesses: Vec<Guess>,
+    /// The calls that do not depend on the query's arguments, and so are computed before any call.
     shared: BTreeSet<Entry>,
 }
 
@@ -146,7 +153,7 @@ pub(super) fn follow_queries(
 }
 
 impl Analysis<'_> {
-    /// At most `most` rewritings of `query` that each avoid an entry of the `first`, and share no
+    /// At most `most` rewritings of `query` that each avoid a guess of the `first`, and share no
     /// more than that does. Their rules come out of `room`.
     fn alternatives(
         &mut self,
@@ -156,16 +163,16 @@ impl Analysis<'_> {
         room: &mut usize,
     ) -> Vec<Rewriting> {
         let mut found = Vec::new();
-        let mut seen = BTreeSet::from([BTreeSet::from_iter(first.entries.iter().cloned())]);
+        let mut seen = BTreeSet::from([BTreeSet::from_iter(first.guesses.iter().cloned())]);
         let is_asked = query.parameters > 0 && matches!(query.reading, Reading::Rows);
-        for avoided in first.entries.iter().take(if is_asked { AVOIDED } else { 0 }) {
+        for avoided in first.guesses.iter().take(if is_asked { AVOIDED } else { 0 }) {
             if found.len() == most || *room == 0 {
                 break;
             }
             let first_call = RelationId::new(self.definitions.program.relations.len());
             let rewriting = self.follow(query, Some(avoided.clone()));
             let is_safe = std::mem::take(&mut self.errors).is_empty();
-            let is_new = seen.insert(rewriting.entries.iter().cloned().collect());
+            let is_new = seen.insert(rewriting.guesses.iter().cloned().collect());
             let is_per_call = rewriting.shared.is_subset(&first.shared);
             if is_safe && is_new && is_per_call && rewriting.rules.len() <= *room {
                 *room -= rewriting.rules.len();
@@ -177,8 +184,8 @@ impl Analysis<'_> {
         found
     }
 
-    /// The rules that `query` needs, if its calls take other entries than the `avoided` one.
-    fn follow(&mut self, query: &Query, avoided: Option<Entry>) -> Rewriting {
+    /// The rules that `query` needs, if it does without the `avoided` guess.
+    fn follow(&mut self, query: &Query, avoided: Option<Guess>) -> Rewriting {
         let declared = &self.definitions.program.relations[query.relation];
         let site = Site {
             callee: query.relation,
@@ -193,7 +200,7 @@ impl Analysis<'_> {
             pending: Vec::new(),
             scopes: 2,
             allowance: self.size + SPARE_RULES,
-            entries: Vec::new(),
+            guesses: Vec::new(),
             shared: BTreeSet::new(),
         };
         let root = self.call(site, &mut trail);
@@ -207,18 +214,20 @@ impl Analysis<'_> {
                     self.errors.entry(rule.span).or_insert(error);
                     continue;
                 }
-                let component = definition.component;
                 let passing =
-                    Passing::new(rule, &site.mode, component, &site.given, avoided.as_ref());
+                    Passing::new(rule, &site.mode, &definition, &site.given, avoided.as_ref());
                 let mut moded = rule.clone();
                 moded.head.relation = call;
                 self.arrange(&mut moded.body, passing, Place::Rule(site.scope), &mut trail);
                 rules.push(moded);
             }
         }
-        let mut entries = trail.entries;
-        entries.sort_by_key(|it| !self.definitions.entered[&it.relation].component.is_recursive);
-        Rewriting { root, rules, entries, shared: trail.shared }
+        let Trail { mut guesses, shared, .. } = trail;
+        guesses.sort_by_key(|guess| {
+            let (Guess::Entry(entry) | Guess::Factoring(entry)) = guess;
+            !self.definitions.entered[&entry.relation].component.is_recursive
+        });
+        Rewriting { root, rules, guesses, shared }
     }
 
     /// Puts `body` in order, and makes each atom that is a call name the relation for that call.
@@ -275,27 +284,37 @@ impl Analysis<'_> {
             return None;
         }
         if !mode.is_free() && !passing.recurs_to(&definition) {
-            let entry = Entry { relation: callee, mode: mode.clone() };
-            if !trail.entries.contains(&entry) {
-                trail.entries.push(entry);
-            }
+            trail.note(Guess::Entry(Entry { relation: callee, mode: mode.clone() }));
             let cost = definition.component.weight.min(self.size);
             if cost <= trail.allowance && (is_awaited || definition.component.is_search) {
                 trail.allowance -= cost;
                 scope = Scope(trail.scopes);
                 trail.scopes += 1;
             }
-            for narrower in passing.modes_to_factor(atom, &definition, &mode, waiting) {
-                let known = self.factored.entry((callee, narrower.clone()));
-                let factored =
-                    known.or_insert_with(|| factor(&mut self.definitions, callee, &narrower));
-                if let Some(factored) = *factored {
-                    (callee, mode) = (factored, narrower);
-                    break;
+            if definition.component.is_search && !definition.component.may_diverge() {
+                let Factoring { pays, guess } = passing.factoring(atom, &mode, waiting);
+                let whole = self.factored(callee, &mode);
+                guess.filter(|_| whole.is_some()).into_iter().for_each(|guess| trail.note(guess));
+                // Where there is no end to choose, one search from the query's arguments is the safest.
+                let single = mode.meet(&given.keeping(|spread| spread <= Spread::Single));
+                let may_narrow = definition.ends.is_none()
+                    && definition.component.stands_alone
+                    && given.narrowest(&single) == Some(Spread::Single);
+                if let Some(factored) = whole.filter(|_| pays) {
+                    callee = factored;
+                } else if may_narrow && let Some(factored) = self.factored(callee, &single) {
+                    callee = factored;
+                    mode = single;
                 }
             }
         }
         Some(Site { callee, mode, scope, given, caller: passing.rule().span })
+    }
+
+    /// The relation that answers calls of `relation` in `mode` with one search, if there can be one.
+    fn factored(&mut self, relation: RelationId, mode: &Mode) -> Option<RelationId> {
+        let known = self.factored.entry((relation, mode.clone()));
+        *known.or_insert_with(|| factor(&mut self.definitions, relation, mode))
     }
 
     /// The relation that stands for the call at `site`, or for a more general one.

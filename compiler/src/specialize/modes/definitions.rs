@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::Mode;
-use super::ends::Ends;
+use super::ends::{Ends, steady_columns};
 use super::entrance::{Entrance, passing_keys};
 use super::expand::expand;
 use crate::ir::{Literal, Program, Relation, RelationId, Rule, Stratum, Term, strata};
@@ -27,12 +27,14 @@ pub(super) struct Definition {
     pub entrance: Option<Entrance>,
     /// Set if it is a closure.
     pub ends: Option<Ends>,
+    /// The columns whose values stay the same throughout its recursion, if any are known to.
+    pub steady: Option<Mode>,
 }
 
 impl Definition {
     /// A plain relation that can be called in any mode.
     pub fn new(rules: Vec<Rule>, component: Component, origin: RelationId) -> Self {
-        Self { rules, component, origin, sole_mode: None, entrance: None, ends: None }
+        Self { rules, component, origin, sole_mode: None, entrance: None, ends: None, steady: None }
     }
 }
 
@@ -101,12 +103,14 @@ impl Definitions {
             component.is_search &= keys.is_empty();
             for &member in members {
                 let rules = definitions.prepared(member, &rules[member], component);
-                let ends = Ends::of(&rules, members).filter(|_| component.is_search);
-                let entrance = keys.remove(&member).map(Entrance::Keys);
-                let definition = Definition::new(rules, component, member);
-                definitions
-                    .entered
-                    .insert(member, Rc::new(Definition { entrance, ends, ..definition }));
+                let arity = source.relations[member].columns.len();
+                let definition = Definition {
+                    entrance: keys.remove(&member).map(Entrance::Keys),
+                    ends: Ends::of(&rules, members).filter(|_| component.is_search),
+                    steady: Some(steady_columns(&rules, members, arity)),
+                    ..Definition::new(rules, component, member)
+                };
+                definitions.entered.insert(member, Rc::new(definition));
             }
         }
         definitions

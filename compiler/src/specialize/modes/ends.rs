@@ -1,4 +1,4 @@
-//! The two ends of a closure.
+//! What a recursion does with each column.
 
 use super::Mode;
 use crate::ir::{Atom, RelationId, Rule};
@@ -15,25 +15,33 @@ pub(super) struct Ends {
 }
 
 impl Ends {
-    /// The ends of the relation that has these `rules`, in a recursion of these `members`.
+    /// The ends of the relation that has these `rules`, in a linear recursion of these `members`.
     pub fn of(rules: &[Rule], members: &[RelationId]) -> Option<Self> {
         let arity = rules.first()?.head.args.len();
-        let mut is_carried = vec![true; arity];
-        let mut is_moving = vec![false; arity];
-        for rule in rules {
-            let is_recursive = |atom: &&Atom| members.contains(&atom.relation);
-            let Some(atom) = rule.body.iter().filter_map(as_atom).find(is_recursive) else {
-                continue;
-            };
+        let steady = steady_columns(rules, members, arity);
+        let carried = recursive_atoms(rules, members).fold(steady.clone(), |carried, (rule, _)| {
             let uses = occurrences(rule);
-            for (column, arg) in rule.head.args.iter().enumerate() {
-                let stays = atom.args.get(column) == Some(arg);
-                is_carried[column] &= stays && arg.as_var().is_some_and(|var| uses[var] == 2);
-                is_moving[column] |= !stays;
-            }
-        }
-        let ends =
-            Self { carried: Mode::from_iter(is_carried), moving: Mode::from_iter(is_moving) };
-        (!ends.carried.is_free() && !ends.moving.is_free()).then_some(ends)
+            carried.keeping(&rule.head.args, |arg| arg.as_var().is_some_and(|var| uses[var] == 2))
+        });
+        let moving = Mode::leading(arity, 0).without(&steady);
+        (!carried.is_free() && !moving.is_free()).then_some(Self { carried, moving })
     }
+}
+
+/// Those of `arity` columns that the `rules` of one of these `members` hand to each recursive atom
+/// as they are.
+pub(super) fn steady_columns(rules: &[Rule], members: &[RelationId], arity: usize) -> Mode {
+    let stays = |column: usize| {
+        let mut steps = recursive_atoms(rules, members);
+        steps.all(|(rule, atom)| atom.args.get(column) == rule.head.args.get(column))
+    };
+    (0..arity).map(stays).collect()
+}
+
+fn recursive_atoms<'a>(
+    rules: &'a [Rule],
+    members: &[RelationId],
+) -> impl Iterator<Item = (&'a Rule, &'a Atom)> {
+    let atoms = |rule: &'a Rule| rule.body.iter().filter_map(as_atom).map(move |atom| (rule, atom));
+    rules.iter().flat_map(atoms).filter(|(_, atom)| members.contains(&atom.relation))
 }

@@ -10,6 +10,23 @@ use super::Mode;
 use super::definitions::Definition;
 use super::ends::Ends;
 use super::spread::Spread;
+use crate::ir::RelationId;
+
+/// A relation, and a mode in which it is called from outside its recursion.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Entry {
+    pub relation: RelationId,
+    pub mode: Mode,
+}
+
+/// What a rewriting has guessed to be best, and an alternative can do otherwise.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Guess {
+    /// To take this entry.
+    Entry(Entry),
+    /// Whether to [factor](super::factor) the recursion that is entered so.
+    Factoring(Entry),
+}
 
 /// The modes in which a call could be made from outside its recursion.
 pub(super) struct Entries {
@@ -43,13 +60,15 @@ impl Known {
         Spread::narrowest(columns.bound(&self.0).flatten().copied())
     }
 
-    /// The ways into `callee`.
-    pub fn entries(&self, callee: &Definition) -> Entries {
+    /// The ways into `callee`, for a rule whose head has the values of the columns `wanted`.
+    pub fn entries(&self, callee: &Definition, wanted: &Mode) -> Entries {
         let known = self.mode();
         if callee.component.may_diverge() {
             return Entries { likely: known, other: None };
         }
-        if let Some(entries) = callee.ends.as_ref().and_then(|ends| self.by_either_end(ends)) {
+        if let Some(entries) =
+            callee.ends.as_ref().and_then(|ends| self.by_either_end(ends, wanted))
+        {
             return entries;
         }
         if !self.0.contains(&Some(Spread::Single)) {
@@ -65,7 +84,7 @@ impl Known {
     }
 
     /// The entries of a closure, if both its `ends` are known.
-    fn by_either_end(&self, Ends { carried, moving }: &Ends) -> Option<Entries> {
+    fn by_either_end(&self, Ends { carried, moving }: &Ends, wanted: &Mode) -> Option<Entries> {
         let known = self.mode();
         let single = self.keeping(|spread| spread <= Spread::Single);
         let end = |columns: &Mode, entry: Mode| {
@@ -74,6 +93,7 @@ impl Known {
                 is_partial: !columns.is_within(&known),
                 is_unrelated: !spread.follows_arguments(),
                 spread,
+                is_wanted: spread > Spread::Single && !columns.meet(wanted).is_free(),
                 first_column: columns.first_bound(),
                 entry,
             })
@@ -97,6 +117,8 @@ struct End {
     /// Whether its values are the same whatever the query is asked.
     is_unrelated: bool,
     spread: Spread,
+    /// Whether it matters which of its values an answer is for, so that each needs its own search.
+    is_wanted: bool,
     first_column: Option<usize>,
     entry: Mode,
 }

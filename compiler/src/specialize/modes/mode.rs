@@ -72,6 +72,11 @@ impl Mode {
         self.0.iter().zip(&other.0).map(|(&here, &there)| here && !there).collect()
     }
 
+    /// Whether `column` is bound.
+    pub fn binds(&self, column: usize) -> bool {
+        self.0[column]
+    }
+
     /// The first column that is bound.
     pub fn first_bound(&self) -> Option<usize> {
         self.0.iter().position(|&bound| bound)

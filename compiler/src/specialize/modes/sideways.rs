@@ -17,18 +17,11 @@ use super::Mode;
 use super::callable::Callable;
 use super::definitions::{Component, Definition, Definitions};
 use super::entrance::Entrance;
-use super::entry::{Entries, Known};
+use super::entry::{Entries, Entry, Guess, Known};
 use super::spread::Spread;
 use crate::ids::IdVec;
-use crate::ir::{Atom, Literal, RelationId, Rule, Term, VarId};
+use crate::ir::{Atom, Literal, Rule, Term, VarId};
 use crate::logic::{Flow, as_atom};
-
-/// A relation, and a mode in which it is called from outside its recursion.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Entry {
-    pub relation: RelationId,
-    pub mode: Mode,
-}
 
 /// How soon a literal should run: the least goes first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -86,31 +79,40 @@ enum Kind {
     Derived,
 }
 
+/// Whether a call should be factored.
+pub(super) struct Factoring {
+    pub pays: bool,
+    /// Set if that depends on the data.
+    pub guess: Option<Guess>,
+}
+
 /// A body being put in order.
 #[derive(Clone)]
 pub(super) struct Passing<'a> {
     rule: &'a Rule,
     mode: &'a Mode,
     component: Component,
-    /// The entry that calls do without, wherever they have another.
-    avoided: Option<&'a Entry>,
+    /// The guess of the first rewriting that this one does without, wherever it can.
+    avoided: Option<&'a Guess>,
     flow: Flow,
     spreads: IdVec<VarId, Spread>,
 }
 
 impl<'a> Passing<'a> {
-    /// The start of `rule`, called in `mode` with bound columns that have the spreads `given`.
+    /// The start of `rule` of `definition`, called in `mode` with bound columns that have the spreads `given`.
     pub fn new(
         rule: &'a Rule,
         mode: &'a Mode,
-        component: Component,
+        definition: &Definition,
         given: &Known,
-        avoided: Option<&'a Entry>,
+        avoided: Option<&'a Guess>,
     ) -> Self {
+        let Definition { component, ref steady, .. } = *definition;
         let mut spreads = rule.variables.map(|_| Spread::Scanned);
-        for (arg, spread) in mode.bound(&rule.head.args).zip(mode.bound(&given.0)) {
-            let spread = spread.unwrap_or(Spread::Scanned);
-            let spread = if component.is_recursive { spread.after_recursion() } else { spread };
+        for (column, arg) in rule.head.args.iter().enumerate().filter(|&(at, _)| mode.binds(at)) {
+            let spread = given.0[column].unwrap_or(Spread::Scanned);
+            let is_steady = steady.as_ref().is_some_and(|steady| steady.binds(column));
+            let spread = if is_steady { spread } else { spread.after_recursion() };
             arg.variables().into_iter().for_each(|var| spreads[var] = spreads[var].min(spread));
         }
         let flow = Flow::new(rule, mode.given(&rule.head));
@@ -242,15 +244,21 @@ impl<'a> Passing<'a> {
         if self.avoided.is_none() || self.recurs_to(callee) {
             return false;
         }
-        let Entries { likely, other } = self.known(atom).entries(callee);
+        let Entries { likely, other } = self.entries(atom, callee);
         other.is_none() && self.avoids(atom, &likely)
     }
 
     /// Whether a call of `atom` in `mode` takes the entry that is to be avoided. One that all calls
     /// of the query share never does, as a second version of it would be computed in advance too.
     fn avoids(&self, atom: &Atom, mode: &Mode) -> bool {
-        self.avoided.is_some_and(|it| it.relation == atom.relation && it.mode == *mode)
+        matches!(self.avoided, Some(Guess::Entry(it)) if it.relation == atom.relation && it.mode == *mode)
             && self.known(atom).narrowest(mode).is_some_and(Spread::follows_arguments)
+    }
+
+    fn entries(&self, atom: &Atom, callee: &Definition) -> Entries {
+        let head = self.rule.head.variables();
+        let wanted = atom.args.iter().map(|arg| !arg.variables().is_disjoint(&head)).collect();
+        self.known(atom).entries(callee, &wanted)
     }
 
     /// What is known of the columns of `atom`.
@@ -300,43 +308,33 @@ impl<'a> Passing<'a> {
         let known = self.known(atom);
         let narrow =
             |mode: Mode| callee.entrance.iter().fold(mode, |mode, it| it.narrow(&mode, &known));
-        let Entries { likely, other } = known.entries(callee);
+        let Entries { likely, other } = self.entries(atom, callee);
         let other = other.filter(|_| self.avoids(atom, &likely));
         let mut modes = other.into_iter().chain([likely]).map(narrow);
         modes.find(|mode| !mode.is_free() && accepts(mode)).unwrap_or_else(|| narrow(known.mode()))
     }
 
-    /// The modes within `mode` in which it would pay to factor the call, the best first. The
-    /// literals `waiting` come after it.
+    /// Whether it would pay to factor the call of `atom` in `mode`. The literals `waiting` come after it.
     ///
     /// A factored recursion searches once for each goal. A plain one shares the search between
     /// goals, but finds the answers of every goal on the way, unless those are only yes or no. If
     /// nothing asks which goal an answer is for, the factored searches become one.
-    pub fn modes_to_factor(
-        &self,
-        atom: &Atom,
-        callee: &Definition,
-        mode: &Mode,
-        waiting: &[Literal],
-    ) -> Vec<Mode> {
-        let spread = |mode: &Mode| self.spread(mode.bound(&atom.args));
-        let single = mode.keeping(&atom.args, |arg| self.spread([arg]) <= Spread::Single);
+    pub fn factoring(&self, atom: &Atom, mode: &Mode, waiting: &[Literal]) -> Factoring {
+        let several = mode.keeping(&atom.args, |arg| self.spread([arg]) > Spread::Single);
         let mut needed = self.rule.head.variables();
         needed.extend(waiting.iter().flat_map(Literal::variables));
         let is_forgotten = |arg: &Term| arg.variables().is_disjoint(&needed);
-        let pays = match mode.is_bound() {
-            true => spread(mode) <= Spread::Single,
-            false => {
-                spread(mode).is_small() || mode.without(&single).bound(&atom.args).all(is_forgotten)
-            }
-        };
-        let mut modes = Vec::new();
-        if callee.component.is_search && !callee.component.may_diverge() {
-            modes.extend(pays.then(|| mode.clone()));
-            let falls_back = callee.ends.is_none() && callee.component.stands_alone;
-            modes.extend((falls_back && spread(&single) == Spread::Single).then_some(single));
+        if several.is_free() || mode.is_bound() {
+            return Factoring { pays: several.is_free(), guess: None };
+        } else if several.bound(&atom.args).all(is_forgotten) {
+            return Factoring { pays: true, guess: None };
         }
-        modes
+        let is_small = self.spread(mode.bound(&atom.args)).is_small();
+        let guess = Guess::Factoring(Entry { relation: atom.relation, mode: mode.clone() });
+        match self.known(atom).narrowest(mode).is_some_and(Spread::follows_arguments) {
+            true if self.avoided == Some(&guess) => Factoring { pays: !is_small, guess: None },
+            is_per_call => Factoring { pays: is_small, guess: is_per_call.then_some(guess) },
+        }
     }
 
     /// Frees each column whose value is computed from the goal, unless an atom has vouched for the

@@ -27,7 +27,15 @@ impl Invariant {
     }
 }
 
-pub(super) fn drop_implied_literals(rules: &mut Rules) {
+/// Drops each atom that is an invariant of another.
+pub(super) fn drop_implied_atoms(rules: &mut Rules) -> bool {
+    let invariants = rules_by_head(rules.program).map(|own| invariants(own));
+    let shortened = shortened(rules, |rule| drop_invariants(rule, &invariants, rules.program));
+    replace(rules, shortened)
+}
+
+/// Drops the literals that the sole rule of an invariant has too.
+pub(super) fn drop_implied_prefixes(rules: &mut Rules) -> bool {
     let by_head = rules_by_head(rules.program);
     let invariants = by_head.map(|own| invariants(own));
     let sole_rules: BTreeMap<RelationId, &Rule> = (by_head.iter())
@@ -35,14 +43,23 @@ pub(super) fn drop_implied_literals(rules: &mut Rules) {
             |(relation, own)| if let [rule] = own[..] { Some((relation, rule)) } else { None },
         )
         .collect();
-    let shorten = |rule: &Rule| {
+    let shortened =
+        shortened(rules, |rule| drop_implied_prefix(rule, &invariants, &sole_rules, rules));
+    replace(rules, shortened)
+}
+
+/// All rules, after `shorten` has had each.
+fn shortened(rules: &Rules, shorten: impl Fn(&mut Rule)) -> Vec<Rule> {
+    let shortened = |rule: &Rule| {
         let mut shorter = rule.clone();
-        drop_invariants(&mut shorter, &invariants, rules.program);
-        drop_implied_prefix(&mut shorter, &invariants, &sole_rules, rules);
+        shorten(&mut shorter);
         if shorter.body.len() < rule.body.len() { rules.simplify(shorter) } else { Some(shorter) }
     };
-    let shortened = rules.program.rules.iter().filter_map(shorten).collect();
-    rules.program.rules = shortened;
+    rules.program.rules.iter().filter_map(shortened).collect()
+}
+
+fn replace(rules: &mut Rules, shortened: Vec<Rule>) -> bool {
+    std::mem::replace(&mut rules.program.rules, shortened) != rules.program.rules
 }
 
 /// The invariants of the relation that has these `rules`.

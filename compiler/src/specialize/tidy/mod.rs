@@ -5,6 +5,7 @@ mod drop_fixed_columns;
 mod drop_implied_literals;
 mod drop_unused_columns;
 mod inline_copies;
+mod inline_gates;
 mod share_rules;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,9 +16,10 @@ use crate::ir::{Atom, Program, QueryId, RelationId, Rule, SpecializedQuery, Term
 use crate::logic::{as_atom, equal, occurrences, simplify};
 use drop_dead_rules::drop_dead_rules;
 use drop_fixed_columns::drop_fixed_columns;
-use drop_implied_literals::drop_implied_literals;
+use drop_implied_literals::{drop_implied_atoms, drop_implied_prefixes};
 use drop_unused_columns::drop_unused_columns;
 use inline_copies::{absorb_answers, inline_copies, inline_seeded_copies};
+use inline_gates::inline_gates;
 use share_rules::share_rules;
 
 /// One pass can make work for another, but little is left after this many rounds.
@@ -46,8 +48,11 @@ pub(super) fn tidy(residual: &mut Residual) {
     drop_dead_rules(rules);
     drop_fixed_columns(rules);
     repeat(rules, &[inline_copies]);
-    drop_implied_literals(rules);
+    // The atoms of goals show what a fact implies, so they go last.
+    repeat(rules, &[drop_implied_prefixes, drop_unused_columns]);
+    drop_implied_atoms(rules);
     repeat(rules, &[drop_unused_columns, inline_copies, share_rules, inline_seeded_copies]);
+    repeat(rules, &[inline_gates]);
     absorb_answers(rules);
 }
 
