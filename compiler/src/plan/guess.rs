@@ -9,7 +9,7 @@ use crate::ir::RelationId;
 /// The tuples of a whole relation.
 const WHOLE: f64 = 1e6;
 /// Those of a relation that one call of a query computes.
-const LOCAL: f64 = 200.0;
+pub(super) const LOCAL: f64 = 200.0;
 /// What a transaction changes.
 const CHANGED: f64 = 4.0;
 /// A round adds this part of a relation.
@@ -25,6 +25,8 @@ pub(super) struct Guess<'a> {
     pub(super) procedure: Procedure,
     /// How many tuples a relation has for a key.
     pub(super) fan_out: f64,
+    /// How many a relation has that one call of a query computes.
+    pub(super) local: f64,
     /// How often the join runs.
     pub(super) runs: f64,
     /// Whether inputs may still be stored in any way.
@@ -51,7 +53,7 @@ impl Statistics for Guess<'_> {
         let total = match storage.role {
             Role::Input if self.is_local(relation) => 1.0,
             Role::Survey | Role::Transient => CHANGED,
-            _ if self.is_local(relation) => LOCAL,
+            _ if self.is_local(relation) => self.local,
             _ if storage.shape.arity == 1 => WHOLE / self.fan_out,
             _ => WHOLE,
         };

@@ -51,8 +51,8 @@ pub fn plan(specialized: Specialized, sample: &Sample) -> Plan {
         assemble::Prepared { program, retractions, equivalences, upkeep, inputs },
         &schedule,
     );
-    hops::find_hops(&mut plan.schedule);
     layout::choose_input_set_columns(&mut plan);
     precompile::precompile(&mut plan, sample);
+    hops::find_traversals(&mut plan);
     plan
 }

@@ -22,6 +22,8 @@ const EFFORT: usize = 10;
 const HOPELESS: f64 = 8.0;
 /// How many tuples a key has, in the data for which orders are sought.
 const FAN_OUTS: [f64; 2] = [8.0, 1.1];
+/// How many tuples the relations of a call have, in the further data for the orders of a query.
+const SMALL_CALL: f64 = 3.0;
 /// How often a join of a query or a transaction runs.
 const CALLS: f64 = 1e7;
 
@@ -124,6 +126,7 @@ pub(super) fn guess_for<'a>(
         storage: &plan.storage,
         procedure,
         fan_out: FAN_OUTS[0],
+        local: guess::LOCAL,
         runs,
         is_draft: false,
     }
@@ -135,8 +138,11 @@ fn guessed_orders(problem: Problem<'_>, guess: Guess<'_>, count: usize) -> Vec<O
         return Vec::new();
     }
     let mut found = Vec::new();
-    for (turn, fan_out) in FAN_OUTS.into_iter().take(count).enumerate() {
-        let statistics = &Guess { fan_out, ..guess };
+    let small_call =
+        (guess.procedure != Procedure::Main).then_some(Guess { local: SMALL_CALL, ..guess });
+    let guesses = small_call.into_iter().chain(FAN_OUTS.map(|fan_out| Guess { fan_out, ..guess }));
+    for (turn, statistics) in guesses.take(count).enumerate() {
+        let statistics = &statistics;
         let planned = search(Problem { statistics, ..problem }, f64::INFINITY, EFFORT);
         let limit = planned[0].estimate.cost() * HOPELESS;
         let likely = planned.into_iter().filter(|planned| planned.estimate.cost() <= limit);

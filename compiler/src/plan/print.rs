@@ -81,7 +81,12 @@ impl Printer<'_> {
         let method = match stratum.method {
             Method::Propagation => "by propagation of sets",
             Method::WellFounded(_) | Method::Cases { .. } => "by a solver, from ground rules",
-            Method::Rounds if !stratum.hops.is_empty() => "node by node, or in rounds if many wait",
+            Method::Rounds if !stratum.traversal.steps.is_empty() => {
+                "node by node, or in rounds if many wait"
+            }
+            Method::Rounds if !stratum.traversal.seeds.is_empty() => {
+                "node by node, or at once if there are many"
+            }
             Method::Rounds if stratum.is_recursive() => "in rounds",
             Method::Rounds => "once",
         };

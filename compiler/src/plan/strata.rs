@@ -133,7 +133,7 @@ impl<'a> StrataWriter<'a> {
         let mut stratum = Stratum {
             method,
             derivations: derivations.collect(),
-            hops: Vec::new(),
+            traversal: plan::Traversal::default(),
             reads: Vec::new(),
             maintenance: None,
         };

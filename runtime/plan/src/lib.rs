@@ -34,7 +34,7 @@ pub const SOURCE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
 
 pub use bit_set::BitSet;
 pub use expression::{Domain, Expression, Form, Id, Operand, Scalar, Type, VarId, Vars};
-pub use hop::{Hop, HopTest, HopValue};
+pub use hop::{Hop, HopLookup, HopTest, HopValue, Traversal};
 pub use index::{Columns, Index, Read, Shape, Source, Version};
 pub use operator::{Aggregator, Comparison, Operator};
 pub use order::{Estimate, Planned, Problem};

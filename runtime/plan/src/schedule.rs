@@ -1,6 +1,6 @@
 //! What a program computes, stratum by stratum.
 
-use crate::{Aggregator, Driver, Hop, Id, Order, Rule};
+use crate::{Aggregator, Driver, Id, Order, Rule, Traversal};
 
 /// All that a program derives.
 #[derive(Clone, Debug, Default)]
@@ -26,8 +26,8 @@ pub struct Stratum {
     pub method: Method,
     /// One for each relation, in ascending order of their numbers.
     pub derivations: Vec<Derivation>,
-    /// Its recursive joins once more, if it is a search that can run node by node.
-    pub hops: Vec<Hop>,
+    /// Its joins once more, as far as they can run node by node.
+    pub traversal: Traversal,
     /// The relations that it reads in any version, in ascending order.
     pub reads: Vec<usize>,
     /// How a transaction updates it, if not by computing it again.

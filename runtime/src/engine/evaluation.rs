@@ -179,6 +179,7 @@ impl<'a> Evaluation<'a> {
         self.next_looks.clear();
         self.next_looks.resize(stratum.derivations.len(), FIRST_LOOK);
         let outcome = match stratum.method {
+            Method::Rounds if self.traverse(stratum)? => Ok(()),
             Method::Rounds => self.run_rounds(stratum),
             Method::Propagation => self.run_propagation(stratum),
             Method::WellFounded(cycle) => self.run_cycle(stratum, &self.plan.cycles[cycle]),

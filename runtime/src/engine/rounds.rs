@@ -37,7 +37,7 @@ impl Evaluation<'_> {
             for (position, derivation) in derivations.iter().enumerate() {
                 let started = self.monitor.now();
                 self.derive(derivation)?;
-                if self.activity.round == 0 && self.traverse(stratum)? {
+                if self.activity.round == 0 && self.traverse_recursion(stratum)? {
                     is_recursive = false;
                 }
                 self.advance(derivation, position, is_recursive, &mut memories[position])?;

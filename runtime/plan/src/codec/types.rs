@@ -81,7 +81,7 @@ ids!(VarId, SetId, ReadId);
 
 structs! {
     Schedule { rules, main, queries, shows_ids, is_sequential, uses_ord }
-    Stratum { method, derivations, hops, reads, maintenance }
+    Stratum { method, derivations, traversal, reads, maintenance }
     Maintenance { overdeletion, overdeleted, rederivation, accumulation }
     Accumulation { aggregator, groups, gained, lost, unknown, solutions }
     Derivation { relation, set_columns, facts, joins, semantics }
@@ -90,8 +90,10 @@ structs! {
     Objective { column, keeps_greatest, is_strict }
     Join { number, rule, driver, compiled }
     Compiled { order, function }
-    Hop { edges, key, tests }
-    HopTest { relation, tuple, expected }
+    Traversal { seeds, steps }
+    Hop { origin, before, edges, after }
+    HopLookup { table, key }
+    HopTest { set, id, expected }
 
     Rule { site, head, body, variables, hints }
     Atom { source, args, is_single }
