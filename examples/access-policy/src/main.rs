@@ -103,6 +103,25 @@ mod tests {
     }
 
     #[test]
+    fn a_query_derives_nothing_about_other_teams() -> Result<(), backfix::Error> {
+        let mut policy = office();
+        // Each team has a user, a group and a folder of its own number.
+        let teams = || 1_000..3_000;
+        policy.extend_account(teams());
+        policy.extend_member(teams().map(|team| (team, team)));
+        policy.extend_subfolder(teams().map(|team| (team, COMPANY)));
+        policy.extend_group_grant(teams().map(|team| (team, "editor", team)));
+        policy.insert_user_grant(ADA, "commenter", COMPANY);
+        policy.insert_group_denial(1_000, COMPANY);
+        let options = backfix::Options::new().tuple_limit(200);
+        let results = policy.run()?.with_options(&options);
+        assert!(results.may(ADA, "edit", ROADMAP)?);
+        assert!(results.readable(1_001)?.is_empty());
+        assert!(results.audience(ROADMAP)?.contains((BOB, "read")));
+        Ok(())
+    }
+
+    #[test]
     fn an_update_sees_the_changes_before_it() -> Result<(), backfix::Error> {
         let mut policy = office();
         let mut leaving = policy.transaction();
