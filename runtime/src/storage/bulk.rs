@@ -43,6 +43,7 @@ impl Table {
         }
         table.sets = Arena::from_pairs(rows.as_chunks_mut().0, slots);
         table.recount();
+        table.become_numbered_if_sparse();
         table
     }
 

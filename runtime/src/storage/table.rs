@@ -300,6 +300,13 @@ impl Table {
         self.slot(key)
     }
 
+    /// Numbers the keys of a direct table that has too few of them. A scan would cost all its slots.
+    pub(super) fn become_numbered_if_sparse(&mut self) {
+        if self.direct && self.width() == 1 && self.slots() > affordable_slots(self.occupied) {
+            self.become_numbered();
+        }
+    }
+
     fn become_numbered(&mut self) {
         self.keys.reserve(self.occupied);
         for (own, head) in mem::take(&mut self.sets.heads).into_iter().enumerate() {

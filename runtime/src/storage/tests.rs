@@ -181,6 +181,13 @@ fn tables_are_merged_in_parts_as_they_are_one_by_one() {
 }
 
 #[test]
+fn a_few_large_keys_take_few_slots() {
+    let rows = Vec::from_iter((0..9000).flat_map(|id| [50_000 + id % 3, id]));
+    let table = Table::from_rows(rows, 2, 1);
+    assert_eq!((table.slots(), table.get(&[50_001]).len()), (3, 3000));
+}
+
+#[test]
 fn a_sample_tells_a_key_from_a_category() {
     let mut relation = Relation::new(Shape { arity: 2, set_column: 0 });
     relation.extend((0..20_000).flat_map(|id| [id, id % 10]).collect());
