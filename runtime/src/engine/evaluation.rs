@@ -1,9 +1,12 @@
 //! One run of a procedure.
 
+use std::cell::Cell;
+
 use backfix_plan::{Method, Schedule};
 
 use super::dispatch::Worker;
 use super::layout::FIRST_LOOK;
+use super::meter::Cursor;
 use super::monitor::Activity;
 use super::store::{Borrowed, Store};
 use super::{
@@ -39,6 +42,8 @@ pub(crate) struct Evaluation<'a> {
     pub(super) monitor: &'a Monitor<'a>,
     pub(super) histories: &'a mut Histories,
     pub(super) workers: Vec<Worker>,
+    /// Memory from the last run of a join, for the next.
+    pub(super) spare_cursors: Cell<Vec<Cursor>>,
     /// The relation whose tuples the sinks take.
     pub(super) opened: usize,
     /// Whether a draft may have a value that the dictionaries could take.
@@ -105,6 +110,7 @@ impl<'a> Evaluation<'a> {
             monitor,
             histories,
             workers,
+            spare_cursors: Cell::default(),
             opened: 0,
             has_drafted: false,
             activity: Activity::on(""),

@@ -206,10 +206,14 @@ fn fill_stretch(entries: &mut [u32], homes_and_entries: &[[u32; 2]], overflow: &
 }
 
 #[inline(always)]
-pub(super) fn hash(row: &[Id]) -> u64 {
+fn hash(row: &[Id]) -> u64 {
+    hash_each(row.iter().copied())
+}
+
+#[inline(always)]
+pub(super) fn hash_each(ids: impl Iterator<Item = Id>) -> u64 {
     const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
-    let mixed =
-        row.iter().fold(0, |sum: u64, &id| (sum ^ u64::from(id)).wrapping_mul(ODD).rotate_left(32));
+    let mixed = ids.fold(0, |sum: u64, id| (sum ^ u64::from(id)).wrapping_mul(ODD).rotate_left(32));
     let wide = u128::from(mixed) * u128::from(ODD);
     wide as u64 ^ (wide >> 64) as u64
 }

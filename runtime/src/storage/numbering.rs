@@ -5,7 +5,7 @@ use super::hashing::HashIndex;
 use crate::memory::prefetch;
 
 /// Up to this many rows are searched one by one.
-const UNINDEXED: usize = 4;
+const UNINDEXED: usize = 8;
 /// An anchor column's ids stay below this many times the number of rows.
 const ANCHOR_SPAN: usize = 16;
 /// How many rows ahead of a search its entry is prefetched.

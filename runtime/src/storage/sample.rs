@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use backfix_plan::{Columns, Distribution};
 
 use super::chain::Chain;
-use super::hashing::hash;
+use super::hashing::hash_each;
 use super::{Id, Shape, Table};
 
 /// Some tuples of a relation, and what has been worked out from them.
@@ -85,22 +85,19 @@ impl Sample {
     }
 
     fn estimate(&self, columns: Columns) -> Distribution {
-        let mut ids = Vec::new();
-        let mut hashes = Vec::from_iter(self.rows.chunks(self.arity).map(|row| {
-            ids.clear();
-            ids.extend(columns.iter().map(|column| row[column]));
-            hash(&ids) as u32
-        }));
-        hashes.sort_unstable();
+        let mut groups = Groups::new(self.rows.len() / self.arity);
+        for row in self.rows.chunks_exact(self.arity) {
+            groups.count(hash_each(columns.iter().map(|column| row[column])));
+        }
         let [mut seen, mut once, mut twice, mut agreeing] = [0.0; 4];
-        for count in hashes.chunk_by(|a, b| a == b).map(<[_]>::len) {
+        for &count in &groups.sizes {
             seen += 1.0;
             once += f64::from(count == 1);
             twice += f64::from(count == 2);
-            agreeing += (count * (count - 1)) as f64;
+            agreeing += f64::from(count) * f64::from(count - 1);
         }
 
-        let size = hashes.len() as f64;
+        let size = (self.rows.len() / self.arity) as f64;
         let population = self.population.max(1) as f64;
         let unseen = match population - size {
             unsampled if unsampled > 0.0 && once > 0.0 => {
@@ -112,6 +109,34 @@ impl Sample {
         // The size of the group that a random tuple is in; at least that of a random value.
         let around_a_tuple = 1.0 + agreeing / (size * (size - 1.0)).max(1.0) * (population - 1.0);
         Distribution { distinct, fan_out: (around_a_tuple * population / distinct).sqrt() }
+    }
+}
+
+/// Counts how often each hash comes.
+struct Groups {
+    /// An open-addressed table. Each entry is zero, or the low half of a hash above its group's number plus one.
+    entries: Vec<u64>,
+    sizes: Vec<u32>,
+}
+
+impl Groups {
+    /// For at most `len` hashes.
+    fn new(len: usize) -> Self {
+        Self { entries: vec![0; (3 * len).next_power_of_two()], sizes: Vec::with_capacity(len) }
+    }
+
+    #[inline]
+    fn count(&mut self, hash: u64) {
+        let mut at = (hash >> 32) as usize;
+        loop {
+            at = (at + 1) & (self.entries.len() - 1);
+            if self.entries[at] == 0 {
+                self.sizes.push(1);
+                return self.entries[at] = hash << 32 | self.sizes.len() as u64;
+            } else if (self.entries[at] >> 32) as u32 == hash as u32 {
+                return self.sizes[self.entries[at] as u32 as usize - 1] += 1;
+            }
+        }
     }
 }
 

@@ -222,6 +222,7 @@ impl Evaluation<'_> {
             let outcome = self.proceed(task, &mut attempt, allowance, history);
             if outcome.is_err() || attempt.is_finished() {
                 self.report(task, &attempt);
+                self.spare_cursors.set(attempt.cursors);
                 return outcome;
             }
             interrupted = Some(attempt);
@@ -275,7 +276,10 @@ impl Evaluation<'_> {
             && (self.creation.can_draft() || !candidate.order().creates_values)
             && (stress().is_some() || work >= WORTH_DIVIDING && task.rule.body.len() > 1);
         let threads = if is_divided { self.workers.len() } else { 1 };
-        Attempt { candidate, cursors: vec![Cursor::default(); threads], work: 0, turns: Vec::new() }
+        let mut cursors = self.spare_cursors.take();
+        cursors.clear();
+        cursors.resize(threads, Cursor::default());
+        Attempt { candidate, cursors, work: 0, turns: Vec::new() }
     }
 
     /// Goes on with `attempt` until it is finished or has done about `budget` more work.

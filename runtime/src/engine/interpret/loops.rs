@@ -80,7 +80,7 @@ impl<'a> Machine<'_, 'a> {
         ids: StoredSet<'a>,
     ) -> bool {
         self.sets[set.index()] = Some(ids);
-        matches(patterns, table.key_at(slot, &mut [0]), &mut self.ids)
+        matches(patterns, table.key_at(slot, &mut [0]), self.ids)
     }
 
     #[inline(never)]
@@ -95,16 +95,12 @@ impl<'a> Machine<'_, 'a> {
                 let Some(found) = self.search(selection) else { return Continue(()) };
                 let found = self.join.searched(found, *is_descending);
                 self.repeat(*at, found.most(), found, |this, row| {
-                    if matches(tuple, row, &mut this.ids) {
-                        this.run(rest, lent)
-                    } else {
-                        Continue(())
-                    }
+                    if matches(tuple, row, this.ids) { this.run(rest, lent) } else { Continue(()) }
                 })
             }
             Step::Nodes { at, key } => {
                 while let Some(node) = self.join.sink.graph.next_node() {
-                    let is_match = matches(key, node, &mut self.ids);
+                    let is_match = matches(key, node, self.ids);
                     self.turn(*at)?;
                     if is_match {
                         self.run(rest, lent)?;

@@ -33,15 +33,40 @@ const NARROW: usize = 8;
 /// Runs the order of `join`.
 pub(super) fn interpret(join: &mut Join<'_>, scratch: &mut Scratch) {
     let order = join.order;
+    let mut tables = Registers::<_, 16>::new(None);
+    let mut ids = Registers::<_, 32>::new(0);
+    let mut sets = Registers::<_, 16>::new(None);
     let mut machine = Machine {
-        tables: vec![None; order.reads.len()],
-        ids: vec![0; order.scratch.variables],
-        sets: vec![None; order.scratch.sets],
+        tables: tables.take(order.reads.len()),
+        ids: ids.take(order.scratch.variables),
+        sets: sets.take(order.scratch.sets),
         cells: scratch.cells(order.scratch),
         folds: Vec::new(),
         join,
     };
     let _ = machine.run(&order.steps, None);
+}
+
+/// Room for some `T`s: on the stack if they are few, since most runs take less time than allocating.
+struct Registers<T, const FEW: usize> {
+    few: [T; FEW],
+    many: Vec<T>,
+}
+
+impl<T: Copy, const FEW: usize> Registers<T, FEW> {
+    #[inline(always)]
+    fn new(blank: T) -> Self {
+        Self { few: [blank; FEW], many: Vec::new() }
+    }
+
+    #[inline(always)]
+    fn take(&mut self, len: usize) -> &mut [T] {
+        if len <= self.few.len() {
+            return &mut self.few[..len];
+        }
+        self.many.resize(len, self.few[0]);
+        &mut self.many
+    }
 }
 
 /// Why a block ends before its loops do.
@@ -58,9 +83,9 @@ struct Machine<'m, 'a> {
     join: &'m mut Join<'a>,
     cells: Cells<'m>,
     /// An index is found, or built, when a step first needs it.
-    tables: Vec<Option<&'a Table>>,
-    ids: Vec<Id>,
-    sets: Vec<Option<StoredSet<'a>>>,
+    tables: &'m mut [Option<&'a Table>],
+    ids: &'m mut [Id],
+    sets: &'m mut [Option<StoredSet<'a>>],
     /// The aggregates that are being computed, the innermost last.
     folds: Vec<Accumulator>,
 }
@@ -155,7 +180,7 @@ impl<'a> Machine<'_, 'a> {
             }
             Step::Unpack { id, domain, variant, fields } => {
                 let (found, ids) = self.join.reader().composite(domain.number, self.id(*id));
-                return Continue(found == *variant && matches(fields, ids, &mut self.ids));
+                return Continue(found == *variant && matches(fields, ids, self.ids));
             }
             Step::Aggregate(fold) => {
                 let id = self.aggregate(fold, lent)?;
@@ -229,18 +254,14 @@ impl<'a> Machine<'_, 'a> {
 
     #[inline(always)]
     fn id(&self, operand: Operand) -> Id {
-        id(operand, &self.ids)
+        id(operand, self.ids)
     }
 
     /// Calls `work` with the ids of `operands`.
     #[inline(always)]
     fn with_ids<R>(&mut self, operands: &[Operand], work: impl FnOnce(&mut Self, &[Id]) -> R) -> R {
-        let mut narrow = [0; NARROW];
-        let mut wide = Vec::new();
-        let ids = narrow.get_mut(..operands.len()).unwrap_or_else(|| {
-            wide.resize(operands.len(), 0);
-            &mut wide
-        });
+        let mut registers = Registers::<Id, NARROW>::new(0);
+        let ids = registers.take(operands.len());
         ids.iter_mut().zip(operands).for_each(|(to, &operand)| *to = self.id(operand));
         work(self, ids)
     }
