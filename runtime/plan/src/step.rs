@@ -1,7 +1,9 @@
 //! An ordered join: nested loops over sets of ids.
 
 use crate::ids::{IdVec, define_id};
-use crate::{Aggregator, Comparison, Domain, Expression, Operand, Read, Selection, Type, VarId};
+use crate::{
+    Aggregator, Comparison, Domain, Expression, Lookahead, Operand, Read, Selection, Type, VarId,
+};
 
 define_id! {
     /// Names a set of ids within one order.
@@ -33,6 +35,8 @@ pub struct Order {
     /// For each loop, the [resumable](Loop::is_resumable) loops that are open while it turns,
     /// itself included, from the outermost.
     pub nesting: Vec<Vec<usize>>,
+    /// The lookups that are worth preparing, if their tables are large.
+    pub lookaheads: Vec<Lookahead>,
     /// Whether threads can divide one of its loops.
     pub is_divisible: bool,
     /// Whether it may give an id to a new value.

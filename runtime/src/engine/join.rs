@@ -2,15 +2,15 @@
 
 use std::array;
 
-use backfix_plan::{Order, ReadId, ids::Id as _};
+use backfix_plan::{Lookahead, Order, Read, ReadId, ids::Id as _};
 
 use super::meter::Meter;
 use super::monitor::Activity;
 use super::scratch::Pin;
 use super::sink::Sink;
 use super::store::Store;
-use super::{Functor, Monitor};
-use crate::storage::{Buffer, Id, Set, Share, Table, Union};
+use super::{Functor, Monitor, stress};
+use crate::storage::{BATCH, Buffer, Id, Prefetcher, Rows, Set, Share, Slots, Table, Union};
 use crate::typed::{Decoder, Encoder, Row};
 use crate::values::{Field, Reader, Values};
 
@@ -36,6 +36,33 @@ impl<'a> Join<'a> {
     /// The table at `position` among the order's reads.
     pub fn table(&self, position: usize) -> &'a Table {
         self.store.table(self.order.reads[ReadId::new(position)])
+    }
+
+    /// The turns of the loop that has this number, over a `share` of the keys of `table`.
+    #[inline]
+    pub fn scan<const K: usize>(
+        &self,
+        loop_number: usize,
+        table: &'a Table,
+        share: Share,
+    ) -> Rows<'a, K> {
+        self.slots(loop_number, table, share).rows()
+    }
+
+    /// The same for callers that do not know the width.
+    pub(super) fn slots(&self, loop_number: usize, table: &'a Table, share: Share) -> Slots<'a> {
+        let slots = table.slots_in(share);
+        if table.key_count() < BATCH && stress().is_none() {
+            return slots;
+        }
+        let lookaheads = self.order.lookaheads.iter().filter(|it| it.scan == loop_number);
+        let prefetchers = lookaheads.filter_map(|Lookahead { table, key, .. }| {
+            let Read { source, index } = self.order.reads[*table];
+            let relation = self.store.get(source);
+            let table = relation.has(index).then(|| relation.table(index))?;
+            table.is_scattered().then_some(Prefetcher { table, key })
+        });
+        slots.prefetching(prefetchers.collect())
     }
 
     /// This worker's part of the loop that the workers divide.

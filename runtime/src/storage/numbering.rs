@@ -53,6 +53,10 @@ impl Numbering {
         self.len == 0
     }
 
+    pub(super) fn is_anchored(&self) -> bool {
+        self.anchor.is_some()
+    }
+
     /// The row that has `number`.
     #[inline]
     pub fn row(&self, number: usize) -> &[Id] {

@@ -1,10 +1,11 @@
 //! Iterating over a table, whole or in shares.
 
+use std::iter;
 use std::ops::Range;
 
 use super::bits::{self, Bits};
 use super::set::Ids;
-use super::{Id, Set, StoredSet, Table, with_constant_width};
+use super::{Id, Prefetcher, Set, StoredSet, Table, with_constant_width};
 
 /// One worker's part of a loop that several workers divide.
 ///
@@ -105,17 +106,49 @@ pub(crate) struct Slots<'a> {
     blocks: Blocks,
     /// The slots that a secondary index gave.
     chosen: Ids<'a>,
+    prefetchers: Vec<Prefetcher<'a>>,
 }
 
 impl<'a> Slots<'a> {
     #[inline]
     fn new(table: &'a Table, blocks: Blocks, chosen: Set<'a>) -> Self {
-        Self { table, occupied: 0, base: 0, block: 0..0, blocks, chosen: chosen.iter() }
+        Self {
+            table,
+            occupied: 0,
+            base: 0,
+            block: 0..0,
+            blocks,
+            chosen: chosen.iter(),
+            prefetchers: Vec::new(),
+        }
+    }
+
+    /// The same slots, for which `prefetchers` get ready ahead of their turns.
+    pub(crate) fn prefetching(self, prefetchers: Vec<Prefetcher<'a>>) -> Self {
+        Self { prefetchers, ..self }
+    }
+
+    /// Their keys, which have `K` columns.
+    pub(crate) fn rows<const K: usize>(self) -> Rows<'a, K> {
+        Rows(self)
+    }
+
+    #[inline(never)]
+    fn refill_and_prefetch(&mut self) -> Option<()> {
+        self.refill()?;
+        for prefetcher in &self.prefetchers {
+            let bits = iter::successors(Some(self.occupied), |bits| {
+                Some(bits & (bits - 1)).filter(|&it| it != 0)
+            });
+            prefetcher
+                .prepare(self.table, bits.map(|bits| self.base + bits.trailing_zeros() as usize));
+        }
+        Some(())
     }
 
     /// Moves on to the next slots that have ids. It tests many at once, since a test for each would
     /// be a mispredicted branch wherever keys are sparse.
-    #[inline(never)]
+    #[inline]
     fn refill(&mut self) -> Option<()> {
         while self.occupied == 0 {
             if self.block.is_empty() {
@@ -142,7 +175,7 @@ impl<'a> Iterator for Slots<'a> {
             } else if self.blocks.len == 0 {
                 self.chosen.next()? as usize
             } else {
-                self.refill()?;
+                self.refill_and_prefetch()?;
                 continue;
             };
             if let Some(set) = self.table.at(slot) {
@@ -180,17 +213,12 @@ impl<'a, const K: usize> Iterator for Rows<'a, K> {
 }
 
 impl Table {
-    /// The rows in `share`.
-    pub fn rows<const K: usize>(&self, share: Share) -> Rows<'_, K> {
-        Rows(self.slots_in(share))
-    }
-
     /// The rows in `slots`, which a secondary index of this table gave.
     pub fn rows_at<'a, const K: usize>(&'a self, slots: Set<'a>) -> Rows<'a, K> {
         Rows(self.slots_among(slots))
     }
 
-    /// [`rows`](Self::rows) for callers that do not know the width.
+    /// The slots in `share` that have ids.
     pub(crate) fn slots_in(&self, share: Share) -> Slots<'_> {
         Slots::new(self, share.blocks(self.slots()), Set::EMPTY)
     }

@@ -154,6 +154,11 @@ impl Table {
         }
     }
 
+    /// Whether most searches of it are likely to miss the caches. An anchor keeps near keys together.
+    pub(crate) fn is_scattered(&self) -> bool {
+        self.occupied >= 4 * CACHED && !self.keys.is_anchored() || stress().is_some()
+    }
+
     /// Loads all that searches for up to [`BATCH`] `keys` will read, if the table is large.
     ///
     /// A search is a chain of three cache misses: the entry, the row and its head, and the set. Taking
@@ -161,7 +166,7 @@ impl Table {
     /// prefetching; Chen, Ailamaki, Gibbons and Mowry, 2004).
     #[inline]
     pub(crate) fn prefetch_all<'k>(&self, keys: impl Iterator<Item = &'k [Id]> + Clone) {
-        if self.slots() < CACHED {
+        if self.slots() < CACHED && stress().is_none() {
             return;
         }
         let mut slots = [usize::MAX; BATCH];

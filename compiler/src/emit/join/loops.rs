@@ -41,7 +41,7 @@ impl<'a> Block<'a> {
                         (
                             TokenStream::new(),
                             quote!(#table.key_count()),
-                            quote!(#table.rows(#share)),
+                            quote!(join.scan(#number, #table, #share)),
                         )
                     }
                 };

@@ -90,6 +90,7 @@ structs! {
     Objective { column, keeps_greatest, is_strict }
     Join { number, rule, driver, compiled }
     Compiled { order, function }
+    Lookahead { scan, table, key }
     Traversal { seeds, steps }
     Hop { origin, before, edges, after }
     HopLookup { table, key }
@@ -107,7 +108,7 @@ structs! {
     Sorting { width, filters, by, hashed, order, measure }
     Measure { aggregator, value }
 
-    Order { steps, reads, set_column, scratch, nesting, is_divisible, creates_values, is_repeatable, decisions }
+    Order { steps, reads, set_column, scratch, nesting, lookaheads, is_divisible, creates_values, is_repeatable, decisions }
     Scratch { variables, sets, buffers, unions, pins, memos }
     Loop { number, is_divided, is_resumable }
     Group { index, by }
@@ -121,6 +122,7 @@ enums! {
     Method { Rounds, Propagation, WellFounded(cycle), Cases { solver, rules } }
     Equivalence { Pairs, Leaders }
     HopValue { From, To, Id(id), Argument(position) }
+    KeyPart { Column(column), Member, Id(id) }
     Solver { Conflict, Goals }
     Driver { Once, Delta(position), Nodes(position) }
     Version { Total, Delta, Inserted, Removed }

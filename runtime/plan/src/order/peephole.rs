@@ -3,7 +3,7 @@
 use std::mem;
 
 use crate::ids::Id;
-use crate::{Loop, Members, Operand, Order, Refinement, SetId, Slot, Step};
+use crate::{Lookahead, Loop, Members, Operand, Order, Refinement, SetId, Slot, Step};
 
 /// So many of the outermost loops can be resumed. Each costs a little whenever it is entered.
 const RESUMABLE: usize = 3;
@@ -19,6 +19,7 @@ pub(super) fn improve(order: &mut Order, single_loops: &[usize]) {
     order.scratch.pins = pinned.len();
     insert_unpins(steps, &pinned);
 
+    order.lookaheads = Lookahead::of(steps);
     order.creates_values = steps.iter().any(Step::creates_values);
     order.is_divisible = divide(steps, single_loops);
     let outermost = steps.iter_mut().filter(|step| step.as_loop().is_some()).take(RESUMABLE);

@@ -55,7 +55,7 @@ impl<'a> Machine<'_, 'a> {
                 let slots = slots.open();
                 (slots.len(), table.slots_among(slots))
             }
-            None => (table.key_count(), table.slots_in(self.share(at))),
+            None => (table.key_count(), self.join.slots(at.number, table, self.share(at))),
         };
         self.repeat(
             at,
