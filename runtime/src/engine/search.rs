@@ -44,7 +44,7 @@ impl<'a> Join<'a> {
         let group = group.finish();
         let values = tree.extent().and_then(|extent| narrowed(extent, sorting, criteria));
         let (low, high) = values.unwrap_or(NOTHING).into_inner();
-        let keys = Key::new(group, low)..=Key::new(group, high);
+        let keys = Key { group, value: low }..=Key { group, value: high };
 
         let mut found = if maker.has_ties() {
             let is_beyond =

@@ -40,7 +40,7 @@ pub(crate) use rows::{Slots, Tuples};
 pub(crate) use sample::Sample;
 pub use set::Set;
 pub use sorted::Found;
-pub(crate) use sorted::{Indexer, Key, Label, Summary};
+pub(crate) use sorted::{Format, Indexer, Key, Label, Summary};
 pub(crate) use table::BATCH;
 pub use table::Table;
 pub use union::Union;

@@ -9,7 +9,7 @@ use super::expressions::Evaluate;
 use super::{Datum, id, matches};
 use crate::engine::Functor;
 use crate::engine::sort_keys::{GroupNumber, exactly_keyed, measure_of, value_key};
-use crate::storage::{Id, Indexer, Key, Label, Summary};
+use crate::storage::{Format, Id, Indexer, Key, Label, Summary};
 use crate::values::Reader;
 
 /// Interprets the definition of a sorted index.
@@ -68,15 +68,14 @@ impl RowMaker<'_> {
 }
 
 impl Indexer for RowMaker<'_> {
-    fn width(&self) -> usize {
-        self.sorting.width
-    }
-
-    fn summary(&self) -> Option<Summary> {
-        self.sorting.measure.as_ref().map(|measure| match measure.aggregator {
+    #[inline]
+    fn format(&self) -> Format {
+        let Sorting { width, by, hashed, measure, .. } = self.sorting;
+        let summary = measure.as_ref().map(|measure| match measure.aggregator {
             Aggregator::Sum => Summary::WrappingSum,
             _ => Summary::Greatest,
-        })
+        });
+        Format { width: *width, has_groups: !by.is_empty() || !hashed.is_empty(), summary }
     }
 
     fn label(&self, ids: &mut [Id]) -> Option<Label> {
@@ -95,7 +94,7 @@ impl Indexer for RowMaker<'_> {
             Some(measure) => measure_of(measure, &row.value(&measure.value)?),
             None => 0,
         };
-        Some(Label { key: Key::new(group.finish(), value), measure })
+        Some(Label { key: Key { group: group.finish(), value }, measure })
     }
 
     #[inline]

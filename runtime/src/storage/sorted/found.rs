@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::tree::Leaf;
+use super::tree::{Leaf, Sought};
 use super::{Key, Tree};
 use crate::storage::Id;
 
@@ -31,10 +31,11 @@ impl Tree {
         is_too_high: impl Fn(&[Id]) -> bool,
     ) -> Found<'_> {
         let (low, high) = keys.into_inner();
-        let (start, leaf) = self.locate(|key, row| key < low || key == low && is_too_low(row));
-        let is_before_end = |key, row: &[Id]| key <= high && !(key == high && is_too_high(row));
-        let end = leaf.locate(self.width(), is_before_end);
-        let end = end.unwrap_or_else(|| self.locate(is_before_end).0);
+        let (start, leaf) = self.locate(|key, row| (key < low) | (key == low && is_too_low(row)));
+        let is_before_end = |key, row: &[Id]| (key <= high) & !(key == high && is_too_high(row));
+        let slot = leaf.slots.count_while(self.format, &is_before_end);
+        let ends_here = slot < leaf.slots.len(self.format);
+        let end = if ends_here { leaf.start + slot } else { self.locate(is_before_end).0 };
         let positions = start..end.max(start);
         Found { tree: self, positions, leaf, floor: 0, is_descending: false, is_distinct: false }
     }
@@ -51,8 +52,8 @@ impl Found<'_> {
         (!self.positions.is_empty()).then(|| self.tree.summarize(&self.positions))
     }
 
-    fn skip_key_at(&mut self, position: usize) {
-        let key = self.leaf.key(position);
+    fn skip_key_in(&mut self, slot: usize) {
+        let key = self.leaf.slots.key(slot, self.tree.format);
         self.positions.start = self.tree.locate(|other, _| other <= key).0;
     }
 
@@ -60,8 +61,10 @@ impl Found<'_> {
     fn advance(&mut self) -> Option<()> {
         let Range { start, end } = self.positions;
         self.positions = 0..0;
-        self.leaf = self.tree.seek(&(start..end), self.floor, self.is_descending)?;
-        let own = self.leaf.positions();
+        let sought =
+            Sought { positions: start..end, floor: self.floor, is_last: self.is_descending };
+        self.leaf = self.tree.seek(&sought)?;
+        let own = self.leaf.start..self.leaf.start + self.leaf.slots.len(self.tree.format);
         self.positions =
             if self.is_descending { start..end.min(own.end) } else { start.max(own.start)..end };
         Some(())
@@ -73,19 +76,21 @@ impl<'a> Iterator for Found<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<&'a [Id]> {
+        let format = self.tree.format;
         while !self.positions.is_empty() {
             let Range { start, end } = self.positions;
             let position = if self.is_descending { end - 1 } else { start };
-            if !self.leaf.positions().contains(&position) {
+            let slot = position.wrapping_sub(self.leaf.start);
+            if slot >= self.leaf.slots.len(format) {
                 self.advance()?;
                 continue;
             }
             self.positions = if self.is_descending { start..position } else { position + 1..end };
-            if self.leaf.reaches(position, self.floor) {
+            if self.leaf.slots.reaches(slot, self.floor, format) {
                 if self.is_distinct {
-                    self.skip_key_at(position);
+                    self.skip_key_in(slot);
                 }
-                return Some(self.leaf.row(position, self.tree.width()));
+                return Some(self.leaf.slots.row(slot, format));
             }
         }
         None

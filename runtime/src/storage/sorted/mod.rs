@@ -5,33 +5,21 @@
 //! changes. So changes are only noted as they come, and worked in before the next search.
 
 mod found;
+mod label;
+mod slots;
 #[cfg(test)]
 mod tests;
 mod tree;
 
-use std::cmp::Ordering;
 use std::mem;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 pub use found::Found;
-pub(crate) use tree::{Key, Label, Summary, Tree};
+pub(crate) use label::{Format, Indexer, Key, Label, Summary};
+use slots::Slots;
+pub(crate) use tree::Tree;
 
 use super::Id;
-
-/// Says what one index holds of a tuple.
-pub(crate) trait Indexer {
-    /// The number of ids in a row.
-    fn width(&self) -> usize;
-
-    /// How measures are summarized, if rows have any.
-    fn summary(&self) -> Option<Summary>;
-
-    /// Completes `row`, which starts with a tuple, and labels it; unless the index leaves it out.
-    fn label(&self, row: &mut [Id]) -> Option<Label>;
-
-    /// The order of the values of two rows that have the same key.
-    fn break_tie(&self, a: &[Id], b: &[Id]) -> Ordering;
-}
 
 /// The index, as its relation keeps it.
 #[derive(Debug)]
@@ -44,12 +32,6 @@ pub(super) struct SortedIndex {
     /// The tuples that have come and gone since the tree was last brought up to date, end to end.
     inserted: Vec<Id>,
     removed: Vec<Id>,
-}
-
-/// Rows, with their labels.
-struct Labelled {
-    rows: Vec<Id>,
-    labels: Vec<Label>,
 }
 
 impl SortedIndex {
@@ -101,8 +83,8 @@ impl SortedIndex {
             // Labelling may call a user's function. If that panics, the next search starts anew.
             let outdated = self.outdated().take();
             outdated.and_then(|tree| self.updated(tree, indexer)).unwrap_or_else(|| {
-                let Labelled { rows, labels } = self.label(tuples().chunks(self.arity), indexer);
-                Tree::new(&rows, &labels, indexer)
+                let rows = self.label(tuples().chunks(self.arity), indexer);
+                Tree::new(&rows, indexer)
             })
         })
     }
@@ -110,13 +92,16 @@ impl SortedIndex {
     /// `tree` with the changes; or `None` if a function has not given the same value as before.
     fn updated(&self, mut tree: Tree, indexer: &impl Indexer) -> Option<Tree> {
         let [inserted, removed] = self.net_changes();
+        let format = tree.format;
         let removed = self.label(removed.into_iter(), indexer);
-        for (row, label) in removed.rows.chunks(indexer.width()).zip(removed.labels) {
-            tree.remove(label.key, row, indexer).then_some(())?;
+        for slot in 0..removed.len(format) {
+            let is_found =
+                tree.remove(removed.key(slot, format), removed.row(slot, format), indexer);
+            is_found.then_some(())?;
         }
         let inserted = self.label(inserted.into_iter(), indexer);
-        for (row, label) in inserted.rows.chunks(indexer.width()).zip(inserted.labels) {
-            tree.insert(label, row, indexer);
+        for slot in 0..inserted.len(format) {
+            tree.insert(inserted.label(slot, format), inserted.row(slot, format), indexer);
         }
         Some(tree)
     }
@@ -138,22 +123,22 @@ impl SortedIndex {
         [inserted, removed]
     }
 
+    /// The rows of `tuples`.
     fn label<'t>(
         &self,
         tuples: impl ExactSizeIterator<Item = &'t [Id]>,
         indexer: &impl Indexer,
-    ) -> Labelled {
-        let mut rows = Vec::with_capacity(tuples.len() * indexer.width());
-        let mut labels = Vec::with_capacity(tuples.len());
-        let mut row = vec![0; indexer.width()];
+    ) -> Slots {
+        let format = indexer.format();
+        let mut slots = Slots::with_capacity(tuples.len(), format);
+        let mut row = vec![0; format.width];
         for tuple in tuples {
             row[..self.arity].copy_from_slice(tuple);
             if let Some(label) = indexer.label(&mut row) {
-                rows.extend_from_slice(&row);
-                labels.push(label);
+                slots.push(label, &row, format);
             }
         }
-        Labelled { rows, labels }
+        slots
     }
 
     fn outdated(&self) -> MutexGuard<'_, Option<Tree>> {

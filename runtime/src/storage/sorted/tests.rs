@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use backfix_plan::{Index, Sorting};
 use fastrand::Rng;
 
-use super::{Indexer, Key, Label, Summary};
+use super::{Format, Indexer, Key, Label, Summary};
 use crate::storage::{Id, Relation, Shape};
 
 /// Indexes tuples of a group, a value and a measure. It leaves out every seventh value, gives four
@@ -14,12 +14,8 @@ use crate::storage::{Id, Relation, Shape};
 struct Sample(Summary);
 
 impl Indexer for Sample {
-    fn width(&self) -> usize {
-        4
-    }
-
-    fn summary(&self) -> Option<Summary> {
-        Some(self.0)
+    fn format(&self) -> Format {
+        Format { width: 4, has_groups: true, summary: Some(self.0) }
     }
 
     fn label(&self, row: &mut [Id]) -> Option<Label> {
@@ -34,7 +30,7 @@ impl Indexer for Sample {
 }
 
 fn key(group: Id, value: Id) -> Key {
-    Key::new(group.into(), (value / 4).into())
+    Key { group: group.into(), value: (value / 4).into() }
 }
 
 #[test]
