@@ -16,6 +16,11 @@ pub trait Statistics {
     /// The part of the tuples that have `id` in `column`.
     fn frequency(&self, source: Source, column: usize, id: Id) -> f64;
 
+    /// Whether some large sets are hashed, so that cutting a range out of one reads all of it.
+    fn has_unordered_sets(&self, _source: Source) -> bool {
+        false
+    }
+
     /// The part of the cost of an index that this run of a join has to bear: 0 if it exists, 1 if
     /// nothing else will gain from it.
     fn indexing_share(&self, read: Read) -> f64;

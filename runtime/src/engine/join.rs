@@ -157,6 +157,30 @@ impl<'a> Join<'a> {
         buffer.subtract(set, removed)
     }
 
+    /// The ids of `set` but for `id`.
+    pub fn without<'r>(&mut self, buffer: &'r mut Buffer, set: Set<'r>, id: Id) -> Set<'r> {
+        let left = buffer.without(set, id);
+        self.meter.charge(if left.len() < set.len() { set.weight() } else { 0 });
+        left
+    }
+
+    /// The ids of `set` that are 32-bit integers from `low` to `high`; see [`Buffer::between`].
+    pub fn between<'r>(
+        &mut self,
+        buffer: &'r mut Buffer,
+        set: Set<'r>,
+        [low, high]: [i64; 2],
+    ) -> Set<'r> {
+        let left = buffer.between(set, low, high);
+        self.meter.charge(match set {
+            Set::Sorted(&[.., last]) if low < 0 && last.cast_signed() < 0 => left.weight(),
+            Set::Sorted(_) => 0,
+            Set::Bits(_) => left.weight(),
+            Set::Hashed(_) => set.weight(),
+        });
+        left
+    }
+
     /// Adds `set` to `union`.
     pub fn gather_all(&mut self, union: &mut Union, set: Set<'_>) {
         self.meter.charge(set.weight());

@@ -109,6 +109,13 @@ impl Arena {
         self.heads.iter().map(|head| head.len()).sum()
     }
 
+    /// Whether a sample of its sets has a hashed one.
+    pub(super) fn has_hashed_sets(&self) -> bool {
+        const SAMPLED: usize = 256;
+        let mut sample = self.growing.iter().step_by(1 + self.growing.len() / SAMPLED);
+        sample.any(|set| matches!(set, GrowingSet::Hashed(_)))
+    }
+
     /// Adds empty slots until there are `slots`.
     pub(crate) fn grow_to(&mut self, slots: usize) {
         self.heads.resize(slots.max(self.slots()), Head::default());

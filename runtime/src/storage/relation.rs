@@ -71,6 +71,12 @@ impl Relation {
         self.main.tuples(self.shape.set_column)
     }
 
+    /// Whether a sample of the sets in its tables has a hashed one.
+    pub(crate) fn has_hashed_sets(&self) -> bool {
+        let mut tables = (0..self.shape.arity).filter_map(|column| self.built_table(column));
+        tables.any(|table| table.sets.has_hashed_sets())
+    }
+
     /// Whether `index` has been built.
     pub(crate) fn has(&self, index: Index) -> bool {
         match index {

@@ -35,7 +35,7 @@ impl<'a> Block<'a> {
             }
             Refinement::Without(id) => {
                 let id = self.operand(id);
-                quote!(#buffer.without(#from, #id))
+                quote!(join.without(#buffer, #from, #id))
             }
             Refinement::Within(ref bounds) => {
                 let ty = self.local_type(bounds[0].limit.ty);
@@ -53,7 +53,7 @@ impl<'a> Block<'a> {
                         }
                     }
                 }
-                quote!(#buffer.between(#from, #low, #high))
+                quote!({ let ends = [#low, #high]; join.between(#buffer, #from, ends) })
             }
         }
     }

@@ -55,6 +55,10 @@ impl Statistics for Measured<'_> {
         self.store.get(source).sample().frequency(column, id)
     }
 
+    fn has_unordered_sets(&self, source: Source) -> bool {
+        self.store.get(source).has_hashed_sets()
+    }
+
     fn indexing_share(&self, read: Read) -> f64 {
         let source = read.source;
         match source.version {

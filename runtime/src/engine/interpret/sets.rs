@@ -95,9 +95,9 @@ impl<'a> Machine<'_, 'a> {
                 let removed = self.look_up(*table, key).map_or(Set::EMPTY, StoredSet::open);
                 self.join.subtract(buffer, from, removed)
             }
-            Refinement::Without(id) => buffer.without(from, self.id(*id)),
+            Refinement::Without(id) => self.join.without(buffer, from, self.id(*id)),
             Refinement::Within(bounds) => {
-                self.range(bounds).map_or(Set::EMPTY, |[low, high]| buffer.between(from, low, high))
+                self.range(bounds).map_or(Set::EMPTY, |ends| self.join.between(buffer, from, ends))
             }
         };
         if set.is_empty() { Continue(()) } else { self.lend(id, set, rest, lent) }
