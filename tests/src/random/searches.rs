@@ -168,7 +168,7 @@ impl Writer<'_> {
         let [key, other] = [(); 2].map(|()| self.pick(KEYS));
         let [limit, bound] = [(); 2].map(|()| self.pick(LIMITS));
         let [first, second] = [(); 2].map(|()| self.pick(ORDERINGS));
-        match self.rng.u8(..18) {
+        match self.rng.u8(..20) {
             0 | 1 => format!("{key} {first} {limit}"),
             2 => format!("{key} >= {limit}, {key} < {bound} + 3"),
             3 | 4 => format!("{key} {first} {limit}, {bound} {second} {other}"),
@@ -182,6 +182,8 @@ impl Writer<'_> {
             12 => format!("max({key}, {limit}) {first} min({bound} + 3, {other})"),
             13 | 14 => self.pick(&["x != u", "y != k", "s != t"]).to_owned(),
             15 => self.pick(&["x = u * y", "max(k, x) = y"]).to_owned(),
+            16 => "x - u <= 1, u - x < 2".to_owned(),
+            17 => "u = range(max(min(x, 9), 0), max(min(y, 5), 0))".to_owned(),
             _ => self.pick(ON_SYMBOLS).to_owned(),
         }
     }

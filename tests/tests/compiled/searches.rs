@@ -5,7 +5,7 @@ use std::cell::Cell;
 use backfix::Options;
 
 const N: i32 = 2000;
-/// The most work of one join. Any of them would do over ten times as much if it scanned.
+/// The most work of one join. Any of them would do several times as much if it scanned.
 const MOST_WORK: u64 = 100 * N as u64;
 
 backfix::datalog! {
@@ -51,6 +51,21 @@ backfix::datalog! {
     walk(0, 0).
     walk(i + 1, s + n) :- walk(i, s), index(i), k = i % 2, n = count : { mask(j, k + 1), index(j + 1) }.
 
+    // The set of all that is visited is hashed while it grows.
+    .decl visited, accompanied(at: number)
+    .decl next(at: number, other: number)
+    visited(0).
+    visited((x + 7919000) % (1000 * n)) :- visited(x), size(n).
+    visited(y) :- next(_, y), y < 0.
+    next(x, y) :- visited(x), visited(y), x < y, y <= x + 1000.
+    accompanied(x) :- visited(x), visited(y), x != y.
+
+    .decl mass(m: float)
+    .decl alike(m: float, other: float)
+    mass(to_float(i) / 2.0) :- index(i).
+    alike(m, k) :- mass(m), mass(k), m - k <= 0.5, k - m < 0.5.
+
+    .output next, accompanied, alike
     .output value, live, within, halves, near, overlap, rank, total, rival, routed, walk
 }
 
@@ -77,6 +92,8 @@ fn no_join_scans_for_its_partners() {
     assert!(results.rival().len() == n && results.rival().iter().all(|(a, m)| m == best(a)));
     let routes = (0..N).flat_map(|a| [(1, a >> 1), (2, a >> 2)]).filter(|&(s, i)| s == 1 + i % 2);
     assert_eq!(results.routed().len(), routes.count());
+    assert_eq!([results.next().len(), results.accompanied().len()], [n - 1, n]);
+    assert_eq!(results.alike().len(), 2 * n - 1);
     assert!(results.walk().contains((N, N / 2 * (N - 1))));
 }
 

@@ -83,6 +83,7 @@ impl<'a> Builder<'a> {
         aim: &Aim<'_>,
     ) -> f64 {
         let Outlook { turns, mut rows, set_size } = self.outlook(scope, atom, path);
+        let mut cutting = 0.0;
         if let Access::Lookup(column) | Access::Scan { set_column: column, .. } = *path
             && let Some(var) = atom.args[column].as_var()
         {
@@ -90,12 +91,13 @@ impl<'a> Builder<'a> {
             let has_set = users.clone().any(|goal| goal.as_member().is_some());
             let is_looped_over = aim.needs().contains(var) && aim.set_variable() != Some(var)
                 || users.filter(|goal| scope.unknown(goal).len() > 1).count() > 1;
+            cutting = rows * self.cutting_cost(scope, atom, var, set_size);
             rows *= if is_looped_over && !has_set { set_size } else { set_size.powf(0.25) };
         }
         let reads = indexes(path).map(|index| Read { source: atom.source, index });
         let indexing: f64 = reads.map(|read| self.indexing_cost(read)).sum();
         let entries = scope.rows.max(cost::FEWEST_ROWS);
-        indexing + entries * (entry_cost(atom, path) + turns + rows * cost::REST)
+        indexing + entries * (entry_cost(atom, path) + turns + cutting + rows * cost::REST)
     }
 
     fn outlook(&self, scope: &Scope<'a>, atom: &PendingAtom<'a>, path: &Access) -> Outlook {
@@ -121,6 +123,7 @@ impl<'a> Builder<'a> {
                 let turns = matches.chance
                     * match search.yields {
                         Yield::Rows => found,
+                        Yield::Witness => found.min(1.0),
                         Yield::BestFirst => found.powf(0.2),
                         Yield::Summary => 0.0,
                     };
@@ -162,13 +165,13 @@ impl<'a> Builder<'a> {
     ) {
         let read = Read { source: atom.source, index: Index::Table(column) };
         let is_main = column == self.set_column(atom.source);
-        let has_range = atom.args[column].as_var().is_some_and(|var| {
-            let mut ranges = scope.goals.iter().filter_map(|goal| Range::of(goal, var));
-            ranges.any(|it| !it.orders_sets() || aim.seeks_extremum_of(atom.args[column]))
-        });
+        let var = atom.args[column].as_var();
+        let ranges = Vec::from_iter(scope.goals.iter().filter_map(|goal| Range::of(goal, var?)));
+        let seeks_extremum = aim.seeks_extremum_of(atom.args[column]);
+        let needs_search = ranges.iter().any(|range| !range.orders_sets() || seeks_extremum);
         let indexing = self.indexing_cost(read);
         let is_cheap = indexing == 0.0 || atom.args.len() <= 2 && indexing <= scope.rows;
-        if is_main && !has_range || self.decide_whether(is_cheap && !has_range) {
+        if is_main && ranges.is_empty() || self.decide_whether(is_cheap && !needs_search) {
             scope.goals.remove(position);
             self.charge(scope, entry_cost(&atom, &Access::Lookup(column)));
             self.look_up(scope, &atom, column);

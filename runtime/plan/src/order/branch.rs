@@ -4,6 +4,7 @@ use super::access::Access;
 use super::distinct::Parameter;
 use super::loop_free::{Urgency, target, urgency};
 use super::scope::{Aim, Pending, PendingAtom, Scope, Task};
+use super::sets::Purpose;
 use super::sorted::searches;
 use super::substring::Substring;
 use super::{Builder, Policy, cost};
@@ -161,7 +162,8 @@ impl<'a> Builder<'a> {
         if self.project_early(scope, aim, &Vars::of(var), self.narrowest_size(scope, var)) {
             return;
         }
-        let member = self.narrowest_set(scope, var, false);
+        let purpose = if matches!(aim, Aim::Witness) { Purpose::Witness } else { Purpose::Loop };
+        let member = self.narrowest_set(scope, var, purpose);
         let at = self.new_loop(scope, member.size);
         self.single_loops.extend(member.is_single.then_some(at.number));
         let before = scope.bound.clone();

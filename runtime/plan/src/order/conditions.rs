@@ -11,13 +11,13 @@
 //!
 //! with `x` known, the row is `(e, at, size)`, and the key `at + size` has the lower limit `x`.
 
-use super::inverse::Invertible;
+use super::limits::{Limit, LimitReader, Side};
 use super::scope::{Pending, PendingAtom, Scope};
 use crate::expression::variables_of;
 use crate::ids::Id as _;
 use crate::{
-    Comparison, Condition, Criterion, Expression, Form, Operand, Operator, Pattern, Positions,
-    Step, Type, VarId, Vars,
+    Comparison, Condition, Criterion, Expression, Form, Operand, Pattern, Positions, Step, Type,
+    VarId, Vars,
 };
 
 /// A definition with more operations is not followed, as each use of it is a copy.
@@ -50,14 +50,6 @@ pub(super) struct Restriction {
     /// Whether the rows that an index finds for the criterion are just those that meet the goal.
     pub(super) is_exact: bool,
     pub(super) positions: Positions,
-}
-
-/// Where a restriction limits its key.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Side {
-    Below,
-    Above,
-    Both,
 }
 
 impl Conditions {
@@ -136,27 +128,6 @@ impl Restriction {
     }
 }
 
-impl Side {
-    fn of(comparison: Comparison) -> Self {
-        if comparison.holds(std::cmp::Ordering::Greater) { Self::Below } else { Self::Above }
-    }
-
-    fn opposite(self) -> Self {
-        match self {
-            Self::Below => Self::Above,
-            Self::Above => Self::Below,
-            Self::Both => Self::Both,
-        }
-    }
-}
-
-/// What one comparison says of a key.
-struct Limit {
-    key: Expression,
-    criterion: Criterion<Expression>,
-    side: Side,
-}
-
 /// Finds the conditions.
 struct Reader<'s> {
     scope: &'s Scope<'s>,
@@ -220,53 +191,26 @@ impl Reader<'_> {
     }
 
     fn restrictions(&self, goal: &Pending<'_>, atom: &PendingAtom<'_>) -> Option<Vec<Restriction>> {
-        let Condition::Compare { comparison, sides, .. } = goal.condition()? else { return None };
-        if *comparison == Comparison::NotEqual || !is_sortable(sides[0].ty) {
-            return None;
-        }
-        let [left, right] = [self.resolved(&sides[0])?, self.resolved(&sides[1])?];
-        let lefts = self.conjuncts(&left, *comparison);
-        let rights = self.conjuncts(&right, comparison.mirrored());
-        let is_whole = lefts.len() * rights.len() == 1;
-        let pairs = lefts.iter().flat_map(|&left| rights.iter().map(move |&right| [left, right]));
-        let restrictions = pairs.filter_map(|sides| {
-            let Limit { key, criterion, side } = self.limit(*comparison, sides)?;
+        let reader = LimitReader { scope: self.scope, conditions: &self.conditions };
+        let limits = match goal.condition()? {
+            Condition::Compare { comparison, sides, .. } if is_sortable(sides[0].ty) => reader
+                .compared(*comparison, [&self.resolved(&sides[0])?, &self.resolved(&sides[1])?]),
+            &Condition::Generate { var, ty, domain, functor: None, ref args } => {
+                let value = Expression { form: Form::Decode(Operand::Var(var), domain), ty };
+                let ends = [self.resolved(&args[0])?, self.resolved(&args[1])?];
+                reader.generated(&self.resolved(&value)?, &ends)
+            }
+            _ => return None,
+        };
+        let restrictions = limits.into_iter().filter_map(|limit| {
+            let Limit { key, criterion, side, is_exact } = limit;
             let calls_too_soon = self.scope.is_blocked(goal)
                 && criterion.values().iter().any(Expression::calls)
                 || key.calls() && !self.may_call_on_all(goal, atom);
-            let is_exact = is_whole && matches!(criterion, Criterion::Bound(..));
             let positions = goal.positions.clone();
             (!calls_too_soon).then_some(Restriction { key, criterion, side, is_exact, positions })
         });
         Some(restrictions.collect())
-    }
-
-    /// The parts of `value` that each stand in `comparison` to whatever it does: `max(a, b) < c` says
-    /// that `a < c` and `b < c`. What is known or a key stays whole.
-    fn conjuncts<'e>(&self, value: &'e Expression, comparison: Comparison) -> Vec<&'e Expression> {
-        let extreme =
-            if Side::of(comparison) == Side::Above { Operator::Max } else { Operator::Min };
-        let is_mixed = || !self.scope.is_ready(value) && self.conditions.key(value).is_none();
-        match &value.form {
-            Form::Apply(operator, args)
-                if *operator == extreme && comparison.is_ordering() && is_mixed() =>
-            {
-                args.iter().flat_map(|arg| self.conjuncts(arg, comparison)).collect()
-            }
-            _ => vec![value],
-        }
-    }
-
-    fn limit(&self, comparison: Comparison, [left, right]: [&Expression; 2]) -> Option<Limit> {
-        let (comparison, unknown, known) = match [left, right].map(|it| self.scope.is_ready(it)) {
-            [false, true] => (comparison, left, right.clone()),
-            [true, false] => (comparison.mirrored(), right, left.clone()),
-            _ => return None,
-        };
-        match comparison {
-            Comparison::Equal => self.equation(unknown, known),
-            _ => self.inequality(comparison, unknown, known),
-        }
     }
 
     fn exclusion(&self, goal: &Pending<'_>) -> Option<Restriction> {
@@ -292,53 +236,6 @@ impl Reader<'_> {
             self.scope.goals.iter().filter(|it| !it.positions.is_disjoint(&goal.guards));
         variables_of(&self.conditions.row).is_disjoint(&self.scope.bound)
             && guards.all(|guard| guard.positions.is_subset(&met))
-    }
-
-    /// What `unknown = known` says of a key.
-    fn equation(&self, mut unknown: &Expression, mut known: Expression) -> Option<Limit> {
-        loop {
-            if let Some(key) = self.conditions.key(unknown) {
-                return Some(Limit { key, criterion: Criterion::Equal(known), side: Side::Both });
-            }
-            if let Form::Apply(Operator::Substring, args) = &unknown.form
-                && args[1].form == Form::Number(0)
-            {
-                let key = self.conditions.key(&args[0])?;
-                return Some(Limit { key, criterion: Criterion::Prefix(known), side: Side::Both });
-            }
-            let operation = Invertible::of(self.scope, unknown)?;
-            known = operation.undo(known);
-            unknown = operation.inner;
-        }
-    }
-
-    /// The same for an ordering. Since integers wrap, `x - y < 5` puts no bound on `y`. But the
-    /// differences that pass are consecutive, and so are the values of `y` that give them.
-    fn inequality(
-        &self,
-        comparison: Comparison,
-        mut unknown: &Expression,
-        known: Expression,
-    ) -> Option<Limit> {
-        let mut side = Side::of(comparison);
-        if let Some(key) = self.conditions.key(unknown) {
-            return Some(Limit { key, criterion: Criterion::Bound(comparison, known), side });
-        }
-        let integer = unknown.ty.as_integer().filter(|integer| integer.bits() <= u64::BITS)?;
-        let [least, greatest] = integer.extremes().map(|bits| Expression::number(bits, integer));
-        let mut ends = if side == Side::Below { [known, greatest] } else { [least, known] };
-        loop {
-            let operation = Invertible::of(self.scope, unknown)?;
-            ends = ends.map(|end| operation.undo(end));
-            if operation.reverses()? {
-                ends.reverse();
-                side = side.opposite();
-            }
-            unknown = operation.inner;
-            if let Some(key) = self.conditions.key(unknown) {
-                return Some(Limit { key, criterion: Criterion::Between(ends), side });
-            }
-        }
     }
 }
 

@@ -41,6 +41,11 @@ pub(super) fn set_pass(size: f64, universe: f64) -> f64 {
     0.3 + (size / 4.0).min(2.0 + universe / 256.0)
 }
 
+/// Cutting a range out of a set of `size` ids, of which so many are `left`. A bitmap's part is copied.
+pub(super) fn cut(size: f64, left: f64, is_unordered: bool) -> f64 {
+    SEARCH / 2.0 + if is_unordered { size / 2.0 } else { left / 64.0 }
+}
+
 /// Computing `value`.
 pub(super) fn computation(value: &Expression) -> f64 {
     let own = match &value.form {

@@ -39,6 +39,7 @@ mod conditions;
 mod cost;
 mod distinct;
 mod inverse;
+mod limits;
 mod loop_free;
 mod peephole;
 mod projection;

@@ -20,6 +20,17 @@ enum Narrowing<'p> {
     Within(Range<'p>),
 }
 
+/// What a set is narrowed for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// To take it whole, so all goals on its variable have to be met.
+    Whole,
+    /// For a loop, which can probe a negated atom that would need another table.
+    Loop,
+    /// For a loop that ends at its first solution, sooner than the set is copied without one id.
+    Witness,
+}
+
 /// A goal that compares a variable with a limit.
 #[derive(Clone, Copy)]
 pub(super) struct Range<'a> {
@@ -102,26 +113,21 @@ impl<'a> Builder<'a> {
             scope.goals.iter().filter_map(Pending::as_member).filter(|it| it.var == var);
         let Some(mut all) = members.next().cloned() else { return f64::INFINITY };
         members.for_each(|other| all.size = common_size(&all, other));
-        let ranges = scope.goals.iter().filter_map(|goal| match narrowing(scope, goal, var)? {
-            Narrowing::Within(range) => Some(range),
-            _ => None,
-        });
-        Range::count(&Vec::from_iter(ranges), all.size)
+        Range::count(&ranges_within(scope, var), all.size)
     }
 
     /// Meets the goals that narrow the set of `var`, and gives what is left of it.
-    ///
-    /// A negated atom that would need another table is met only if it has to `meet_all`.
     pub(super) fn narrowest_set(
         &mut self,
         scope: &mut Scope<'a>,
         var: VarId,
-        meet_all: bool,
+        purpose: Purpose,
     ) -> Member {
         let goals = scope.take(|scope, goal| match narrowing(scope, goal, var) {
             Some(Narrowing::Absent(atom, column)) => {
-                meet_all || column == self.set_column(atom.source)
+                purpose == Purpose::Whole || column == self.set_column(atom.source)
             }
+            Some(Narrowing::Without(_)) => purpose != Purpose::Witness,
             narrowing => narrowing.is_some(),
         });
         let narrowings =
@@ -136,7 +142,10 @@ impl<'a> Builder<'a> {
         if !ranges.is_empty() {
             let by = Refinement::Within(ranges.iter().map(|range| range.to_bound()).collect());
             let size = Range::count(&ranges, left.size);
-            left = self.refine(scope, left, by, size, cost::SEARCH / 2.0);
+            let atom = goals.iter().find(|goal| goal.as_member().is_some()).and_then(|it| it.atom);
+            let is_unordered = atom.is_some_and(|atom| self.has_unordered_sets(&atom));
+            let work = cost::cut(left.size, size, is_unordered);
+            left = self.refine(scope, left, by, size, work);
         }
         for other in members {
             left = self.intersect(scope, left, other);
@@ -151,7 +160,7 @@ impl<'a> Builder<'a> {
                     self.refine(scope, left, by, size, pass + cost::lookup(atom.args.len() - 1))
                 }
                 Narrowing::Without(id) => {
-                    self.refine(scope, left, Refinement::Without(id), size, 1.0)
+                    self.refine(scope, left, Refinement::Without(id), size, pass.max(1.0))
                 }
                 Narrowing::Member | Narrowing::Within(_) => left,
             };
@@ -178,6 +187,36 @@ impl<'a> Builder<'a> {
         let sizes = part.iter().filter_map(Pending::as_member).map(|member| member.size);
         let probes = scope.rows * (sizes.fold(f64::INFINITY, f64::min) - 1.0) * cost::INSERT;
         self.decide_whether(indexing <= probes).then_some(var)
+    }
+
+    /// The same for a `part` that only has to have a solution.
+    pub(super) fn decide_on_one_witness_set(
+        &mut self,
+        scope: &Scope<'a>,
+        part: &[Pending<'a>],
+    ) -> Option<VarId> {
+        let var = self.as_one_set(scope, part)?;
+        let excludes = |goal| matches!(narrowing(scope, goal, var), Some(Narrowing::Without(_)));
+        if part.iter().any(excludes) { None } else { self.decide_on_one_set(scope, part) }
+    }
+
+    /// The work of cutting the ranges that are known for `var` out of a set of `atom` of this `size`.
+    pub(super) fn cutting_cost(
+        &self,
+        scope: &Scope<'a>,
+        atom: &PendingAtom<'a>,
+        var: VarId,
+        size: f64,
+    ) -> f64 {
+        let ranges = ranges_within(scope, var);
+        if ranges.is_empty() {
+            return 0.0;
+        }
+        cost::cut(size, Range::count(&ranges, size), self.has_unordered_sets(atom))
+    }
+
+    fn has_unordered_sets(&self, atom: &PendingAtom<'a>) -> bool {
+        self.problem.statistics.has_unordered_sets(atom.source)
     }
 
     fn intersect(&mut self, scope: &mut Scope<'a>, mut left: Member, other: &Member) -> Member {
@@ -217,6 +256,15 @@ impl Member {
 /// The expected size of an intersection.
 fn common_size(a: &Member, b: &Member) -> f64 {
     (a.size * b.chance_for(a.origin)).min(b.size * a.chance_for(b.origin))
+}
+
+/// The ranges that could be cut out of the set of `var` now.
+fn ranges_within<'p>(scope: &'p Scope<'_>, var: VarId) -> Vec<Range<'p>> {
+    let ranges = scope.goals.iter().filter_map(|goal| match narrowing(scope, goal, var)? {
+        Narrowing::Within(range) => Some(range),
+        _ => None,
+    });
+    ranges.collect()
 }
 
 /// How `goal` narrows the set of `var`, if that is all it does.

@@ -3,6 +3,7 @@
 use std::mem;
 
 use super::scope::{Aim, Member, Pending, Scope, is_guarded_by};
+use super::sets::Purpose;
 use super::{Builder, cost, next};
 use crate::{Members, Operand, Step, VarId, Vars};
 
@@ -38,7 +39,7 @@ impl<'a> Builder<'a> {
             let last = tested.pop_if(|_| matches!(aim, Aim::Witness));
             tested.into_iter().for_each(|part| self.require(&mut scope, part));
             if let Some(part) = last {
-                match self.decide_on_one_set(&scope, &part) {
+                match self.decide_on_one_witness_set(&scope, &part) {
                     Some(var) => _ = self.meet_as_one_set(&mut scope, part, var),
                     None => wanted.push(part),
                 }
@@ -108,7 +109,7 @@ impl<'a> Builder<'a> {
 
     /// Requires that `part` has a solution.
     fn require(&mut self, scope: &mut Scope<'a>, part: Vec<Pending<'a>>) {
-        if let Some(var) = self.decide_on_one_set(scope, &part) {
+        if let Some(var) = self.decide_on_one_witness_set(scope, &part) {
             self.meet_as_one_set(scope, part, var);
         } else {
             let chance = self.exists(scope, scope.inner(part), true);
@@ -123,7 +124,7 @@ impl<'a> Builder<'a> {
         var: VarId,
     ) -> Member {
         let others = mem::replace(&mut scope.goals, part);
-        let member = self.narrowest_set(scope, var, true);
+        let member = self.narrowest_set(scope, var, Purpose::Whole);
         scope.goals = others;
         member
     }

@@ -5,8 +5,9 @@
 //! makes the index an interval tree. And if nothing is left of an aggregate's body but the search,
 //! the index can give the aggregate itself.
 
-use super::conditions::{Conditions, Restriction, Side};
+use super::conditions::{Conditions, Restriction};
 use super::cost;
+use super::limits::Side;
 use super::scope::{Aim, PendingAtom, Scope};
 use crate::expression::variables_of;
 use crate::ids::Id as _;
@@ -37,6 +38,8 @@ pub(super) enum Yield {
     Rows,
     /// Its rows, of which an aggregate needs only the first that leads to a solution.
     BestFirst,
+    /// Its rows, of which the first is all that a search for a witness needs.
+    Witness,
     /// The aggregate of its rows.
     Summary,
 }
@@ -72,8 +75,14 @@ impl Search {
 pub(super) fn searches(scope: &Scope<'_>, atom: &PendingAtom<'_>, aim: &Aim<'_>) -> Vec<Search> {
     let unknown = &variables_of(atom.args) - &scope.bound;
     let is_restricted = scope.goals.iter().any(|goal| {
-        matches!(goal.condition(), Some(Condition::Compare { .. } | Condition::Construct { .. }))
-            && !goal.variables.is_disjoint(&unknown)
+        matches!(
+            goal.condition(),
+            Some(
+                Condition::Compare { .. }
+                    | Condition::Construct { .. }
+                    | Condition::Generate { .. }
+            )
+        ) && !goal.variables.is_disjoint(&unknown)
     });
     if atom.is_single || !is_restricted && !matches!(aim, Aim::Fold { .. }) {
         return Vec::new();
@@ -158,7 +167,12 @@ impl<'c> Draft<'c> {
             aggregator: if reach.side == Side::Below { Aggregator::Max } else { Aggregator::Min },
             value: reach.key.clone(),
         });
-        Some(self.search(if is_best_first { Yield::BestFirst } else { Yield::Rows }, measure))
+        let mut search =
+            self.search(if is_best_first { Yield::BestFirst } else { Yield::Rows }, measure);
+        if matches!(aim, Aim::Witness) && self.is_all(&(&search.met | &search.implied)) {
+            search.yields = Yield::Witness;
+        }
+        Some(search)
     }
 
     /// The search that gives the aggregate of `aim`, if it meets all goals.
@@ -182,8 +196,13 @@ impl<'c> Draft<'c> {
         let search = (!is_easier && self.reach.is_none())
             .then(|| self.search(Yield::Summary, measure))
             .filter(|search| search.sorting.has_exact_groups())?;
-        let met = &search.met | &Positions::of(self.atom.position);
-        self.scope.goals.iter().all(|goal| goal.positions.is_subset(&met)).then_some(search)
+        self.is_all(&search.met).then_some(search)
+    }
+
+    /// Whether the atom and the goals at `positions` are all that is left of the block.
+    fn is_all(&self, positions: &Positions) -> bool {
+        let all = positions | &Positions::of(self.atom.position);
+        self.scope.goals.iter().all(|goal| goal.positions.is_subset(&all))
     }
 
     fn search(&self, yields: Yield, measure: Option<Measure>) -> Search {
