@@ -91,7 +91,7 @@ impl<'a> Builder<'a> {
             let has_set = users.clone().any(|goal| goal.as_member().is_some());
             let is_looped_over = aim.needs().contains(var) && aim.set_variable() != Some(var)
                 || users.filter(|goal| scope.unknown(goal).len() > 1).count() > 1;
-            cutting = rows * self.cutting_cost(scope, atom, var, set_size);
+            cutting = rows * self.cutting_cost(scope, &scope.goals, var, Some(atom), set_size);
             rows *= if is_looped_over && !has_set { set_size } else { set_size.powf(0.25) };
         }
         let reads = indexes(path).map(|index| Read { source: atom.source, index });
@@ -165,13 +165,13 @@ impl<'a> Builder<'a> {
     ) {
         let read = Read { source: atom.source, index: Index::Table(column) };
         let is_main = column == self.set_column(atom.source);
-        let var = atom.args[column].as_var();
-        let ranges = Vec::from_iter(scope.goals.iter().filter_map(|goal| Range::of(goal, var?)));
-        let seeks_extremum = aim.seeks_extremum_of(atom.args[column]);
-        let needs_search = ranges.iter().any(|range| !range.orders_sets() || seeks_extremum);
+        let has_range = atom.args[column].as_var().is_some_and(|var| {
+            let mut ranges = scope.goals.iter().filter_map(|goal| Range::of(goal, var));
+            ranges.any(|it| !it.orders_sets() || aim.seeks_extremum_of(atom.args[column]))
+        });
         let indexing = self.indexing_cost(read);
         let is_cheap = indexing == 0.0 || atom.args.len() <= 2 && indexing <= scope.rows;
-        if is_main && ranges.is_empty() || self.decide_whether(is_cheap && !needs_search) {
+        if is_main && !has_range || self.decide_whether(is_cheap && !has_range) {
             scope.goals.remove(position);
             self.charge(scope, entry_cost(&atom, &Access::Lookup(column)));
             self.look_up(scope, &atom, column);

@@ -133,7 +133,8 @@ impl<'a> Builder<'a> {
         };
         let goal = match opening {
             Opening::Each(var) => {
-                return entries * self.narrowest_size(scope, var) * (1.0 + cost::REST);
+                let cutting = self.member_cutting_cost(scope, &scope.goals, var);
+                return entries * (cutting + self.narrowest_size(scope, var) * (1.0 + cost::REST));
             }
             Opening::Goal(position) => &scope.goals[position],
             Opening::Search(position) => {
@@ -218,15 +219,15 @@ impl<'a> Builder<'a> {
     }
 }
 
-/// If the goal at `position` is the set that an atom has left, that atom, and the searches for it that
-/// can do more than operations on sets, if there are any.
+/// If the goal at `position` is the set that an atom has left, that atom and the searches for it, if
+/// there are any.
 fn searches_for_member<'a>(
     scope: &Scope<'a>,
     position: usize,
     aim: &Aim<'_>,
 ) -> Option<(PendingAtom<'a>, Vec<Access>)> {
     let atom = scope.goals[position].atom?;
-    let searches = searches(scope, &atom, aim).into_iter().filter(|search| !search.is_plain(&atom));
+    let searches = searches(scope, &atom, aim).into_iter();
     let paths = Vec::from_iter(searches.map(Access::Search));
     (!paths.is_empty()).then_some((atom, paths))
 }

@@ -113,7 +113,7 @@ impl<'a> Builder<'a> {
             scope.goals.iter().filter_map(Pending::as_member).filter(|it| it.var == var);
         let Some(mut all) = members.next().cloned() else { return f64::INFINITY };
         members.for_each(|other| all.size = common_size(&all, other));
-        Range::count(&ranges_within(scope, var), all.size)
+        Range::count(&ranges_within(scope, &scope.goals, var), all.size)
     }
 
     /// Meets the goals that narrow the set of `var`, and gives what is left of it.
@@ -135,16 +135,11 @@ impl<'a> Builder<'a> {
         let mut members = goals.iter().filter_map(Pending::as_member);
         let mut left = members.next().expect("a variable with a set has a member goal").clone();
 
-        let ranges = Vec::from_iter(narrowings.iter().filter_map(|narrowing| match narrowing {
-            Narrowing::Within(range) => Some(*range),
-            _ => None,
-        }));
+        let ranges = ranges_within(scope, &goals, var);
         if !ranges.is_empty() {
             let by = Refinement::Within(ranges.iter().map(|range| range.to_bound()).collect());
             let size = Range::count(&ranges, left.size);
-            let atom = goals.iter().find(|goal| goal.as_member().is_some()).and_then(|it| it.atom);
-            let is_unordered = atom.is_some_and(|atom| self.has_unordered_sets(&atom));
-            let work = cost::cut(left.size, size, is_unordered);
+            let work = self.member_cutting_cost(scope, &goals, var);
             left = self.refine(scope, left, by, size, work);
         }
         for other in members {
@@ -169,14 +164,19 @@ impl<'a> Builder<'a> {
         left
     }
 
-    /// Whether to meet `part` by set operations alone. That is in doubt if a negated atom would
-    /// need another table, where a loop could probe its main one.
+    /// Whether to meet `part` by set operations alone. That is in doubt if a range has to be cut
+    /// out of a set, where a sorted index may do better; and if a negated atom would need another
+    /// table, where a loop could probe its main one.
     pub(super) fn decide_on_one_set(
         &mut self,
         scope: &Scope<'a>,
         part: &[Pending<'a>],
     ) -> Option<VarId> {
         let var = self.as_one_set(scope, part)?;
+        if !ranges_within(scope, part, var).is_empty() {
+            let cutting = self.member_cutting_cost(scope, part, var);
+            self.decide_whether(cutting <= 4.0 * cost::SEARCH).then_some(())?;
+        }
         let costs = part.iter().filter_map(|goal| match narrowing(scope, goal, var)? {
             Narrowing::Absent(atom, column) if column != self.set_column(atom.source) => {
                 Some(self.indexing_cost(Read { source: atom.source, index: Index::Table(column) }))
@@ -200,23 +200,35 @@ impl<'a> Builder<'a> {
         if part.iter().any(excludes) { None } else { self.decide_on_one_set(scope, part) }
     }
 
-    /// The work of cutting the ranges that are known for `var` out of a set of `atom` of this `size`.
+    /// The work of cutting the ranges that `goals` have for `var` out of the first set that they have.
+    pub(super) fn member_cutting_cost(
+        &self,
+        scope: &Scope<'a>,
+        goals: &[Pending<'a>],
+        var: VarId,
+    ) -> f64 {
+        let mut members = goals.iter().filter_map(|goal| Some((goal.as_member()?, goal.atom)));
+        members.find(|(member, _)| member.var == var).map_or(0.0, |(member, atom)| {
+            self.cutting_cost(scope, goals, var, atom.as_ref(), member.size)
+        })
+    }
+
+    /// The same for a set of this `size`, which may be straight from an `atom`.
     pub(super) fn cutting_cost(
         &self,
         scope: &Scope<'a>,
-        atom: &PendingAtom<'a>,
+        goals: &[Pending<'a>],
         var: VarId,
+        atom: Option<&PendingAtom<'a>>,
         size: f64,
     ) -> f64 {
-        let ranges = ranges_within(scope, var);
+        let ranges = ranges_within(scope, goals, var);
         if ranges.is_empty() {
             return 0.0;
         }
-        cost::cut(size, Range::count(&ranges, size), self.has_unordered_sets(atom))
-    }
-
-    fn has_unordered_sets(&self, atom: &PendingAtom<'a>) -> bool {
-        self.problem.statistics.has_unordered_sets(atom.source)
+        let is_unordered =
+            |atom: &PendingAtom<'_>| self.problem.statistics.has_unordered_sets(atom.source);
+        cost::cut(size, Range::count(&ranges, size), size > SMALL && atom.is_some_and(is_unordered))
     }
 
     fn intersect(&mut self, scope: &mut Scope<'a>, mut left: Member, other: &Member) -> Member {
@@ -258,9 +270,9 @@ fn common_size(a: &Member, b: &Member) -> f64 {
     (a.size * b.chance_for(a.origin)).min(b.size * a.chance_for(b.origin))
 }
 
-/// The ranges that could be cut out of the set of `var` now.
-fn ranges_within<'p>(scope: &'p Scope<'_>, var: VarId) -> Vec<Range<'p>> {
-    let ranges = scope.goals.iter().filter_map(|goal| match narrowing(scope, goal, var)? {
+/// The ranges among `goals` that could be cut out of the set of `var` now.
+fn ranges_within<'p>(scope: &Scope<'_>, goals: &'p [Pending<'_>], var: VarId) -> Vec<Range<'p>> {
+    let ranges = goals.iter().filter_map(|goal| match narrowing(scope, goal, var)? {
         Narrowing::Within(range) => Some(range),
         _ => None,
     });

@@ -59,16 +59,6 @@ impl Search {
             criteria => vec![criteria.to_vec()],
         }
     }
-
-    /// Whether it does no more than cut a range out of the values in a column.
-    pub(super) fn is_plain(&self, atom: &PendingAtom<'_>) -> bool {
-        let Sorting { width, order, .. } = &*self.sorting;
-        *width == atom.args.len()
-            && self.implied.is_empty()
-            && self.yields != Yield::Summary
-            && !self.criteria.is_empty()
-            && order.as_ref().is_some_and(|order| order.as_var().is_some())
-    }
 }
 
 /// The searches for `atom`, which has unknown columns.
