@@ -98,7 +98,11 @@ impl Evaluation<'_> {
         keys.iter().for_each(|keys| starts.push(starts[starts.len() - 1] + keys.len()));
         let predecessors = predecessors(links?, &starts);
         let network = Network { predecessors: &predecessors, seeds: &seeds, starts: &starts };
-        let mut sets = network.sets(|tuples| self.monitor.poll(self.activity, tuples))?;
+        let mut reported = 0;
+        let mut sets = network.sets(|tuples, work| {
+            self.monitor.spend((work - mem::replace(&mut reported, work)) as u64);
+            self.monitor.poll(self.activity, tuples)
+        })?;
         drop((predecessors, seeds));
 
         let mut derived = 0;

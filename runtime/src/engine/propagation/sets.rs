@@ -52,8 +52,12 @@ struct Levels {
 }
 
 impl Network<'_> {
-    /// The set of each node. `poll` is told now and then how many tuples there are, and can stop it.
-    pub(super) fn sets(&self, poll: impl Fn(usize) -> Result<(), Error>) -> Result<Arena, Error> {
+    /// The set of each node. `poll` is told now and then how many tuples there are and how much work
+    /// they have taken, and can stop it.
+    pub(super) fn sets(
+        &self,
+        mut poll: impl FnMut(usize, usize) -> Result<(), Error>,
+    ) -> Result<Arena, Error> {
         let mut sets = Arena::default();
         sets.grow_to(self.predecessors.slots());
         let mut unifier = Unifier::default();
@@ -74,7 +78,7 @@ impl Network<'_> {
             if is_due && threads::available() > 1 && unifier.is_heavy(visited) {
                 levels.get_or_insert_default();
             }
-            if is_due { poll(tuples) } else { Ok(()) }
+            if is_due { poll(tuples, unifier.weight) } else { Ok(()) }
         })?;
 
         let mut unifiers = vec![unifier];
@@ -83,7 +87,7 @@ impl Network<'_> {
             let count = if is_wide { threads::available() } else { 1 };
             unifiers.resize_with(count.max(unifiers.len()), Unifier::default);
             tuples += self.compute_level(&components, &mut unifiers[..count], &mut sets);
-            poll(tuples)?;
+            poll(tuples, unifiers.iter().map(|it| it.weight).sum())?;
         }
         Ok(sets)
     }
