@@ -131,6 +131,7 @@ impl<'a> Evaluation<'a> {
     /// Gives its memory to `workspace`, and tells how much work it has done.
     pub(crate) fn leave(self, workspace: &mut Workspace) -> u64 {
         let Self { workers, store: Store { deltas, .. }, next_looks, .. } = self;
+        workers[0].sink.count.set(0);
         *workspace = Workspace { workers, deltas, next_looks };
         self.work
     }

@@ -18,6 +18,7 @@ backfix::datalog! {
 
     .query leads(k, a, b) :- route(k, a, b).
     .query reached(k, a) -> (b) :- route(k, a, b).
+    .query numbered(k) -> (n) :- road(k, _, _), n = autoinc().
 }
 
 /// Far fewer tuples than a search along a chain derives.
@@ -74,6 +75,17 @@ fn calls_that_share_their_memory_agree_with_a_plain_search() -> Result<(), Error
         }
         assert_eq!(BTreeSet::from_iter(&results.reached(kind, from)?), reached);
         assert_eq!(results.leads(kind, from, to)?, reached.contains(&to));
+    }
+    Ok(())
+}
+
+#[test]
+fn each_call_counts_from_zero() -> Result<(), Error> {
+    let mut roads = Roads::new();
+    roads.insert_road(0, 1, 2);
+    let results = roads.run()?;
+    for _ in 0..2 {
+        assert!(results.numbered(0)?.iter().eq([0]));
     }
     Ok(())
 }

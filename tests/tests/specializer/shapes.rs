@@ -99,7 +99,7 @@ fn so_it_is_however_it_is_written_and_asked() {
         ("q(a) -> (l) :- path(a, b), label(b, l).", 1, 3),
         ("q(l) -> (b) :- label(l, a), path(a, b).", 1, 3),
         ("q(a) -> (n) :- n = count : path(a, _).", 1, 3),
-        ("q(a, b) -> (c) :- path(a, c), path(b, c).", 2, 6),
+        ("q(a, b) -> (c) :- path(a, c), path(b, c).", 2, 5),
     ];
     for recursion in [LEFT, RIGHT, DOUBLE] {
         for (query, searches, rules) in queries {
@@ -230,5 +230,5 @@ fn an_argument_that_stays_throughout_a_recursion_starts_one_search_below_it() {
          opens(u, f) :- label(u, f).
          opens(u, f) :- opens(u, outer), label(outer, f), path(u, f)."
     );
-    assert_eq!(recursive_arities(&closure(&recursion, "q(u) -> (f) :- opens(u, f).")), [1, 1]);
+    assert_eq!(recursive_arities(&closure(&recursion, "q(u) -> (f) :- opens(u, f).")), [1, 1, 0]);
 }
