@@ -8,10 +8,10 @@ use std::process::Command;
 use fastrand::Rng;
 use tempfile::TempDir;
 
-use crate::measure::timed;
+use crate::measure::{is_installed, timed};
 
 pub fn run() {
-    if Command::new("backfix").arg("--version").output().is_err() {
+    if !is_installed("backfix") {
         return println!("This part needs `backfix` on the path.");
     }
     let folder = TempDir::new().unwrap();

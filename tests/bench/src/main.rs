@@ -5,6 +5,7 @@ mod build_time;
 mod chart;
 mod data;
 mod game;
+mod idioms;
 mod measure;
 mod peer;
 mod pruning;
@@ -26,6 +27,7 @@ struct Part {
 const PARTS: [Part; 9] = [
     Part { name: "race", run: race::against_peers },
     Part { name: "scaling", run: race::with_ten_times_the_data },
+    Part { name: "idioms", run: idioms::run },
     Part { name: "searches", run: searches::run },
     Part { name: "access", run: access::run },
     Part { name: "transactions", run: transactions::run },

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 #[derive(Clone)]
 pub struct Run {
     pub seconds: f64,
+    pub processor_seconds: f64,
     pub mebibytes: f64,
     /// What it printed, line by line, in ascending order.
     pub lines: Vec<String>,
@@ -46,9 +47,10 @@ pub fn process(command: &Command, limit: Duration) -> Option<Run> {
     Some(runs.swap_remove(runs.len() / 2))
 }
 
-fn process_once(command: &Command, limit: Duration) -> Option<Run> {
+/// One run of `command`, as for [`process`].
+pub fn process_once(command: &Command, limit: Duration) -> Option<Run> {
     let mut wrapped = Command::new("timeout");
-    wrapped.args([&limit.as_secs().to_string(), "time", "-f", "%M"]);
+    wrapped.args([&limit.as_secs().to_string(), "time", "-f", "%U %S %M"]);
     wrapped.arg(command.get_program()).args(command.get_args());
     let (seconds, output) = timed(|| wrapped.output().expect("`timeout` is installed"));
     let report = String::from_utf8_lossy(&output.stderr);
@@ -56,12 +58,19 @@ fn process_once(command: &Command, limit: Duration) -> Option<Run> {
         return None;
     }
     assert!(output.status.success(), "{wrapped:?} failed: {report}");
-    let kibibytes: f64 =
-        report.lines().last().and_then(|line| line.parse().ok()).expect("`time` reports the peak");
+    let figures = report.lines().last().unwrap_or_default().split(' ').flat_map(str::parse::<f64>);
+    let [user, system, kibibytes] = Vec::from_iter(figures)[..] else {
+        panic!("`time` reported something else: {report}")
+    };
     let mut lines: Vec<String> =
         String::from_utf8_lossy(&output.stdout).lines().map(str::to_owned).collect();
     lines.sort();
-    Some(Run { seconds, mebibytes: kibibytes / 1024.0, lines })
+    Some(Run { seconds, processor_seconds: user + system, mebibytes: kibibytes / 1024.0, lines })
+}
+
+/// Whether `command` is on the path.
+pub fn is_installed(command: &str) -> bool {
+    Command::new(command).arg("--version").output().is_ok()
 }
 
 /// The memory that this process holds now, in MiB; not a number where Linux's `/proc` is missing.
