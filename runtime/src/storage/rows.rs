@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::bits::{self, Bits};
 use super::set::Ids;
 use super::{Id, Prefetcher, Set, StoredSet, Table, with_constant_width};
+use crate::memory::prefetch;
 
 /// One worker's part of a loop that several workers divide.
 ///
@@ -234,6 +235,19 @@ impl Table {
     pub(crate) fn key_at<'a>(&'a self, slot: usize, own: &'a mut [Id; 1]) -> &'a [Id] {
         own[0] = slot as Id;
         if self.direct { &own[..self.width()] } else { self.keys.row(slot) }
+    }
+
+    /// The set in `slot`.
+    #[inline]
+    pub(crate) fn set_at(&self, slot: usize) -> Set<'_> {
+        self.sets.get(slot)
+    }
+
+    /// Starts to load the key of `slot`, and the place of its set.
+    #[inline]
+    pub(crate) fn prefetch_slot(&self, slot: usize) {
+        self.keys.rows().get(slot * self.width()).into_iter().for_each(prefetch);
+        prefetch(&self.sets.heads[slot]);
     }
 
     /// The number of keys that have ids.
