@@ -1,6 +1,6 @@
 //! Finding violated constraints.
 
-use super::{Database, for_each_sorted};
+use super::Database;
 use crate::engine::{Constraint, Role, Site};
 use crate::violation::Binding;
 use crate::{Error, Place, Violation, Witness, files};
@@ -29,7 +29,7 @@ impl Database {
             self.plan.main.relations[constraint.violations].columns,
         );
         let mut witnesses = Vec::new();
-        for_each_sorted(relation, columns, self.reader(), &mut |ids| {
+        files::for_each_sorted(relation, columns, self.reader(), &mut |ids| {
             let bindings = columns.iter().zip(ids).map(|(column, &id)| Binding {
                 variable: column.name,
                 value: files::literal(self.reader(), column.domain, id),

@@ -12,7 +12,6 @@ mod retention;
 mod running;
 mod session;
 mod side_by_side;
-mod sorting;
 mod transaction;
 mod transfer;
 
@@ -21,7 +20,6 @@ pub use asking::Solution;
 use compaction::Compaction;
 pub(crate) use running::Keep;
 use session::Sessions;
-pub(crate) use sorting::for_each_sorted;
 pub use transaction::{Commit, Transaction};
 
 use crate::Profile;

@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use super::sorting::for_each_sorted;
 use super::{Database, Solution};
 use crate::Error;
 use crate::engine::{Output, Role};
-use crate::files::{self, FileError, Writer};
+use crate::files::{self, FileError, Request, Writer};
 use crate::storage::Id;
 use crate::threads::with_threads;
 
@@ -61,30 +60,22 @@ impl Database {
 impl Solution<'_> {
     /// Carries out the `.output` and `.printsize` directives, with files going to `folder`.
     pub fn write_outputs(self, folder: &Path) -> Result<(), Error> {
-        self.write_to(Writer::to_folder(folder))
+        with_threads(self.options.threads, || self.write_to(Writer::to_folder(folder)))
     }
 
     pub(crate) fn write_to(self, mut writer: Writer) -> Result<(), Error> {
         let database = self.database;
         let reader = database.reader();
-        for (plan, relation) in database.plan.main.relations.iter().zip(&database.relations) {
-            for output in plan.outputs {
-                match output {
-                    Output::Size => writer.write_size(plan.site.name, relation.len())?,
-                    Output::Tuples(transfer) => {
-                        writer.write(
-                            plan.site.name,
-                            plan.columns,
-                            transfer,
-                            reader,
-                            &mut |write| {
-                                for_each_sorted(relation, plan.columns, reader, write);
-                            },
-                        )?;
-                    }
-                }
-            }
+        let mut requests = Vec::new();
+        for (plan, tuples) in database.plan.main.relations.iter().zip(&database.relations) {
+            let written =
+                files::Output { relation: plan.site.name, columns: plan.columns, reader, tuples };
+            requests.extend(plan.outputs.iter().map(|output| match output {
+                Output::Size => Request::Size(written),
+                Output::Tuples(transfer) => Request::Tuples(written, transfer),
+            }));
         }
+        writer.write(&requests)?;
         writer.commit()?.into_iter().for_each(FileError::warn);
         Ok(())
     }

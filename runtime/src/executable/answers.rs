@@ -3,9 +3,9 @@
 use std::io::{self, BufWriter, Write};
 
 use super::Failure;
-use crate::database::{Call, for_each_sorted};
+use crate::database::Call;
 use crate::engine::Reading;
-use crate::files::row_text;
+use crate::files::show_rows;
 use crate::typed::AnswerSet;
 use crate::{ThreeValued, Truth};
 
@@ -15,12 +15,12 @@ pub(super) fn print(call: Call<'_>) -> Result<(), Failure> {
         Reading::Rows if call.found.columns.is_empty() => {
             writeln!(out, "{}", !call.found.tuples.is_empty())?
         }
-        Reading::Rows => print_rows(&call.found, "", out)?,
+        Reading::Rows => print_rows(&call.found, "\n", out)?,
         Reading::ThreeValued(results) => {
             let ThreeValued { certain, unknown } = call.three_valued(results);
             if !results.columns.is_empty() {
-                print_rows(&certain, "", out)?;
-                print_rows(&unknown, "\tunknown", out)?;
+                print_rows(&certain, "\n", out)?;
+                print_rows(&unknown, "\tunknown\n", out)?;
             } else if unknown.tuples.is_empty() {
                 writeln!(out, "{}", !certain.tuples.is_empty())?;
             } else {
@@ -34,11 +34,12 @@ pub(super) fn print(call: Call<'_>) -> Result<(), Failure> {
         #[cfg(feature = "sat")]
         Reading::Cases(results) => {
             let answers = call.minimal_answers(results)?;
-            print_rows(&answers.definite, "", out)?;
+            print_rows(&answers.definite, "\n", out)?;
             for rows in &answers.indefinite {
                 let rows = rows.chunks(results.columns.len());
-                let rows =
-                    rows.map(|row| row_text(results.columns, answers.definite.reader(), row));
+                let rows = rows.map(|row| {
+                    crate::files::row_text(results.columns, answers.definite.reader(), row)
+                });
                 writeln!(out, "{}", Vec::from_iter(rows).join(" + "))?;
             }
         }
@@ -47,12 +48,10 @@ pub(super) fn print(call: Call<'_>) -> Result<(), Failure> {
     Ok(out.flush()?)
 }
 
-fn print_rows(answers: &AnswerSet<'_>, suffix: &str, out: &mut impl Write) -> io::Result<()> {
-    let mut outcome = Ok(());
-    for_each_sorted(&answers.tuples, answers.columns, answers.reader(), &mut |row| {
-        if outcome.is_ok() {
-            outcome = writeln!(out, "{}{suffix}", row_text(answers.columns, answers.reader(), row));
-        }
-    });
-    outcome
+fn print_rows(
+    answers: &AnswerSet<'_>,
+    ending: &'static str,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    show_rows(&answers.tuples, answers.columns, answers.reader(), ending, out)
 }

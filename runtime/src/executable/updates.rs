@@ -7,9 +7,9 @@ use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 use super::Failure;
-use crate::database::{Commit, Database, Transaction, for_each_sorted};
+use crate::database::{Commit, Database, Transaction};
 use crate::engine::{Change, Direction, Output, Plan, Role};
-use crate::files::{Channel, Script};
+use crate::files::{Channel, Script, for_each_sorted};
 use crate::{Error, files};
 
 const STATEMENTS: &str =

@@ -6,6 +6,7 @@ mod error;
 mod notation;
 mod read;
 mod script;
+mod sorting;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 #[cfg(test)]
@@ -17,5 +18,8 @@ pub use call::{literal, parse_arguments, parse_call};
 pub use error::FileError;
 pub use read::read;
 pub(crate) use script::Script;
+pub(crate) use sorting::for_each_sorted;
 pub use transfer::{Channel, Format, Transfer};
-pub use write::{Writer, row_text};
+#[cfg(any(test, feature = "sat"))]
+pub(crate) use write::row_text;
+pub(crate) use write::{Output, Request, Writer, show_rows};

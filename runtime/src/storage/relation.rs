@@ -1,6 +1,5 @@
 //! A relation: its tuples, and the indexes built on them so far.
 
-use std::borrow::Cow;
 use std::mem;
 use std::sync::OnceLock;
 
@@ -119,12 +118,6 @@ impl Relation {
     pub(crate) fn sorted(&self, index: Index, indexer: &impl Indexer) -> &Tree {
         let add = || self.sorted.insert(index, SortedIndex::new(self.shape.arity));
         self.sorted.get(index).unwrap_or_else(add).current(|| self.rows(), indexer)
-    }
-
-    /// The table whose sets hold `column`, for one use: if it has to be built, it is not kept.
-    pub(crate) fn table_once(&self, column: usize) -> Cow<'_, Table> {
-        let turned = || Cow::Owned(self.main.turned(self.shape.set_column, column));
-        self.built_table(column).map_or_else(turned, Cow::Borrowed)
     }
 
     #[inline]

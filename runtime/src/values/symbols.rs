@@ -4,6 +4,9 @@ use super::table::{Table, mix, next_id};
 use crate::memory::prefetch;
 use crate::storage::Id;
 
+/// So much text stays in the cache.
+const CACHED_BYTES: usize = 1 << 19;
+
 /// Numbers distinct strings in order of arrival.
 #[derive(Clone)]
 pub(crate) struct Symbols {
@@ -95,6 +98,9 @@ impl Symbols {
     /// Starts to load the texts of those of `ids` that are here.
     pub fn prefetch_texts(&self, ids: &[Id]) {
         const CACHE_LINE: usize = 64;
+        if self.arena.len() < CACHED_BYTES {
+            return;
+        }
         let ids = ids.iter().copied().filter(|&id| (id as usize) < self.len());
         ids.clone().for_each(|id| prefetch(&self.bounds[id as usize]));
         for id in ids {

@@ -5,17 +5,17 @@ use std::fmt::{Arguments, Write};
 use super::Notation;
 use crate::values::{Number, Scalar, Spelling, Widened, with_number_type};
 
+const EIGHT_DIGITS: u64 = 100_000_000;
+const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
+
 /// Appends the number that has `bits`.
 pub(super) fn print_number(scalar: Scalar, bits: u128, notation: Notation, out: &mut String) {
     match with_number_type!(scalar, T => <T as Number>::from_bits(bits).widen()) {
         Widened::Unsigned(number) if scalar == Scalar::Bool => {
             out.push_str(if number == 0 { "false" } else { "true" });
         }
-        Widened::Unsigned(number) => print_integer(number, out),
-        Widened::Signed(number) => {
-            out.push_str(if number < 0 { "-" } else { "" });
-            print_integer(number.unsigned_abs(), out);
-        }
+        Widened::Unsigned(number) => append(out, format_args!("{number}")),
+        Widened::Signed(number) => append(out, format_args!("{number}")),
         Widened::Float(number) if !number.is_finite() => {
             let quote = if notation.is_json() { "\"" } else { "" };
             let name = if number.is_nan() {
@@ -46,18 +46,33 @@ pub(super) fn print_number(scalar: Scalar, bits: u128, notation: Notation, out: 
     }
 }
 
-fn print_integer(number: u128, out: &mut String) {
-    let Ok(mut rest) = u64::try_from(number) else {
-        return append(out, format_args!("{number}"));
-    };
-    let mut digits = [0; 20];
-    let mut start = digits.len();
-    while rest > 0 || start == digits.len() {
-        start -= 1;
-        digits[start] = (rest % 10) as u8;
-        rest /= 10;
+/// Appends the digits of `number`.
+#[inline(always)]
+pub(in crate::files) fn push_integer(number: u64, out: &mut Vec<u8>) {
+    if number >= EIGHT_DIGITS {
+        return push_long_integer(number, out);
     }
-    out.extend(digits[start..].iter().map(|&digit| char::from(b'0' | digit & 0xf)));
+    let digits = eight_digits(number);
+    let zeros = (digits.trailing_zeros() / u8::BITS).min(7);
+    // A copy of constant length needs no call.
+    out.extend_from_slice(&(digits >> (zeros * u8::BITS) | ZEROS).to_le_bytes());
+    out.truncate(out.len() - zeros as usize);
+}
+
+fn push_long_integer(number: u64, out: &mut Vec<u8>) {
+    push_integer(number / EIGHT_DIGITS, out);
+    out.extend_from_slice(&(eight_digits(number % EIGHT_DIGITS) | ZEROS).to_le_bytes());
+}
+
+/// The values of the eight digits of `number`, the first in the lowest byte.
+#[inline(always)]
+fn eight_digits(number: u64) -> u64 {
+    // Each step halves every group of digits. A product and a shift divide all groups at once.
+    let fours = (number / 10_000) | (number % 10_000) << 32;
+    let hundreds = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+    tens | (twos - 10 * tens) << 8
 }
 
 /// Appends a finite float with so many significant `digits`, as C's `%g` does.

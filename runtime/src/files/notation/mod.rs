@@ -10,6 +10,7 @@ mod scalar;
 mod strings;
 
 pub(super) use cursor::Cursor;
+pub(super) use decimal::push_integer;
 pub(super) use list::List;
 pub(super) use parse::{Parser, parse_field};
 pub(super) use print::Printer;

@@ -15,30 +15,33 @@ mod writing;
 use std::fs;
 use std::net::Ipv4Addr;
 
+use fastrand::Rng;
 use tempfile::TempDir;
 
-use super::{Channel, FileError, Format, Transfer, Writer, literal, parse_arguments, read};
-use crate::storage::Id;
+use super::{
+    Channel, FileError, Format, Output, Request, Transfer, Writer, literal, parse_arguments, read,
+};
+use crate::storage::{self, Id, Shape};
 use crate::values::{
-    CompositeType, Dictionaries, Domain, Field, Reader, Scalar, Values, VariantType,
-    foreign_dictionary,
+    CompositeType, Dictionaries, Domain, Field, Number, Reader, Scalar, Values, VariantType,
+    Widened, foreign_dictionary, with_number_type,
 };
 
-const NUMBER: Field = Field { name: "count", domain: 0 };
-const KEY: Field = Field { name: "key", domain: 1 };
-const SYMBOL: Field = Field { name: "name", domain: 2 };
-const FLOAT: Field = Field { name: "weight", domain: 3 };
-const LIST: Field = Field { name: "list", domain: 4 };
-const TREE: Field = Field { name: "tree", domain: 5 };
-const ADDRESS: Field = Field { name: "address", domain: 6 };
-const OPAQUE: Field = Field { name: "opaque", domain: 7 };
-const BYTE: Field = Field { name: "byte", domain: 8 };
-const HUGE: Field = Field { name: "huge", domain: 9 };
-const DOUBLE: Field = Field { name: "double", domain: 10 };
-const FLAG: Field = Field { name: "flag", domain: 11 };
-const UNSIGNED: Field = Field { name: "size", domain: 12 };
+pub(super) const NUMBER: Field = Field { name: "count", domain: 0 };
+pub(super) const KEY: Field = Field { name: "key", domain: 1 };
+pub(super) const SYMBOL: Field = Field { name: "name", domain: 2 };
+pub(super) const FLOAT: Field = Field { name: "weight", domain: 3 };
+pub(super) const LIST: Field = Field { name: "list", domain: 4 };
+pub(super) const TREE: Field = Field { name: "tree", domain: 5 };
+pub(super) const ADDRESS: Field = Field { name: "address", domain: 6 };
+pub(super) const OPAQUE: Field = Field { name: "opaque", domain: 7 };
+pub(super) const BYTE: Field = Field { name: "byte", domain: 8 };
+pub(super) const HUGE: Field = Field { name: "huge", domain: 9 };
+pub(super) const DOUBLE: Field = Field { name: "double", domain: 10 };
+pub(super) const FLAG: Field = Field { name: "flag", domain: 11 };
+pub(super) const UNSIGNED: Field = Field { name: "size", domain: 12 };
 
-static DOMAINS: &[Domain] = &[
+pub(super) static DOMAINS: &[Domain] = &[
     Domain::Inline(Scalar::I32),
     Domain::Numbered(Scalar::I64, &[]),
     Domain::Symbols(&[]),
@@ -81,6 +84,23 @@ const fn delimited(delimiter: &'static str, headers: bool, rfc4180: bool) -> For
 
 const fn file(name: &'static str, format: Format) -> Transfer {
     Transfer { channel: Channel::File(name), format, compress: false, is_unused: false }
+}
+
+/// The id of a random number or symbol for `column`.
+pub(super) fn random_id(rng: &mut Rng, column: Field, dictionaries: &mut Dictionaries) -> Id {
+    let integer = rng.i128(..) >> if rng.bool() { rng.u32(..128) } else { 120 };
+    let text = match DOMAINS[column.domain] {
+        Domain::Inline(scalar) | Domain::Numbered(scalar, _) => match scalar {
+            Scalar::F32 | Scalar::F64 if rng.u8(..20) == 0 => {
+                ["nan", "inf", "-inf"][rng.usize(..3)].to_owned()
+            }
+            Scalar::F32 | Scalar::F64 => format!("{}e{}", integer as i32, rng.i32(-20..20)),
+            Scalar::Bool => rng.bool().to_string(),
+            _ => with_number_type!(scalar, T => T::narrow(Widened::Signed(integer)).to_string()),
+        },
+        _ => format!("\"{}{integer}\"", "java.lang.".repeat(rng.usize(..3))),
+    };
+    parse_arguments(&text, &[column], &mut Values::exclusive(dictionaries)).unwrap()[0]
 }
 
 /// A relation `r` with its file `r.facts`.
@@ -159,10 +179,11 @@ impl Relation {
         ids: &[Id],
     ) -> Result<(), FileError> {
         let reader = Reader::new(&self.dictionaries, None);
-        let rows = ids.chunks(self.columns.len().max(1));
-        writer.write(relation, &self.columns, &transfer, reader, &mut |put| {
-            rows.clone().for_each(put)
-        })
+        let shape = Shape { arity: self.columns.len().max(1), set_column: 0 };
+        let mut tuples = storage::Relation::new(shape);
+        tuples.extend(ids.to_vec());
+        let output = Output { relation, columns: &self.columns, reader, tuples: &tuples };
+        writer.write(&[Request::Tuples(output, &transfer)])
     }
 
     fn save(&self, ids: &[Id]) -> Result<Vec<u8>, FileError> {

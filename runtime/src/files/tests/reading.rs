@@ -52,7 +52,7 @@ fn symbols_keep_their_spaces_and_quotes() {
 
 #[test]
 fn symbols_may_hold_zeros_and_carriage_returns() {
-    let texts = ["a\0b\0\tone\rtwo\n", "\0\t\0\n\r\t\rb\nc\td\n", "a\r\t\0b\n", "a\tb\n\0\t\x0b\n"];
+    let texts = ["a\0b\0\tone\rtwo\n", "\0\t\0\n\r\t\rb\nc\td\n", "a\r\t\0b\n", "\0\t\x0b\na\tb\n"];
     for text in texts {
         let mut relation = Relation::new(&[SYMBOL, SYMBOL], TABS);
         let ids = relation.load(text).unwrap();

@@ -1,10 +1,14 @@
+use std::collections::BTreeSet;
 use std::fs;
 
 use super::{
     ADDRESS, COMMAS, CSV, DOUBLE, FLOAT, HEADED, KEY, LIST, NUMBER, OPAQUE, Relation, SYMBOL, TABS,
-    TREE, delimited,
+    TREE, UNSIGNED, delimited, random_id,
 };
+use crate::files::notation::{Notation, Printer};
 use crate::files::{Channel, Format, literal};
+use crate::storage::Id;
+use crate::threads::with_threads;
 use crate::values::{Field, Reader, Values};
 
 fn written(columns: &[Field], format: Format, tuple: &str) -> String {
@@ -126,4 +130,52 @@ fn json_holds_every_type() {
     );
     let expected = r#"[{"weight": 0.1, "list": {"name": "\n", "list": null}, "tree": "$Empty"}]"#;
     assert_eq!(text.trim_end(), expected);
+}
+
+#[test]
+fn many_blocks_are_written_as_each_value_is_spelt_alone() {
+    let columns = [SYMBOL, NUMBER, FLOAT, KEY, UNSIGNED];
+    let rng = &mut fastrand::Rng::with_seed(2);
+    for (format, threads) in [(TABS, 1), (TABS, 3), (CSV, 2)] {
+        let mut relation = Relation::new(&columns, format);
+        let mut row = [0; 5];
+        let mut rows = Vec::new();
+        for index in 0..12_000 {
+            for at in if index == 0 { 0 } else { rng.usize(..4) }..4 {
+                row[at] = random_id(rng, columns[at], &mut relation.dictionaries);
+            }
+            row[4] = index * index;
+            rows.push(row);
+        }
+        let bytes = with_threads(Some(threads), || relation.save(rows.as_flattened())).unwrap();
+
+        let reader = Reader::new(&relation.dictionaries, None);
+        let (quote, delimiter) = if format == CSV { ("\"", ",") } else { ("", "\t") };
+        let line = |row: &[Id; 5]| {
+            let mut weight = String::new();
+            Printer::new(reader, Notation::Plain).value(FLOAT.domain, row[2], &mut weight);
+            let name = format!("{quote}{}{quote}", reader.symbol(SYMBOL.domain, row[0]));
+            let key = reader.number::<i64>(KEY.domain, row[3]).to_string();
+            [name, (row[1] as i32).to_string(), weight, key, row[4].to_string()].join(delimiter)
+        };
+        let text = String::from_utf8(bytes).unwrap();
+        assert_eq!(text.lines().count(), rows.len());
+        assert!(
+            BTreeSet::from_iter(text.lines().map(str::to_owned)) == rows.iter().map(line).collect()
+        );
+        let names =
+            text.lines().map(|line| line.split(delimiter).next().unwrap().trim_matches('"'));
+        assert!(names.is_sorted());
+    }
+}
+
+#[test]
+fn a_row_that_would_not_read_back_is_found_among_many() {
+    let mut relation = Relation::new(&[SYMBOL], TABS);
+    let mut ids = Vec::from_iter((0..10_000).flat_map(|at| relation.ids(&format!("\"{at}\""))));
+    ids.extend([r#""9\tb""#, r#""8\ta""#].map(|symbol| relation.ids(symbol)[0]));
+    for threads in [1, 3] {
+        let error = with_threads(Some(threads), || relation.save(&ids)).unwrap_err();
+        assert!(error.to_string().contains(r"`8\ta` would not read back"), "{error}");
+    }
 }

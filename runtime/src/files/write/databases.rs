@@ -9,7 +9,7 @@ use rusqlite::{Connection, OpenFlags};
 
 use super::destination::{folder_of, replaceable_file};
 use super::staging::Staging;
-use super::{Output, Rows, sqlite};
+use super::{Output, sqlite};
 use crate::files::FileError;
 use crate::files::error::Fault;
 use crate::files::notation::check_printable;
@@ -40,7 +40,6 @@ impl Databases {
         &mut self,
         output: Output<'_>,
         target: &Target<'_>,
-        rows: &mut Rows<'_>,
         staging: &mut Staging,
         warnings: &mut Vec<FileError>,
     ) -> Result<(), FileError> {
@@ -54,7 +53,7 @@ impl Databases {
         let written = check_printable(relation, output.columns, output.reader).and_then(|()| {
             let database = self.transaction(&path, exists(&path, target.file))?;
             warnings.extend(database.claim(relation, target.table)?.map(|it| it.in_file(&path)));
-            sqlite::replace(&database.connection, output, target.table, rows)
+            sqlite::replace(&database.connection, output, target.table)
         });
         written.map_err(|fault| {
             Fault { message: format!("cannot write `{relation}`: {}", fault.message), ..fault }

@@ -1,28 +1,40 @@
 //! Writing one tuple on a line, so that it reads back.
+//!
+//! The sorted tuples are cut into blocks. While one thread writes the text of a wave of blocks, the
+//! others make that of the next.
 
 use std::ops::Range;
 
+use super::Output;
+use super::lines::{Lines, is_risky};
 use super::sink::Sink;
-use super::{Output, Rows};
-use crate::files::dialect::{BYTE_ORDER_MARK, Dialect};
+use crate::files::dialect::Dialect;
 use crate::files::error::{Fault, count_bytes, shown};
-use crate::files::notation::{Notation, Printer};
+use crate::files::sorting::SortedRows;
 use crate::storage::Id;
-use crate::values::Domain;
+use crate::threads;
 
 const RULE: &str = "===============\n";
+/// The usual size of a block's text: small enough that it is still in the cache when it is written.
+const BLOCK_BYTES: usize = 1 << 18;
+/// How many tuples a block has before the length of a line is known, and how many at most.
+const BLOCK_TUPLES: Range<usize> = 64..1 << 13;
+/// The most blocks in a wave. The system takes the text of a file no faster than so many make it.
+const LARGEST_WAVE: usize = 16;
 
 /// Writes the rows of one relation.
+#[derive(Clone, Copy)]
 pub(super) struct Delimited<'a> {
-    output: Output<'a>,
-    dialect: Dialect,
-    printer: Printer<'a>,
-    /// For each column, whether its text could be mistaken for the end of a field or a row.
-    is_risky: Vec<bool>,
-    /// Where the fields of the last row are in its line.
-    spans: Vec<Range<usize>>,
-    /// A field on its way into quotes.
-    unquoted: String,
+    pub output: Output<'a>,
+    pub dialect: Dialect,
+}
+
+/// Some tuples on their way to text. It serves for one block after another.
+struct Block<'a> {
+    lines: Lines<'a>,
+    rows: Vec<Id>,
+    text: Vec<u8>,
+    losses: Losses,
 }
 
 /// A row that would read back as something else.
@@ -32,110 +44,135 @@ struct Loss {
     breaks_rows: bool,
 }
 
-impl<'a> Delimited<'a> {
-    pub fn new(output: Output<'a>, dialect: Dialect) -> Self {
-        let notation = if dialect.rfc4180 { Notation::Quoted } else { Notation::Plain };
-        let is_number = |domain| matches!(domain, Domain::Inline(_) | Domain::Numbered(..));
-        let domains = output.columns.iter().map(|column| output.reader.domain(column.domain));
-        Self {
-            output,
-            dialect,
-            printer: Printer::new(output.reader, notation),
-            is_risky: domains
-                .map(|domain| !is_number(domain) || dialect.clashes_with_numbers())
-                .collect(),
-            spans: Vec::new(),
-            unquoted: String::new(),
-        }
-    }
+/// The first loss that is refused, and the first that is not.
+#[derive(Default)]
+struct Losses {
+    refusal: Option<Fault>,
+    doubt: Option<Fault>,
+}
 
+impl<'a> Delimited<'a> {
     /// Writes the whole relation; on standard output, in a frame with its name. Returns the doubt
     /// about the first row that was written, but would not read back.
-    pub fn write(
-        mut self,
-        headers: bool,
-        rows: &mut Rows<'_>,
-        sink: &mut Sink,
-    ) -> Result<Option<Fault>, Fault> {
+    pub fn write(self, headers: bool, sink: &mut Sink) -> Result<Option<Fault>, Fault> {
+        let Output { relation, columns, tuples, .. } = self.output;
         let is_framed = sink.is_standard_output();
         if is_framed {
-            sink.text.extend(["---------------\n", self.output.relation, "\n"]);
+            sink.write(format!("---------------\n{relation}\n"));
         }
         if headers {
-            let names: Vec<_> = self.output.columns.iter().map(|column| column.name).collect();
-            sink.text.extend([&names.join(self.dialect.delimiter), "\n"]);
+            let names = Vec::from_iter(columns.iter().map(|column| column.name));
+            sink.write(names.join(self.dialect.delimiter) + "\n");
         }
         let rule = if is_framed { RULE } else { "" };
-        sink.text.push_str(rule);
-
-        let is_checked = !self.dialect.rfc4180 && self.is_risky.contains(&true);
-        let mut refusal = None;
+        sink.write(rule);
         let mut doubt = None;
-        rows(&mut |row| {
-            if refusal.is_some() || !sink.has_room() {
-                return;
+        if columns.is_empty() {
+            sink.write("()\n".repeat(tuples.len()));
+        } else if !tuples.is_empty() {
+            doubt = self.write_rows(sink)?;
+        }
+        sink.write(rule);
+        Ok(doubt)
+    }
+
+    fn write_rows(self, sink: &mut Sink) -> Result<Option<Fault>, Fault> {
+        let Output { columns, reader, tuples, .. } = self.output;
+        let is_framed = sink.is_standard_output();
+        let mut sorted = SortedRows::new(tuples, columns, reader);
+        let is_small = tuples.len() < BLOCK_TUPLES.end;
+        let wave_size = match threads::available() {
+            count if count == 1 || is_small => 1,
+            count => LARGEST_WAVE.min(2 * count),
+        };
+        let mut wave = Vec::from_iter((0..wave_size).map(|_| self.block()));
+        let mut texts = vec![Vec::new(); wave_size];
+        let mut block_size = BLOCK_TUPLES.start;
+        let mut doubt = None;
+        while !sink.has_failed() {
+            let mut write = || texts.iter().for_each(|text| sink.write(text));
+            let mut print = || {
+                wave.iter_mut().for_each(|block| _ = sorted.take(block_size, &mut block.rows));
+                threads::for_each(&mut wave, |block| self.print(block, is_framed));
+            };
+            if wave_size == 1 {
+                write();
+                print();
+            } else {
+                threads::join(print, write);
             }
-            let start = sink.text.len();
-            self.print_row(row, &mut sink.text);
-            match is_checked.then(|| self.loss(&sink.text[start..])).flatten() {
+            let Some(bytes) = wave.iter().map(|it| it.text.len()).max().filter(|&it| it > 0) else {
+                break;
+            };
+            block_size = (block_size * BLOCK_BYTES / bytes).clamp(1, BLOCK_TUPLES.end);
+            for (block, text) in wave.iter_mut().zip(&mut texts) {
+                block.losses.refusal.take().map_or(Ok(()), Err)?;
+                doubt = doubt.or(block.losses.doubt.take());
+                std::mem::swap(&mut block.text, text);
+            }
+        }
+        Ok(doubt)
+    }
+
+    fn block(self) -> Block<'a> {
+        let Output { columns, reader, tuples, .. } = self.output;
+        let lines = Lines::new(columns, reader, self.dialect, "\n", tuples.len());
+        Block { lines, rows: Vec::new(), text: Vec::new(), losses: Losses::default() }
+    }
+
+    /// Makes the text of the rows of `block`, and finds their losses.
+    fn print(self, block: &mut Block<'_>, is_framed: bool) {
+        let Output { columns, reader, .. } = self.output;
+        let Block { lines, rows, text, losses } = block;
+        text.clear();
+        let has_plain_ends = lines.print(rows, text);
+        let is_checked = !self.dialect.rfc4180
+            && columns.iter().any(|column| is_risky(reader.domain(column.domain), self.dialect));
+        if !is_checked || has_plain_ends && self.has_only_own_separators(text, rows) {
+            return;
+        }
+        let mut line = Vec::new();
+        for row in rows.chunks(columns.len()) {
+            line.clear();
+            if lines.print(row, &mut line) && self.has_only_own_separators(&line, row) {
+                continue;
+            }
+            let text = String::from_utf8_lossy(&line[..line.len() - 1]);
+            match self.loss(&text, &lines.spans(line.len())) {
                 // What is framed is there to be looked at, and not read back.
-                Some(loss) if loss.breaks_rows && !is_framed => refusal = Some(loss.fault),
-                Some(loss) => drop(doubt.get_or_insert(loss.fault)),
+                Some(loss) if loss.breaks_rows && !is_framed => {
+                    losses.refusal = Some(loss.fault);
+                    return;
+                }
+                Some(loss) => drop(losses.doubt.get_or_insert(loss.fault)),
                 None => {}
             }
-            sink.text.push('\n');
-        });
-        sink.text.push_str(rule);
-        refusal.map_or(Ok(doubt), Err)
-    }
-
-    /// Appends `row`, without a line feed.
-    pub fn print_row(&mut self, row: &[Id], out: &mut String) {
-        if self.output.columns.is_empty() {
-            return out.push_str("()");
-        }
-        let line = out.len();
-        self.spans.clear();
-        for (index, (column, &id)) in self.output.columns.iter().zip(row).enumerate() {
-            if index > 0 {
-                out.push_str(self.dialect.delimiter);
-            }
-            let start = out.len();
-            if self.dialect.rfc4180 && self.is_risky[index] {
-                self.unquoted.clear();
-                self.printer.value(column.domain, id, &mut self.unquoted);
-                // Quoting each piece puts two quotes wherever there was one.
-                self.unquoted.split('"').for_each(|piece| out.extend(["\"", piece, "\""]));
-            } else {
-                self.printer.value(column.domain, id, out);
-            }
-            self.spans.push(start - line..out.len() - line);
         }
     }
 
-    /// What would be lost on reading `line`, the last row, which has no quotes around fields.
-    fn loss(&self, line: &str) -> Option<Loss> {
+    /// Whether no field in the `text` of `rows` has a line feed, or the start of the delimiter.
+    fn has_only_own_separators(self, text: &[u8], rows: &[Id]) -> bool {
         let delimiter = self.dialect.delimiter.as_bytes();
         let first = delimiter[0];
         let is_special = |byte| (byte == b'\n') | (byte == first);
-        let specials = count_bytes(line.as_bytes(), is_special);
-        let expected = count_bytes(delimiter, is_special) * (self.spans.len() - 1);
-        let has_plain_ends =
-            !line.is_empty() && !line.starts_with(BYTE_ORDER_MARK) && !line.ends_with('\r');
-        if specials == expected && has_plain_ends {
-            return None;
-        }
+        let lines = rows.len() / self.output.columns.len();
+        let expected = count_bytes(delimiter, is_special) * (rows.len() - lines) + lines;
+        count_bytes(text, is_special) == expected
+    }
+
+    /// What would be lost on reading `line`, whose fields are at `spans` and have no quotes.
+    fn loss(self, line: &str, spans: &[Range<usize>]) -> Option<Loss> {
         // A line break at the very end spoils no other field, and Soufflé programs write those.
         let row = line.trim_end_matches(['\n', '\r']);
         let mut cells = Vec::new();
         self.dialect.split(row.as_bytes(), 0, &mut cells).ok()?;
-        let spoilt = self.spans.iter().enumerate().position(|(index, span)| {
+        let spoilt = spans.iter().enumerate().position(|(index, span)| {
             let span = span.start.min(row.len())..span.end.min(row.len());
             cells.get(index).is_none_or(|cell| cell.span != span)
         });
         let is_cut = row.is_empty() || row.len() < line.len();
-        let index = spoilt.or(is_cut.then_some(self.spans.len() - 1))?;
-        let field = match &line[self.spans[index].clone()] {
+        let index = spoilt.or(is_cut.then_some(spans.len() - 1))?;
+        let field = match &line[spans[index].clone()] {
             "" => "the empty symbol".to_owned(),
             field => shown(field),
         };

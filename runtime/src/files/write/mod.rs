@@ -6,6 +6,7 @@ mod delimited;
 mod destination;
 #[cfg(feature = "json")]
 mod json;
+mod lines;
 #[cfg(all(target_os = "linux", feature = "unnamed-files"))]
 mod linux;
 #[cfg(not(all(target_os = "linux", feature = "unnamed-files")))]
@@ -27,27 +28,35 @@ mod linux {
     }
 }
 mod replacement;
+mod shown;
 mod sink;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 mod staging;
 mod temporary;
 
+use std::cmp::Reverse;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use super::dialect::Dialect;
 use super::error::Fault;
 use super::notation::check_printable;
 use super::{Channel, FileError, Format, Transfer};
-use crate::storage::Id;
+use crate::storage::Relation;
+use crate::threads;
 use crate::values::{Field, Reader};
 use delimited::Delimited;
+use destination::open_stream;
+#[cfg(any(test, feature = "sat"))]
+pub(crate) use shown::row_text;
+pub(crate) use shown::show_rows;
 use sink::Sink;
 use staging::Staging;
 
-/// Calls its argument with each tuple of a relation, in the order to write them.
-pub type Rows<'a> = dyn FnMut(&mut dyn FnMut(&[Id])) + 'a;
+/// How many files are open at once, to be filled side by side.
+const MOST_OPEN: usize = 32;
 
 /// Writes the outputs of a run. No file changes until [`commit`](Self::commit), and a writer
 /// that is dropped before then leaves nothing behind.
@@ -63,11 +72,30 @@ pub struct Writer {
 
 /// A relation that is being written.
 #[derive(Clone, Copy)]
-struct Output<'a> {
-    relation: &'a str,
-    columns: &'a [Field],
-    reader: Reader<'a>,
+pub(crate) struct Output<'a> {
+    pub relation: &'a str,
+    pub columns: &'a [Field],
+    pub reader: Reader<'a>,
+    pub tuples: &'a Relation,
 }
+
+/// What a directive asks for.
+pub(crate) enum Request<'a> {
+    /// The tuples, in ascending order.
+    Tuples(Output<'a>, &'a Transfer),
+    /// Their number, on standard output.
+    Size(Output<'a>),
+}
+
+/// An output whose file or stream is open.
+struct Job<'a> {
+    output: Output<'a>,
+    format: Format,
+    sink: Sink,
+}
+
+/// Any warning about an output that is written.
+type Written = Result<Option<FileError>, FileError>;
 
 impl Writer {
     /// A writer whose relative paths start at `folder`, which is created when it is needed.
@@ -92,37 +120,18 @@ impl Writer {
         Self { ignores_closed_pipes: true, ..self }
     }
 
-    /// Writes the tuples of `relation`. Only the first `columns.len()` ids of a row are used.
+    /// Carries out `requests`: those for streams and databases in order, those for files side by side.
     ///
     /// # Errors
     ///
-    /// If the output cannot be written, or a file would not read back as these tuples. The
-    /// files written so far are then discarded.
-    pub fn write(
-        &mut self,
-        relation: &str,
-        columns: &[Field],
-        transfer: &Transfer,
-        reader: Reader<'_>,
-        rows: &mut Rows<'_>,
-    ) -> Result<(), FileError> {
-        let output = Output { relation, columns, reader };
-        self.stage(output, transfer, rows).inspect_err(|_| {
+    /// If an output cannot be written, or a file would not read back as its tuples. The files
+    /// written so far are then discarded.
+    pub(crate) fn write(&mut self, requests: &[Request<'_>]) -> Result<(), FileError> {
+        requests.chunks(MOST_OPEN).try_for_each(|some| self.stage(some)).inspect_err(|_| {
             #[cfg(feature = "sqlite")]
             self.databases.abandon();
             self.staging.abandon();
         })
-    }
-
-    /// Shows the size of `relation` on standard output.
-    ///
-    /// # Errors
-    ///
-    /// If standard output cannot be written.
-    pub fn write_size(&mut self, relation: &str, size: usize) -> Result<(), FileError> {
-        let mut sink = Sink::standard_output(relation);
-        sink.text.push_str(&format!("{relation}\t{size}\n"));
-        self.finish(sink)
     }
 
     /// Puts every file in its place and commits every database. Returns the warnings about them.
@@ -142,85 +151,124 @@ impl Writer {
         Ok(self.warnings)
     }
 
-    fn finish(&self, sink: Sink) -> Result<(), FileError> {
-        sink.finish().or_else(|error| match error.io_kind() {
-            Some(ErrorKind::BrokenPipe) if self.ignores_closed_pipes => Ok(()),
-            _ => Err(error),
-        })
-    }
-
-    fn stage(
-        &mut self,
-        output: Output<'_>,
-        transfer: &Transfer,
-        rows: &mut Rows<'_>,
-    ) -> Result<(), FileError> {
-        let Output { relation, columns, reader } = output;
-        #[cfg(feature = "sqlite")]
-        if let (Some(folder), Channel::File(file), Format::Sqlite { table }) =
-            (&self.folder, transfer.channel, transfer.format)
-        {
-            let target = databases::Target { folder, file, table };
-            return self.databases.write(
-                output,
-                &target,
-                rows,
-                &mut self.staging,
-                &mut self.warnings,
-            );
-        }
-        let mut sink = match (&self.folder, transfer.channel) {
-            (Some(folder), Channel::File(name)) => {
-                let path = folder.join(name);
-                let file = self.staging.create(relation, &path, &mut self.warnings);
-                Sink::file(relation, path, file, transfer.compress)?
+    fn stage(&mut self, requests: &[Request<'_>]) -> Result<(), FileError> {
+        let mut files = Vec::new();
+        for request in requests {
+            match *request {
+                Request::Tuples(output, transfer) => files.extend(self.begin(output, transfer)?),
+                Request::Size(Output { relation, tuples, .. }) => {
+                    let mut sink = Sink::standard_output(relation);
+                    sink.write(format!("{relation}\t{}\n", tuples.len()));
+                    self.note(sink.finish().map(|()| None))?;
+                }
             }
-            _ => Sink::standard_output(relation),
-        };
-        check_printable(relation, columns, reader)
-            .and_then(|()| self.format(output, transfer.format, rows, &mut sink))
-            .map_err(|fault| fault.in_file(&sink.path))?;
-        self.finish(sink)
+        }
+        run_side_by_side(files).into_iter().try_for_each(|written| self.note(written))
     }
 
-    fn format(
+    /// Writes `output` to a stream or a database, or else opens its file.
+    fn begin<'a>(
         &mut self,
-        output: Output<'_>,
-        format: Format,
-        rows: &mut Rows<'_>,
-        sink: &mut Sink,
-    ) -> Result<(), Fault> {
-        match format {
+        output: Output<'a>,
+        transfer: &Transfer,
+    ) -> Result<Option<Job<'a>>, FileError> {
+        let relation = output.relation;
+        let format = transfer.format;
+        let job = match (&self.folder, transfer.channel, format) {
+            #[cfg(feature = "sqlite")]
+            (Some(folder), Channel::File(file), Format::Sqlite { table }) => {
+                let target = databases::Target { folder, file, table };
+                self.databases.write(output, &target, &mut self.staging, &mut self.warnings)?;
+                return Ok(None);
+            }
+            (Some(folder), Channel::File(name), _) => {
+                let path = folder.join(name);
+                let staged = self.staging.create(relation, &path, &mut self.warnings).transpose();
+                let is_staged = staged.is_some();
+                let file = staged.unwrap_or_else(|| open_stream(&path));
+                let sink = Sink::file(relation, path, file, transfer.compress)?;
+                if is_staged {
+                    return Ok(Some(Job { output, format, sink }));
+                }
+                Job { output, format, sink }
+            }
+            (Some(_), Channel::Standard, _) => {
+                Job { output, format, sink: Sink::standard_output(relation) }
+            }
+            (None, ..) => {
+                Job { output, format: with_headers(format), sink: Sink::standard_output(relation) }
+            }
+        };
+        self.note(job.run()).map(|()| None)
+    }
+
+    fn note(&mut self, written: Written) -> Result<(), FileError> {
+        match written {
+            Ok(warning) => self.warnings.extend(warning),
+            Err(error)
+                if self.ignores_closed_pipes && error.io_kind() == Some(ErrorKind::BrokenPipe) => {}
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+}
+
+impl Job<'_> {
+    fn run(mut self) -> Written {
+        let Output { relation, columns, reader, .. } = self.output;
+        let doubt = check_printable(relation, columns, reader).and_then(|()| self.fill());
+        let doubt = doubt.map_err(|fault| fault.in_file(&self.sink.path))?;
+        let warning = doubt.map(|doubt| doubt.in_file(&self.sink.path));
+        self.sink.finish().map(|()| warning)
+    }
+
+    /// Gives the sink its text, and returns any doubt about that.
+    fn fill(&mut self) -> Result<Option<Fault>, Fault> {
+        let output = self.output;
+        let missing = |feature| Err(Fault::new(super::error::missing_feature(feature).to_string()));
+        match self.format {
             Format::Delimited { delimiter, headers, rfc4180, .. } => {
                 let dialect = Dialect::new(delimiter, rfc4180, Some(output.columns.len()))?;
-                let headers = headers || self.folder.is_none();
-                let doubt = Delimited::new(output, dialect).write(headers, rows, sink)?;
-                self.warnings.extend(doubt.map(|doubt| doubt.in_file(&sink.path)));
-                Ok(())
+                Delimited { output, dialect }.write(headers, &mut self.sink)
             }
-            Format::Sqlite { .. } if self.folder.is_none() => {
-                self.format(output, Format::TABS, rows, sink)
-            }
-            Format::Sqlite { .. } => {
-                Err(Fault::new(super::error::missing_feature("sqlite").to_string()))
-            }
+            Format::Sqlite { .. } => missing("sqlite"),
             #[cfg(feature = "json")]
             Format::Json { objects } => {
-                json::write(output, objects, rows, sink);
-                Ok(())
+                json::write(output, objects, &mut self.sink);
+                Ok(None)
             }
             #[cfg(not(feature = "json"))]
-            Format::Json { .. } => {
-                Err(Fault::new(super::error::missing_feature("json").to_string()))
-            }
+            Format::Json { .. } => missing("json"),
         }
     }
 }
 
-/// One tuple with tabs between its values, as they are in output files.
-pub fn row_text(columns: &[Field], reader: Reader<'_>, row: &[Id]) -> String {
-    let dialect = Dialect { delimiter: "\t", rfc4180: false, width: Some(columns.len()) };
-    let mut line = String::new();
-    Delimited::new(Output { relation: "", columns, reader }, dialect).print_row(row, &mut line);
-    line
+/// Runs `jobs`, and returns their outcomes in the same order.
+///
+/// Each thread takes the largest job that is left, so that they tend to finish together.
+fn run_side_by_side(jobs: Vec<Job<'_>>) -> Vec<Written> {
+    let mut outcomes = Vec::from_iter(jobs.iter().map(|_| Ok(None)));
+    let mut waiting = Vec::from_iter(jobs.into_iter().zip(&mut outcomes));
+    waiting.sort_by_key(|(job, _)| Reverse(job.output.tuples.len()));
+    let mut workers = vec![(); threads::available().min(waiting.len())];
+    let waiting = Mutex::new(waiting.into_iter());
+    let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
+    threads::for_each(&mut workers, |()| {
+        while let Some((job, outcome)) = next() {
+            *outcome = job.run();
+        }
+    });
+    drop(waiting);
+    outcomes
+}
+
+/// How an output in `format` is shown where all go to standard output.
+fn with_headers(format: Format) -> Format {
+    match format {
+        Format::Delimited { delimiter, rfc4180, columns, .. } => {
+            Format::Delimited { delimiter, headers: true, rfc4180, columns }
+        }
+        Format::Sqlite { .. } => with_headers(Format::TABS),
+        Format::Json { .. } => format,
+    }
 }

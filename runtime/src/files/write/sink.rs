@@ -6,13 +6,13 @@ use std::path::PathBuf;
 
 use crate::files::FileError;
 
-/// How much text is gathered before it is written.
-const BUFFER: usize = 1 << 16;
+/// Text is written in multiples of this. Linux takes it a third faster if pieces are so aligned.
+const PIECE: usize = 1 << 16;
 
 /// Gathers text and writes it in large pieces. The first failure is kept for the end.
 pub(super) struct Sink {
     /// What is not written yet.
-    pub text: String,
+    waiting: Vec<u8>,
     pub path: PathBuf,
     action: String,
     stream: Stream,
@@ -27,6 +27,15 @@ enum Stream {
 }
 
 impl Stream {
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Self::StandardOutput => io::stdout().write_all(bytes),
+            Self::File(file) => file.write_all(bytes),
+            #[cfg(feature = "gzip")]
+            Self::Gzip(encoder) => encoder.write_all(bytes),
+        }
+    }
+
     #[cfg(feature = "gzip")]
     fn gzip(file: File) -> io::Result<Self> {
         Ok(Self::Gzip(Box::new(flate2::write::GzEncoder::new(
@@ -60,20 +69,29 @@ impl Sink {
     }
 
     fn new(action: String, path: PathBuf, stream: Stream) -> Self {
-        Self { text: String::new(), path, action, stream, failure: None }
+        Self { waiting: Vec::new(), path, action, stream, failure: None }
     }
 
     pub fn is_standard_output(&self) -> bool {
         matches!(self.stream, Stream::StandardOutput)
     }
 
-    /// Writes the text if there is enough of it, and returns whether more is of any use.
-    #[inline]
-    pub fn has_room(&mut self) -> bool {
-        if self.text.len() >= BUFFER {
-            self.drain();
-        }
-        self.failure.is_none()
+    /// Whether more text is of no use.
+    pub fn has_failed(&self) -> bool {
+        self.failure.is_some()
+    }
+
+    /// Adds `text`.
+    pub fn write(&mut self, text: impl AsRef<[u8]>) {
+        let text = text.as_ref();
+        let Some((first, rest)) = text.split_at_checked(PIECE - self.waiting.len()) else {
+            return self.waiting.extend_from_slice(text);
+        };
+        self.waiting.extend_from_slice(first);
+        self.drain();
+        let (pieces, last) = rest.split_at(rest.len() / PIECE * PIECE);
+        self.failure = self.failure.take().or_else(|| self.stream.write_all(pieces).err());
+        self.waiting.extend_from_slice(last);
     }
 
     /// Writes what is left, and reports any failure.
@@ -90,16 +108,8 @@ impl Sink {
     }
 
     fn drain(&mut self) {
-        if self.failure.is_none() {
-            let stream: &mut dyn Write = match &mut self.stream {
-                Stream::StandardOutput => &mut io::stdout(),
-                Stream::File(file) => file,
-                #[cfg(feature = "gzip")]
-                Stream::Gzip(encoder) => encoder,
-            };
-            self.failure = stream.write_all(self.text.as_bytes()).err();
-        }
-        self.text.clear();
+        self.failure = self.failure.take().or_else(|| self.stream.write_all(&self.waiting).err());
+        self.waiting.clear();
     }
 }
 

@@ -6,8 +6,9 @@ use std::collections::HashMap;
 use rusqlite::types::Value;
 use rusqlite::{Connection, OptionalExtension, params_from_iter};
 
-use super::{Output, Rows};
+use super::Output;
 use crate::files::error::Fault;
+use crate::files::for_each_sorted;
 use crate::files::notation::{Notation, Printer};
 use crate::files::sqlite::quoted;
 use crate::storage::Id;
@@ -30,12 +31,7 @@ pub(super) fn find(database: &Connection, name: &str) -> rusqlite::Result<Option
 }
 
 /// Replaces the view `name` and its table.
-pub(super) fn replace(
-    database: &Connection,
-    output: Output<'_>,
-    name: &str,
-    rows: &mut Rows<'_>,
-) -> Result<(), Fault> {
+pub(super) fn replace(database: &Connection, output: Output<'_>, name: &str) -> Result<(), Fault> {
     let refuse =
         |cause: String| Err(Fault::new(cause).with_help("give the `.output` another `name`"));
     let table = format!("_{name}");
@@ -48,7 +44,7 @@ pub(super) fn replace(
         }
     }
     database.execute_batch(&schema(output, name))?;
-    Ok(insert(database, output, name, rows)?)
+    Ok(insert(database, output, name)?)
 }
 
 fn schema(output: Output<'_>, table: &str) -> String {
@@ -78,12 +74,7 @@ fn schema(output: Output<'_>, table: &str) -> String {
     )
 }
 
-fn insert(
-    database: &Connection,
-    output: Output<'_>,
-    table: &str,
-    rows: &mut Rows<'_>,
-) -> rusqlite::Result<()> {
+fn insert(database: &Connection, output: Output<'_>, table: &str) -> rusqlite::Result<()> {
     let Output { columns, reader, .. } = output;
     let places =
         if columns.is_empty() { "1".to_owned() } else { vec!["?"; columns.len()].join(", ") };
@@ -113,7 +104,7 @@ fn insert(
         })
     };
     let mut outcome = Ok(());
-    rows(&mut |row| {
+    for_each_sorted(output.tuples, columns, reader, &mut |row| {
         if outcome.is_ok() {
             let values = columns.iter().zip(row).map(|(column, &id)| value(column.domain, id));
             let values: rusqlite::Result<Vec<_>> = values.collect();

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::destination::{folder_of, open_stream, replaceable_file};
+use super::destination::{folder_of, replaceable_file};
 use super::replacement::Replacement;
 use crate::files::FileError;
 use crate::files::error::Fault;
@@ -28,14 +28,14 @@ struct Staged {
 }
 
 impl Staging {
-    /// Opens the file that will be at `path`. A device or a pipe is opened itself.
+    /// Opens the file that will be at `path`; `None` if that is a device or a pipe.
     pub fn create(
         &mut self,
         relation: &str,
         path: &Path,
         warnings: &mut Vec<FileError>,
-    ) -> io::Result<File> {
-        let Some(target) = replaceable_file(path)? else { return open_stream(path) };
+    ) -> io::Result<Option<File>> {
+        let Some(target) = replaceable_file(path)? else { return Ok(None) };
         self.create_folder(folder_of(&target))?;
         let name = target.file_name().ok_or(io::ErrorKind::IsADirectory)?;
         let target = fs::canonicalize(folder_of(&target))?.join(name);
@@ -48,7 +48,7 @@ impl Staging {
             let doubt = Fault::new(format!("`{relation}` is written over `{}`", earlier.relation));
             warnings.push(doubt.with_help("give one of them another `filename`").in_file(path));
         }
-        Ok(file)
+        Ok(Some(file))
     }
 
     /// The relation that will replace `file`.
