@@ -13,6 +13,7 @@ mod hashing;
 mod lookahead;
 mod merge;
 mod numbering;
+mod packing;
 mod partition;
 mod relation;
 mod replica;

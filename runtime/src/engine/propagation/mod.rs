@@ -158,5 +158,5 @@ fn predecessors(links: Vec<Links>, starts: &[usize]) -> Arena {
         }
         if all.is_empty() { all = pairs } else { all.append(&mut pairs) }
     }
-    Arena::from_pairs(&mut all, starts[starts.len() - 1])
+    Arena::from_pairs(all.into_flattened(), starts[starts.len() - 1])
 }
