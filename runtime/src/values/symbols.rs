@@ -54,8 +54,11 @@ impl Symbols {
 
     /// The symbol that has `id`.
     #[inline]
+    #[allow(unsafe_code)]
     pub fn text(&self, id: Id) -> &str {
-        &self.arena[self.span(id)]
+        // SAFETY: each bound is where a whole `str` was appended to the arena. Checking that again
+        // would load both ends of the text, which most callers never read.
+        unsafe { str::from_utf8_unchecked(&self.arena.as_bytes()[self.span(id)]) }
     }
 
     /// The id of `text`, which has `tag`.

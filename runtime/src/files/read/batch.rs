@@ -22,6 +22,7 @@ pub(super) struct Batch {
     pub rows: Range<usize>,
     /// How many lines the rows have.
     pub lines: usize,
+    scanner: quick::Scanner,
     pub parsed: Parsed,
     /// What stopped the parsing.
     pub fault: Option<Fault>,
@@ -43,7 +44,7 @@ impl Batch {
     /// Turns the bytes into text.
     pub fn decode(&mut self) {
         self.rows = 0..self.bytes.len();
-        self.bytes.extend([0; quick::PADDING]);
+        self.bytes.extend([0; quick::CHUNK]);
         (self.text, self.fault) = match String::from_utf8(std::mem::take(&mut self.bytes)) {
             Ok(text) => (text, None),
             Err(error) => {
@@ -59,9 +60,17 @@ impl Batch {
         self.lines = 0;
         let mut cells = Vec::new();
         let mut at = self.rows.start;
+        if self.fault.is_none() {
+            self.scanner.begin(&self.text, self.rows.clone(), layout);
+        }
         while self.fault.is_none() {
             let before = self.parsed.keys.len();
-            at = quick::scan_rows(&self.text, at..self.rows.end, layout, &mut self.parsed.keys);
+            at = self.scanner.scan_rows(
+                &self.text,
+                at..self.rows.end,
+                layout,
+                &mut self.parsed.keys,
+            );
             self.lines += (self.parsed.keys.len() - before) / layout.columns.len();
             if at == self.rows.end {
                 break;

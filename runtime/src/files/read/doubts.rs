@@ -81,7 +81,11 @@ pub(super) fn kept_quotes(block: &str, parsed: &Parsed, layout: &Layout<'_>) -> 
         _ => None,
     };
     let mut opened = Vec::new();
-    slots.clone().for_each(|slot| opened.extend(after_quote(slot).map(|rest| (slot, rest))));
+    for slot in slots.clone() {
+        if let Some(rest) = after_quote(slot) {
+            opened.push((slot, rest));
+        }
+    }
     // Tools that write facts put string literals into symbols, but they use tabs and no header.
     if layout.dialect.delimiter == "\t" && layout.header.is_none() && !layout.dialect.rfc4180 {
         // A writer of RFC 4180 quotes either all fields, or only those that need it.

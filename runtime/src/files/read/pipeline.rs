@@ -3,8 +3,9 @@
 //! New values must be numbered in order, so that is one thread's work. The others meanwhile read
 //! and parse the next wave; then all of them look for its values in the dictionaries.
 
-use std::io;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+use std::{io, slice};
 
 use super::batch::Batch;
 use super::blocks::Blocks;
@@ -21,7 +22,7 @@ use crate::values::Dictionaries;
 /// With several threads, how many blocks a wave has for each.
 const BLOCKS_PER_THREAD: usize = 4;
 /// The most blocks in a wave, which bounds the memory that loading takes.
-const LARGEST_WAVE: usize = 32;
+const LARGEST_WAVE: usize = 128;
 
 pub(super) fn load(
     mut source: Source,
@@ -98,24 +99,44 @@ fn load_rest(
 }
 
 /// Sets `wave` to the batches of up to `size` more blocks.
+///
+/// The thread that parses a block also reads it, and so has it in its cache.
 fn parse_wave(
     blocks: &mut Blocks<'_>,
     layout: &Layout<'_>,
     wave: &mut Vec<Batch>,
     size: usize,
 ) -> io::Result<()> {
-    wave.resize_with(size, Batch::default);
-    let mut count = 0;
-    while count < size && !blocks.is_drained() {
-        blocks.next(wave[count].buffer())?;
-        count += 1;
-    }
-    wave.truncate(count);
-    threads::for_each(wave, |batch| {
-        batch.decode();
-        batch.parse(layout);
+    wave.resize_with(if blocks.is_drained() { 0 } else { size }, Batch::default);
+    let turns = Mutex::new(Turns { blocks, batches: wave.iter_mut(), taken: 0, outcome: Ok(()) });
+    let take = || turns.lock().unwrap_or_else(PoisonError::into_inner).take();
+    threads::for_each(&mut vec![(); threads::available().min(size)], |()| {
+        while let Some(batch) = take() {
+            batch.decode();
+            batch.parse(layout);
+        }
     });
-    Ok(())
+    let Turns { taken, outcome, .. } = turns.into_inner().unwrap_or_else(PoisonError::into_inner);
+    wave.truncate(taken);
+    outcome
+}
+
+/// Gives the batches of a wave their blocks, in order.
+struct Turns<'a, 'b> {
+    blocks: &'a mut Blocks<'b>,
+    batches: slice::IterMut<'a, Batch>,
+    taken: usize,
+    outcome: io::Result<()>,
+}
+
+impl<'a> Turns<'a, '_> {
+    fn take(&mut self) -> Option<&'a mut Batch> {
+        let has_more = self.outcome.is_ok() && !self.blocks.is_drained();
+        let batch = self.batches.next().filter(|_| has_more)?;
+        self.outcome = self.blocks.next(batch.buffer());
+        self.taken += 1;
+        self.outcome.is_ok().then_some(batch)
+    }
 }
 
 /// The part of a file that has all its ids.
