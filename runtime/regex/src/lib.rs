@@ -13,6 +13,7 @@
 
 mod class;
 mod escape;
+mod literals;
 #[cfg(test)]
 mod tests;
 mod translate;
@@ -21,13 +22,17 @@ mod ways;
 use std::fmt;
 use std::sync::OnceLock;
 
+pub use literals::Literals;
 use translate::{Translation, translate};
 
 /// Where this crate's source is, for the command line's build script to embed.
 pub const SOURCE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
 
 /// A compiled pattern.
-pub struct Regex(Engines);
+pub struct Regex {
+    engines: Engines,
+    literals: Literals,
+}
 
 enum Engines {
     Backtracking(regress::Regex),
@@ -56,22 +61,28 @@ impl Regex {
         let translation = translate(pattern);
         let may_be_rust = translation.as_ref().map_or(true, |it| it.has_rust_escape);
         if may_be_rust && let Some(linear) = in_rust_syntax(pattern) {
-            return Ok(Self(Engines::Linear(linear)));
+            return Ok(Self { engines: Engines::Linear(linear), literals: Literals::default() });
         }
-        let Translation { text, ways, needs_backtracking, .. } = translation?;
+        let Translation { text, ways, literals, needs_backtracking, .. } = translation?;
         let source = format!("^(?:{text})$");
         let backtracking = regress::Regex::new(&source).map_err(|it| Error(it.to_string()))?;
-        Ok(Self(if needs_backtracking {
+        let engines = if needs_backtracking {
             Engines::Backtracking(backtracking)
         } else {
             let longest = ways.longest_quick_text();
             Engines::Either { backtracking, longest, linear: OnceLock::new(), source }
-        }))
+        };
+        Ok(Self { engines, literals: literals.finish() })
+    }
+
+    /// What a text needs in order to match. Testing that first is quicker where few texts do.
+    pub fn literals(&self) -> &Literals {
+        &self.literals
     }
 
     /// Whether all of `text` matches.
     pub fn matches(&self, text: &str) -> bool {
-        match &self.0 {
+        match &self.engines {
             Engines::Linear(linear) => linear.is_match(text),
             Engines::Either { longest, linear, source, .. }
                 if text.len() > *longest
@@ -88,7 +99,7 @@ impl Regex {
 
     /// Whether it has look-around or a back-reference, so that nothing bounds the time of a match.
     pub fn needs_backtracking(&self) -> bool {
-        matches!(self.0, Engines::Backtracking(_))
+        matches!(self.engines, Engines::Backtracking(_))
     }
 }
 

@@ -6,8 +6,9 @@ fn assert_tells_apart(cases: &[(&str, &str, &str)]) {
     for &(pattern, good, bad) in cases {
         let mut regex = Regex::new(pattern).unwrap_or_else(|error| panic!("{pattern}: {error}"));
         assert!(regex.matches(good) && !regex.matches(bad), "{pattern}");
-        if let Engines::Either { source, .. } = &regex.0 {
-            regex.0 = Engines::Linear(regex_lite::Regex::new(source).unwrap());
+        assert!(regex.literals().admit(good), "{pattern}");
+        if let Engines::Either { source, .. } = &regex.engines {
+            regex.engines = Engines::Linear(regex_lite::Regex::new(source).unwrap());
             assert!(regex.matches(good) && !regex.matches(bad), "{pattern}, as an automaton");
         }
     }
@@ -94,4 +95,29 @@ fn a_regular_pattern_never_takes_exponential_time() {
         assert!(!regex.matches(&"a".repeat(128)), "{pattern}");
         assert!(regex.matches(&("a".repeat(128) + "b")), "{pattern}");
     }
+}
+
+#[test]
+fn literals_rule_out_no_text_that_matches() {
+    let pieces = ["a", "b", "é", ".", "*", "?", "{2}", "|", "(a|b)", "(b", ")", "(?=a", "^", "\\1"];
+    let texts = Vec::from_iter(sequences(&["a", "b", "é"], 3));
+    let mut ruled_out = 0;
+    for pattern in sequences(&pieces, 4).step_by(3) {
+        let Ok(regex) = Regex::new(&pattern) else { continue };
+        for text in texts.iter().filter(|text| !regex.literals().admit(text)) {
+            assert!(!regex.matches(text), "{pattern} on {text}");
+            ruled_out += 1;
+        }
+    }
+    assert!(ruled_out > 30_000, "{ruled_out}");
+}
+
+/// Every text of up to `most` of the `pieces`.
+fn sequences(pieces: &[&str], most: u32) -> impl Iterator<Item = String> {
+    let base = pieces.len();
+    (0..=most).flat_map(move |length| {
+        (0..base.pow(length)).map(move |number| {
+            (0..length).map(|place| pieces[number / base.pow(place) % base]).collect()
+        })
+    })
 }

@@ -8,12 +8,14 @@ use std::str::Chars;
 use crate::Error;
 use crate::class::Class;
 use crate::escape::{Escape, eat, is_rust_escape, push_literal};
+use crate::literals::Collector;
 use crate::ways::Ways;
 
 /// A pattern, and what decides the engine for it.
 pub(crate) struct Translation {
     pub text: String,
     pub ways: Ways,
+    pub literals: Collector,
     /// Whether it has look-around or a back-reference.
     pub needs_backtracking: bool,
     /// Whether it has an escape that [Rust reads otherwise](is_rust_escape).
@@ -27,6 +29,7 @@ pub(crate) fn translate(pattern: &str) -> Result<Translation, Error> {
         out: Translation {
             text: String::new(),
             ways: Ways::ONE,
+            literals: Collector::default(),
             needs_backtracking: false,
             has_rust_escape: false,
         },
@@ -59,6 +62,9 @@ impl Translator<'_> {
         let mut current = Ways::ONE;
         while !self.rest.as_str().is_empty() && !self.rest.as_str().starts_with(')') {
             if self.copy("|") {
+                if self.open.is_empty() {
+                    self.out.literals.alternative();
+                }
                 earlier = earlier.or(current);
                 current = Ways::ONE;
             } else {
@@ -78,7 +84,7 @@ impl Translator<'_> {
             return self.rest_of_group(None);
         }
         let start = self.out.text.len();
-        let mut ways = self.atom()?;
+        let Atom { mut ways, character } = self.atom()?;
         let mut count = 0;
         while let Some(Quantifier { least, most }) = Quantifier::take(&mut self.rest)? {
             // As in `a**`, which ECMAScript itself refuses.
@@ -93,17 +99,24 @@ impl Translator<'_> {
             self.out.text.push_str(&format!("{{{least},{most}}}"));
             self.copy("?");
         }
+        if self.open.is_empty() {
+            match character.filter(|_| count == 0) {
+                Some(character) => self.out.literals.character(character),
+                None => self.out.literals.gap(),
+            }
+        }
         Ok(ways)
     }
 
-    fn atom(&mut self) -> Result<Ways, Error> {
+    fn atom(&mut self) -> Result<Atom, Error> {
+        let other = |ways| Atom { ways, character: None };
         if self.copy("(?:") {
-            return self.rest_of_group(None);
+            return self.rest_of_group(None).map(other);
         } else if self.rest.as_str().starts_with("(?") {
             return Err(Error::new("`(?` starts no kind of group that it can have"));
         } else if self.copy("(") {
             self.captures += 1;
-            return self.rest_of_group(Some(self.captures));
+            return self.rest_of_group(Some(self.captures)).map(other);
         }
         let atom = match self.rest.next().expect("the caller has seen a character") {
             sign @ ('*' | '+' | '?' | '{') => {
@@ -112,7 +125,7 @@ impl Translator<'_> {
             '.' => Escape::Class(Class::within_line()),
             '[' => Escape::Class(Class::take(&mut self.rest)?),
             '\\' if matches!(self.rest.clone().next(), Some('1'..='9')) => {
-                return self.back_reference();
+                return self.back_reference().map(other);
             }
             '\\' => {
                 self.out.has_rust_escape |= is_rust_escape(self.rest.as_str());
@@ -121,13 +134,16 @@ impl Translator<'_> {
             character => Escape::Character(character),
         };
         match atom {
-            Escape::Character(character) => push_literal(character, &mut self.out.text),
+            Escape::Character(character) => {
+                push_literal(character, &mut self.out.text);
+                Ok(Atom { ways: Ways::ONE, character: Some(character) })
+            }
             Escape::Class(class) => {
                 self.out.has_rust_escape |= class.has_rust_escape;
                 class.push_to(&mut self.out.text);
+                Ok(other(Ways::ONE))
             }
         }
-        Ok(Ways::ONE)
     }
 
     fn rest_of_group(&mut self, capture: Option<u32>) -> Result<Ways, Error> {
@@ -161,6 +177,13 @@ impl Translator<'_> {
         self.out.text.push_str(if is_next { token } else { "" });
         is_next
     }
+}
+
+/// What is known of an atom that has been translated.
+struct Atom {
+    ways: Ways,
+    /// The one character that it matches, if it is a literal.
+    character: Option<char>,
 }
 
 /// How often an atom is repeated.

@@ -5,6 +5,8 @@
 
 mod arithmetic;
 mod bits;
+#[cfg(feature = "regex")]
+mod cache;
 mod conversion;
 mod order;
 #[cfg(feature = "regex")]
