@@ -69,11 +69,6 @@ impl Dialect {
         self.delimiter.starts_with(|first: char| first.is_alphanumeric() || "+-.".contains(first))
     }
 
-    /// Whether the delimiter may also stand between the fields of a record.
-    pub fn may_be_in_records(self) -> bool {
-        !self.rfc4180 && (self.delimiter.contains(',') || self.delimiter == " ")
-    }
-
     /// Sets `cells` to the fields of the row at `start`, and returns where the next row starts.
     pub fn split(
         self,
@@ -85,7 +80,9 @@ impl Dialect {
         let marked = text[start..].starts_with(BYTE_ORDER_MARK.as_bytes());
         let start = start + if marked { BYTE_ORDER_MARK.len() } else { 0 };
         let next = self.split_with(text, start, cells, Self::plain_end)?;
-        if self.may_be_in_records() && self.width != Some(cells.len()) {
+        // The delimiter may also stand between the fields of a record.
+        let nests = !self.rfc4180 && (self.delimiter.contains(',') || self.delimiter == " ");
+        if nests && self.width != Some(cells.len()) {
             return self.split_with(text, start, cells, Self::nested_end);
         }
         Ok(next)

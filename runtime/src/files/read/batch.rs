@@ -22,7 +22,6 @@ pub(super) struct Batch {
     pub rows: Range<usize>,
     /// How many lines the rows have.
     pub lines: usize,
-    scanner: quick::Scanner,
     pub parsed: Parsed,
     /// What stopped the parsing.
     pub fault: Option<Fault>,
@@ -30,6 +29,9 @@ pub(super) struct Batch {
     pub ids: Vec<Id>,
     /// For each lane, the slots that still need an id, in order.
     pub waiting: Vec<Vec<u32>>,
+    /// How many slots were waiting at first, and how many of their values turned out to be new.
+    pub sought: usize,
+    pub created: usize,
     /// The slots that have the same symbol as in the row before.
     pub repeats: Vec<u32>,
 }
@@ -44,7 +46,7 @@ impl Batch {
     /// Turns the bytes into text.
     pub fn decode(&mut self) {
         self.rows = 0..self.bytes.len();
-        self.bytes.extend([0; quick::CHUNK]);
+        self.bytes.extend([0; quick::PADDING]);
         (self.text, self.fault) = match String::from_utf8(std::mem::take(&mut self.bytes)) {
             Ok(text) => (text, None),
             Err(error) => {
@@ -60,17 +62,9 @@ impl Batch {
         self.lines = 0;
         let mut cells = Vec::new();
         let mut at = self.rows.start;
-        if self.fault.is_none() {
-            self.scanner.begin(&self.text, self.rows.clone(), layout);
-        }
         while self.fault.is_none() {
             let before = self.parsed.keys.len();
-            at = self.scanner.scan_rows(
-                &self.text,
-                at..self.rows.end,
-                layout,
-                &mut self.parsed.keys,
-            );
+            at = quick::scan_rows(&self.text, at..self.rows.end, layout, &mut self.parsed.keys);
             self.lines += (self.parsed.keys.len() - before) / layout.columns.len();
             if at == self.rows.end {
                 break;
@@ -117,6 +111,8 @@ impl Batch {
                 self.tag_symbols(lane, width);
             }
         }
+        self.sought = self.waiting.iter().map(Vec::len).sum();
+        self.created = 0;
     }
 
     /// Takes the repeats out of a `lane` of symbols, and gives the others their tags.

@@ -11,6 +11,8 @@ pub(super) struct Layout<'a> {
     pub columns: Vec<Column>,
     /// The ways to an id that the columns take. The values in one lane keep their order.
     pub lanes: Vec<Lane>,
+    /// The reach of each column, if all are integers.
+    pub integers: Option<Vec<Reach>>,
     /// What the header has in the place of each column, once it has been read.
     pub header: Option<Vec<String>>,
     /// How many fields most of the first rows have, once they have been read.
@@ -77,6 +79,7 @@ impl<'a> Layout<'a> {
             dialect,
             columns: Vec::new(),
             lanes: Vec::new(),
+            integers: None,
             header: None,
             usual_fields: None,
         };
@@ -92,6 +95,11 @@ impl<'a> Layout<'a> {
             let is_symbol = matches!(domain, Domain::Symbols(_));
             layout.columns.push(Column { field, position, form, lane, is_symbol });
         }
+        let reaches = layout.columns.iter().map(|column| match column.form {
+            Form::Integer { reach, .. } => Some(reach),
+            _ => None,
+        });
+        layout.integers = reaches.collect();
         Ok(layout)
     }
 

@@ -42,12 +42,14 @@ impl Batch {
                 parse_all(&mut Values::exclusive(dictionaries), waiting, slots, layout)?;
                 continue;
             };
+            let before = dictionaries.get(domain).len().unwrap_or(0);
             match dictionaries.get_mut(domain) {
                 Dictionary::Numbers32(numbers) => number_all(numbers, waiting, slots),
                 Dictionary::Numbers64(numbers) => number_all(numbers, waiting, slots),
                 Dictionary::Symbols(symbols) => number_all(symbols, waiting, slots),
                 _ => unreachable!("other domains are not in a dictionary's lane"),
             }
+            self.created += dictionaries.get(domain).len().unwrap_or(0) - before;
         }
         for &slot in &self.repeats {
             self.ids[slot as usize] = self.ids[slot as usize - layout.columns.len()];

@@ -92,8 +92,12 @@ fn load_rest(
         );
         appended?;
         parsed.map_err(Stop::Unreadable)?;
+        // A new value would only be sought twice.
+        let are_mostly_new = wave.last().is_none_or(|batch| 2 * batch.created > batch.sought);
         std::mem::swap(&mut wave, &mut next_wave);
-        threads::for_each(&mut wave, |batch| batch.find_known(layout, dictionaries));
+        if !are_mostly_new {
+            threads::for_each(&mut wave, |batch| batch.find_known(layout, dictionaries));
+        }
     }
     Ok(())
 }

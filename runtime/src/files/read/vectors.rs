@@ -1,4 +1,6 @@
-//! Scanning text sixteen bytes at a time, with the same results as [`words`].
+//! Scanning a field sixteen bytes at a time, with the same results as [`words`].
+//!
+//! This takes half the instructions on long numbers, and spares most symbols a mispredicted loop.
 
 #![allow(unsafe_code)]
 
@@ -7,50 +9,52 @@ use std::arch::x86_64::{
     _mm_madd_epi16, _mm_min_epu8, _mm_movemask_epi8, _mm_mullo_epi16, _mm_or_si128,
     _mm_packs_epi32, _mm_set1_epi8, _mm_set1_epi16, _mm_set1_epi32, _mm_srli_epi16, _mm_sub_epi8,
 };
-use std::ops::Range;
 
-use super::quick::CHUNK;
 use super::words;
 
-/// The sixteen bytes from position `n` keep the last `n` bytes of a vector.
-static LAST_BYTES: [[u8; 16]; 2] = [[0; 16], [0xff; 16]];
+/// The sixteen bytes from position `n` keep the values of the last `n` digits of a vector.
+static LAST_DIGITS: [[u8; 16]; 2] = [[0; 16], [0xf; 16]];
 
-/// A bit for each byte of `chunk` that is the delimiter, or a control character up to `\r`.
+/// The place of the next delimiter, line break or other control character up to `\r`.
 #[inline(always)]
-pub(super) fn separators(chunk: &[u8; CHUNK], delimiter: u8) -> u64 {
-    [0, 16, 32, 48].into_iter().fold(0, |found, at| {
-        let bytes = load(chunk, at);
+pub(super) fn text_end(bytes: &[u8], mut at: usize, delimiter: u8) -> usize {
+    loop {
+        let chunk = load(bytes, at);
         // SAFETY: every x86-64 processor has SSE2.
-        let flags = unsafe {
-            let controls = _mm_cmpeq_epi8(_mm_min_epu8(bytes, _mm_set1_epi8(b'\r' as i8)), bytes);
-            let delimiters = _mm_cmpeq_epi8(bytes, _mm_set1_epi8(delimiter as i8));
+        let ends = unsafe {
+            let controls = _mm_cmpeq_epi8(_mm_min_epu8(chunk, _mm_set1_epi8(b'\r' as i8)), chunk);
+            let delimiters = _mm_cmpeq_epi8(chunk, _mm_set1_epi8(delimiter as i8));
             _mm_movemask_epi8(_mm_or_si128(controls, delimiters))
         };
-        found | u64::from(flags as u16) << at
-    })
+        if ends != 0 {
+            return at + ends.trailing_zeros() as usize;
+        }
+        at += 16;
+    }
 }
 
-/// The value of `span`, if it is at most 24 decimal digits. No digit may follow it.
+/// The value of the digits at `at`, and where they end.
 #[inline(always)]
-pub(super) fn decimal(bytes: &[u8], span: Range<usize>) -> Option<u64> {
-    let count = span.end.wrapping_sub(span.start);
-    if !(1..=16).contains(&count) || span.end < 16 {
-        return words::decimal(bytes, span);
+pub(super) fn digits(bytes: &[u8], at: usize) -> Option<(u64, usize)> {
+    // SAFETY: every x86-64 processor has SSE2.
+    let above_nine = unsafe {
+        let values = _mm_sub_epi8(load(bytes, at), _mm_set1_epi8(b'0' as i8));
+        _mm_movemask_epi8(_mm_adds_epu8(values, _mm_set1_epi8(0x76)))
+    };
+    let count = above_nine.trailing_zeros() as usize;
+    let end = at + count;
+    if !(1..16).contains(&count) || end < 16 {
+        return words::digits(bytes, at);
     }
     // SAFETY: every x86-64 processor has SSE2.
     let eights = unsafe {
-        let values = _mm_sub_epi8(load(bytes, span.end - 16), _mm_set1_epi8(b'0' as i8));
-        let ones = _mm_and_si128(values, load(LAST_BYTES.as_flattened(), count));
-        // Only a value above nine reaches the high bit.
-        if _mm_movemask_epi8(_mm_adds_epu8(ones, _mm_set1_epi8(0x76))) != 0 {
-            return None;
-        }
+        let ones = _mm_and_si128(load(bytes, end - 16), load(LAST_DIGITS.as_flattened(), count));
         let twos = _mm_srli_epi16(_mm_mullo_epi16(ones, _mm_set1_epi16(10 << 8 | 1)), 8);
         let fours = _mm_madd_epi16(twos, _mm_set1_epi32(1 << 16 | 100));
         let fours = _mm_packs_epi32(fours, fours);
         _mm_cvtsi128_si64(_mm_madd_epi16(fours, _mm_set1_epi32(1 << 16 | 10_000))) as u64
     };
-    Some((eights & 0xffff_ffff) * 100_000_000 + (eights >> 32))
+    Some(((eights & 0xffff_ffff) * 100_000_000 + (eights >> 32), end))
 }
 
 #[inline(always)]
@@ -62,21 +66,18 @@ fn load(bytes: &[u8], at: usize) -> __m128i {
 
 #[cfg(test)]
 mod tests {
-    use super::{CHUNK, words};
+    use super::words;
+    use crate::files::read::quick::PADDING;
 
     #[test]
     fn vectors_and_words_agree() {
         let mut random = fastrand::Rng::with_seed(5);
         let mut byte = |_| if random.u8(..9) == 0 { random.u8(..) } else { random.u8(b'0'..=b'9') };
         let mut bytes: Vec<u8> = (0..20_000).map(&mut byte).collect();
-        bytes.extend([0; CHUNK]);
-        for at in 0..bytes.len() - CHUNK {
-            let others = (at..bytes.len()).filter(|&end| !bytes[end].is_ascii_digit());
-            for end in others.take(2) {
-                assert_eq!(super::decimal(&bytes, at..end), words::decimal(&bytes, at..end));
-            }
-            let chunk = bytes[at..].first_chunk().unwrap();
-            assert_eq!(super::separators(chunk, b','), words::separators(chunk, b','));
+        bytes.extend([0; PADDING]);
+        for at in 0..bytes.len() - PADDING {
+            assert_eq!(super::digits(&bytes, at), words::digits(&bytes, at));
+            assert_eq!(super::text_end(&bytes, at, b','), words::text_end(&bytes, at, b','));
         }
     }
 }

@@ -1,6 +1,4 @@
-//! Scanning text eight bytes at a time, on any processor.
-
-use std::ops::Range;
+//! Scanning a field eight bytes at a time, on any processor.
 
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
 const HIGH_BITS: u64 = ONES * 0x80;
@@ -12,29 +10,26 @@ fn word(bytes: &[u8], at: usize) -> u64 {
     u64::from_le_bytes(bytes[at..at + 8].try_into().expect("eight bytes"))
 }
 
-/// A bit for each byte of `chunk` that is the delimiter, or a control character up to `\r`.
+/// The place of the next delimiter, line break or other control character up to `\r`.
 #[inline]
 #[cfg(any(test, not(target_arch = "x86_64")))]
-pub(super) fn separators(chunk: &[u8; super::quick::CHUNK], delimiter: u8) -> u64 {
-    // With its high bit set, no byte borrows from the next.
-    let below = |word: u64, bound: u8| !(((word | HIGH_BITS) - ONES * u64::from(bound)) | word);
-    (0..chunk.len()).step_by(8).fold(0, |found, at| {
-        let word = word(chunk, at);
-        let flags = below(word, b'\r' + 1) | below(word ^ (ONES * u64::from(delimiter)), 1);
-        // The product gathers the eight flags in its highest byte.
-        found | (flags & HIGH_BITS).wrapping_mul(0x0002_0408_1020_4081) >> 56 << at
-    })
-}
-
-/// The value of `span`, if it is at most 24 decimal digits. No digit may follow it.
-#[cfg_attr(not(target_arch = "x86_64"), inline(always))]
-pub(super) fn decimal(bytes: &[u8], span: Range<usize>) -> Option<u64> {
-    digits(bytes, span.start).filter(|&(_, end)| end == span.end).map(|(value, _)| value)
+pub(super) fn text_end(bytes: &[u8], mut at: usize, delimiter: u8) -> usize {
+    // A borrow can set a flag wrongly, but only above one that is right.
+    let flag_below = |word: u64, bound: u8| word.wrapping_sub(ONES * u64::from(bound)) & !word;
+    loop {
+        let word = word(bytes, at);
+        let flags =
+            flag_below(word, b'\r' + 1) | flag_below(word ^ (ONES * u64::from(delimiter)), 1);
+        if flags & HIGH_BITS != 0 {
+            return at + (flags & HIGH_BITS).trailing_zeros() as usize / 8;
+        }
+        at += 8;
+    }
 }
 
 /// The value of the digits at `at`, and where they end.
 #[inline(always)]
-fn digits(bytes: &[u8], at: usize) -> Option<(u64, usize)> {
+pub(super) fn digits(bytes: &[u8], at: usize) -> Option<(u64, usize)> {
     let window: &[u8; 24] = bytes.get(at..)?.first_chunk()?;
     let (first, count) = leading_digits(word(window, 0));
     if count < 8 {
