@@ -77,6 +77,50 @@ fn eight_digits(number: u64) -> u64 {
 
 /// Appends a finite float with so many significant `digits`, as C's `%g` does.
 fn print_float(number: f64, digits: i32, out: &mut String) {
+    let Some(Fixed { mut scaled, mut decimals }) = Fixed::of(number.abs(), digits as u32) else {
+        return print_any_float(number, digits, out);
+    };
+    while decimals > 0 && scaled.is_multiple_of(10) {
+        scaled /= 10;
+        decimals -= 1;
+    }
+    out.push_str(if number < 0.0 { "-" } else { "" });
+    append(out, format_args!("{scaled:00$}", decimals as usize + 1));
+    if decimals > 0 {
+        out.insert(out.len() - decimals as usize, '.');
+    }
+}
+
+/// The number `scaled / 10^decimals`.
+struct Fixed {
+    scaled: u64,
+    decimals: u32,
+}
+
+impl Fixed {
+    /// `size` rounded to at most 17 `digits`, if `%g` is sure to write that without an exponent.
+    ///
+    /// Such a float times a power of ten is exact in 128 bits. That is several times quicker than the
+    /// standard library, which has to be ready for any size.
+    fn of(size: f64, digits: u32) -> Option<Self> {
+        const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+        const BIAS: u32 = f64::MAX_EXP as u32 - 1;
+        if !(1e-4..1e15).contains(&size) {
+            return None;
+        }
+        // The size is `mantissa / 2^shift`.
+        let mantissa = u128::from(size.to_bits() % (1 << FRACTION_BITS) + (1 << FRACTION_BITS));
+        let shift = BIAS + FRACTION_BITS - (size.to_bits() >> FRACTION_BITS) as u32;
+        let ten_thousandths = ((mantissa * 10_000) >> shift) as u64;
+        let decimals = (digits + 3).checked_sub(ten_thousandths.checked_ilog10()?)?;
+        let exact = mantissa * 10_u128.pow(decimals);
+        // A tie goes to the even neighbour.
+        let scaled = ((exact + (1 << (shift - 1)) - 1 + ((exact >> shift) & 1)) >> shift) as u64;
+        (scaled < 10_u64.pow(digits)).then_some(Self { scaled, decimals })
+    }
+}
+
+fn print_any_float(number: f64, digits: i32, out: &mut String) {
     let start = out.len();
     append(out, format_args!("{number:.*e}", digits as usize - 1));
     let mark = out.rfind('e').expect("the float has an exponent");
@@ -96,4 +140,38 @@ fn print_float(number: f64, digits: i32, out: &mut String) {
 
 fn append(out: &mut String, text: Arguments<'_>) {
     out.write_fmt(text).expect("a string takes any text");
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{print_any_float, print_float, push_integer};
+
+    #[test]
+    fn integers_are_written_as_the_standard_library_writes_them() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        let random = (0..20_000).map(|_| rng.u64(..) >> rng.u32(..64));
+        let edges = (0..20).flat_map(|zeros| [10_u64.pow(zeros) - 1, 10_u64.pow(zeros)]);
+        for number in (0..10_000).map(|four| four * 10_001).chain(edges).chain(random) {
+            let mut text = Vec::new();
+            push_integer(number, &mut text);
+            assert_eq!(text, number.to_string().as_bytes());
+        }
+    }
+
+    #[test]
+    fn floats_are_rounded_as_the_standard_library_rounds_them() {
+        let rng = &mut fastrand::Rng::with_seed(2);
+        for _ in 0..10_000 {
+            let power = 10_f64.powi(rng.i32(-6..18));
+            let tie = (rng.i64(..) >> rng.u32(8..64)) as f64 / f64::from(1 << rng.u32(..16));
+            let near = power * (1.0 - 10_f64.powi(-rng.i32(5..18)));
+            for number in [power * rng.f64(), f64::from((power * rng.f64()) as f32), tie, near] {
+                let digits = [6, 9, 17][rng.usize(..3)];
+                let mut texts = [String::new(), String::new()];
+                print_float(number, digits, &mut texts[0]);
+                print_any_float(number, digits, &mut texts[1]);
+                assert_eq!(texts[0], texts[1], "{number:?} to {digits} digits");
+            }
+        }
+    }
 }

@@ -7,12 +7,17 @@ use super::symbols::sort_symbols;
 use crate::storage::{Buffer, Id, Numbering, Set};
 use crate::values::{Domain, Number, Reader, Scalar, Widened, with_number_type};
 
+/// Ids are dense if at least one in this many of their domain occurs.
+const SPARSEST: usize = 16;
+
 /// Gives ids their ranks, which are in the order of their values.
 pub(super) enum Collation {
     /// The ids are in order themselves, from `least` on and wrapping around, as signed numbers do.
     Own { least: Id, len: u64, is_signed: bool },
+    /// The ids are a good part of their domain. Each of them is its own position in `ranks`.
+    Dense { ids: Vec<Id>, ranks: Vec<u32> },
     /// The distinct ids, each numbered with its rank.
-    Listed(Numbering),
+    Sparse(Numbering),
 }
 
 impl Default for Collation {
@@ -22,29 +27,39 @@ impl Default for Collation {
 }
 
 impl Collation {
-    /// The collation of some `ids` of `domain`.
-    pub fn new(reader: Reader<'_>, domain: usize, ids: impl Iterator<Item = Id>) -> Self {
+    /// The collation of `count` `ids` of `domain`, which may repeat.
+    pub fn new(
+        reader: Reader<'_>,
+        domain: usize,
+        ids: impl Iterator<Item = Id>,
+        count: usize,
+    ) -> Self {
         let mut sorted = match reader.domain(domain) {
             Domain::Inline(Scalar::I32) => return Self::own(ids, true),
             Domain::Inline(Scalar::U32) | Domain::Composite(_) | Domain::Foreign(_) => {
                 return Self::own(ids, false);
             }
-            Domain::Inline(_) | Domain::Numbered(..) | Domain::Symbols(_) => distinct(ids),
+            Domain::Inline(_) | Domain::Numbered(..) | Domain::Symbols(_) => {
+                distinct(ids, count, reader.len(domain))
+            }
         };
         match reader.domain(domain) {
             Domain::Inline(scalar) | Domain::Numbered(scalar, _) if scalar.bits() <= u64::BITS => {
                 sort_numbers(&mut sorted, scalar, |id| reader.bits(domain, id));
             }
             Domain::Symbols(_) => {
-                // Near ids have their texts near each other in memory.
-                sort(&mut sorted);
                 sort_symbols(&mut sorted, &|id| reader.symbol(domain, id).as_bytes());
             }
             _ => sorted.sort_by(|&a, &b| reader.compare(domain, a, b)),
         }
+        if let Some(len) = reader.len(domain).filter(|&len| len <= SPARSEST * sorted.len()) {
+            let mut ranks = vec![0; len];
+            sorted.iter().zip(0..).for_each(|(&id, rank)| ranks[id as usize] = rank);
+            return Self::Dense { ids: sorted, ranks };
+        }
         let mut ranks = Numbering::new(1);
         sorted.into_iter().for_each(|id| _ = ranks.number(&[id]));
-        Self::Listed(ranks)
+        Self::Sparse(ranks)
     }
 
     fn own(ids: impl Iterator<Item = Id>, is_signed: bool) -> Self {
@@ -60,7 +75,8 @@ impl Collation {
     pub fn len(&self) -> u64 {
         match self {
             Self::Own { len, .. } => *len,
-            Self::Listed(ranks) => ranks.len() as u64,
+            Self::Dense { ids, .. } => ids.len() as u64,
+            Self::Sparse(ranks) => ranks.len() as u64,
         }
     }
 
@@ -68,7 +84,8 @@ impl Collation {
     pub fn rank(&self, id: Id) -> u32 {
         match self {
             Self::Own { least, .. } => id.wrapping_sub(*least),
-            Self::Listed(ranks) => ranks.find(&[id]).expect("the column has this id") as u32,
+            Self::Dense { ranks, .. } => ranks[id as usize],
+            Self::Sparse(ranks) => ranks.find(&[id]).expect("the column has this id") as u32,
         }
     }
 
@@ -76,7 +93,8 @@ impl Collation {
     pub fn id(&self, rank: u32) -> Id {
         match self {
             Self::Own { least, .. } => rank.wrapping_add(*least),
-            Self::Listed(ranks) => ranks.rows()[rank as usize],
+            Self::Dense { ids, .. } => ids[rank as usize],
+            Self::Sparse(ranks) => ranks.rows()[rank as usize],
         }
     }
 
@@ -93,7 +111,7 @@ impl Collation {
         match *self {
             _ if count < set.len() as u64 => {
                 let ranks = wanted.clone().map(|rank| rank as u32);
-                ranks.filter(|&rank| set.contains(self.id(rank))).for_each(visit);
+                ranks.filter(|&rank| set.contains_inline(self.id(rank))).for_each(visit);
             }
             Self::Own { len, is_signed, .. } if count < len => {
                 let [low, high] = [wanted.start, wanted.end - 1]
@@ -111,11 +129,27 @@ impl Collation {
     }
 }
 
-fn distinct(ids: impl Iterator<Item = Id>) -> Vec<Id> {
-    let mut seen = Numbering::new(1);
-    let mut last = None;
-    ids.filter(|&id| last.replace(id) != Some(id)).for_each(|id| _ = seen.number(&[id]));
-    seen.rows().to_vec()
+/// Each of `count` `ids` once, in ascending order, which is that of their values in memory.
+/// All are below `limit`, if there is one.
+fn distinct(ids: impl Iterator<Item = Id>, count: usize, limit: Option<usize>) -> Vec<Id> {
+    const WORD: usize = u64::BITS as usize;
+    let Some(limit) = limit.filter(|&limit| limit <= WORD * count) else {
+        let mut seen = Numbering::new(1);
+        ids.for_each(|id| _ = seen.number(&[id]));
+        let mut distinct = seen.rows().to_vec();
+        sort(&mut distinct);
+        return distinct;
+    };
+    let mut seen = vec![0_u64; limit.div_ceil(WORD)];
+    ids.for_each(|id| seen[id as usize / WORD] |= 1 << (id as usize % WORD));
+    let mut distinct = Vec::with_capacity(seen.iter().map(|it| it.count_ones() as usize).sum());
+    for (index, mut word) in seen.into_iter().enumerate() {
+        while word != 0 {
+            distinct.push((index * WORD) as Id + word.trailing_zeros());
+            word &= word - 1;
+        }
+    }
+    distinct
 }
 
 /// Sorts `ids` by their numbers, which have at most 64 `bits`.

@@ -65,7 +65,7 @@ fn collate(
     }));
     let collate = |column: &mut Column| {
         let ids = slots.iter().map(|&slot| id_at(table, slot, column.position));
-        column.collation = Collation::new(reader, domains[column.position], ids);
+        column.collation = Collation::new(reader, domains[column.position], ids, slots.len());
         column.bits = bits_below(column.collation.len());
     };
     if slots.len() < PARALLEL {

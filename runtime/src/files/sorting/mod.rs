@@ -207,7 +207,7 @@ impl<'a> SortedRows<'a> {
         self.collation.get_or_init(|| {
             let sets = (0..self.table.slots()).map(|slot| self.table.set_at(slot));
             let domain = self.columns[self.set_column].domain;
-            Collation::new(self.reader, domain, sets.flat_map(|set| set.iter()))
+            Collation::new(self.reader, domain, sets.flat_map(|set| set.iter()), self.table.len())
         })
     }
 }
