@@ -181,26 +181,35 @@ fn pack_unsorted(ids: &[Id], words: &mut Vec<u64>, bitmaps: &mut Vec<u64>) -> Op
 /// Sorts `ids`. A few go through a sorting network, which has no branch to mispredict.
 #[inline]
 fn sort_ids(ids: &mut [Id]) {
-    /// Batcher's odd-even merge sort of eight.
-    #[rustfmt::skip]
-    const NETWORK: [[usize; 2]; 19] = [
-        [0, 1], [2, 3], [4, 5], [6, 7], [0, 2], [1, 3], [4, 6], [5, 7], [1, 2], [5, 6],
-        [0, 4], [1, 5], [2, 6], [3, 7], [2, 4], [3, 5], [1, 2], [3, 4], [5, 6],
-    ];
-    let order = |ids: &mut [Id], [a, b]: [usize; 2]| {
-        [ids[a], ids[b]] = [ids[a].min(ids[b]), ids[a].max(ids[b])];
-    };
-    match ids.len() {
-        2 => order(ids, [0, 1]),
-        len @ ..=8 => {
-            let mut padded: [Id; 8] =
-                std::array::from_fn(|at| ids[at.min(len - 1)] | Id::from(at >= len).wrapping_neg());
-            NETWORK.into_iter().for_each(|pair| order(&mut padded, pair));
+    match ids {
+        [a, b] => [*a, *b] = [Id::min(*a, *b), Id::max(*a, *b)],
+        _ if ids.len() <= 8 => {
+            let last = ids.len() - 1;
+            let padding = |at| Id::from(at > last).wrapping_neg();
+            let sorted = sort_eight(std::array::from_fn(|at| ids[at.min(last)] | padding(at)));
             // Backwards, so that the last id is written over the padding that lands on it.
-            (0..8).rev().for_each(|at| ids[at.min(len - 1)] = padded[at]);
+            (0..8).rev().for_each(|at| ids[at.min(last)] = sorted[at]);
         }
         _ => ids.sort_unstable(),
     }
+}
+
+/// Batcher's odd-even merge sort, a layer at a time.
+#[inline(always)]
+fn sort_eight(mut ids: [Id; 8]) -> [Id; 8] {
+    #[inline(always)]
+    fn order<const N: usize>(ids: &mut [Id; 8], pairs: [[usize; 2]; N]) {
+        for [a, b] in pairs {
+            [ids[a], ids[b]] = [ids[a].min(ids[b]), ids[a].max(ids[b])];
+        }
+    }
+    order(&mut ids, [[0, 1], [2, 3], [4, 5], [6, 7]]);
+    order(&mut ids, [[0, 2], [1, 3], [4, 6], [5, 7]]);
+    order(&mut ids, [[1, 2], [5, 6]]);
+    order(&mut ids, [[0, 4], [1, 5], [2, 6], [3, 7]]);
+    order(&mut ids, [[2, 4], [3, 5]]);
+    order(&mut ids, [[1, 2], [3, 4], [5, 6]]);
+    ids
 }
 
 /// Whether the pairs seem to come with near slots together, as from a sorted file.
