@@ -15,7 +15,11 @@ impl Literals {
     pub fn admit(&self, text: &str) -> bool {
         let (prefix, rest) = self.text.split_at(self.prefix);
         let (suffix, inner) = rest.split_at(self.suffix);
-        text.starts_with(prefix) && text.ends_with(suffix) && text.contains(inner)
+        // Comparing no bytes at a dangling address takes some processors as long as a whole match.
+        self.text.is_empty()
+            || text.starts_with(prefix)
+                && (suffix.is_empty() || text.ends_with(suffix))
+                && (inner.is_empty() || text.contains(inner))
     }
 }
 
