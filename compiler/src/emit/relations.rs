@@ -2,12 +2,12 @@
 
 use backfix_plan::Shape;
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{format_ident, quote};
 
 use super::domains::fields;
 use super::{Emitter, literal, numbers, option, slice};
 use crate::ir::{Channel, FileFormat, Output, RelationId, Transfer};
-use crate::plan::{Role, Storage};
+use crate::plan::Storage;
 use crate::source::Span;
 
 impl Emitter<'_> {
@@ -19,12 +19,7 @@ impl Emitter<'_> {
             fields(&relation.columns, &self.plan.domains.columns[id]),
         );
         let shape = self::shape(*shape);
-        let role = match role {
-            Role::Input => quote!(Input),
-            Role::Kept => quote!(Kept),
-            Role::Temporary | Role::Survey => quote!(Temporary),
-            Role::Transient => quote!(Transient),
-        };
+        let role = format_ident!("{role:?}");
         let inputs = slice(relation.inputs.iter().map(transfer));
         let outputs = slice(relation.outputs.iter().map(|output| match output {
             Output::Size => quote!(rt::Output::Size),

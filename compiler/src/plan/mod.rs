@@ -22,8 +22,9 @@ mod strata;
 #[cfg(test)]
 mod tests;
 
+pub use backfix_plan::Role;
 pub use domains::{Constants, Domain, DomainId, Domains};
-pub use model::{Catalog, Plan, Procedure, ProcedureNames, Role, RuleSite, Storage};
+pub use model::{Catalog, Plan, Procedure, ProcedureNames, RuleSite, Storage};
 pub use sample::Sample;
 
 use crate::ir::Specialized;

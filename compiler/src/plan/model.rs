@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use backfix_plan::{Dominance, Names, Schedule, Shape};
+use backfix_plan::{Dominance, Names, Role, Schedule, Shape};
 
 use super::Domains;
 use crate::ids::IdVec;
@@ -52,21 +52,6 @@ pub struct Storage {
     pub role: Role,
     /// Set if its subsumptions only compare columns.
     pub dominance: Option<Dominance>,
-}
-
-/// Where a relation's tuples come from, and how long they stay.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    /// From the user.
-    Input,
-    /// Derived, and read after its procedure ends.
-    Kept,
-    /// Derived, and freed after its last use.
-    Temporary,
-    /// Derived from what a transaction changes, while that is checked.
-    Transient,
-    /// Derived from what a transaction changes, to keep another relation up to date.
-    Survey,
 }
 
 /// Relations that are computed in one go.

@@ -44,7 +44,7 @@ pub use print::{Line, Names, SAMPLE_FORMAT, SAMPLE_TITLE, lines, signature};
 pub use rule::{Aggregate, Atom, Condition, Driver, Goal, Positions, Rule};
 pub use schedule::{
     Accumulation, Compiled, Derivation, Dominance, Equivalence, Join, Maintenance, Method,
-    Objective, Schedule, Semantics, Solver, Stratum,
+    Objective, Role, Schedule, Semantics, Solver, Stratum,
 };
 pub use search::search;
 pub use sorting::{Criterion, Measure, Selection, Sorting, SortingRef};

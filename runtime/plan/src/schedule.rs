@@ -104,6 +104,21 @@ pub enum Solver {
     Goals,
 }
 
+/// Where a relation's tuples come from, and how long they stay.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// From the user.
+    Input,
+    /// Derived, and read after its procedure ends.
+    Kept,
+    /// Derived, and freed after its last use.
+    Temporary,
+    /// Derived from what a transaction changes, while that is checked.
+    Transient,
+    /// Derived from what a transaction changes, to keep another relation up to date.
+    Survey,
+}
+
 /// The rules of one relation.
 #[derive(Clone, Debug)]
 pub struct Derivation {

@@ -36,8 +36,8 @@ mod traversal;
 pub(crate) use crate::stress::stress;
 pub(crate) use accumulation::Accumulators;
 pub(crate) use adaptive::Histories;
-pub use backfix_plan::Schedule;
 pub(crate) use backfix_plan::{Maintenance, Stratum};
+pub use backfix_plan::{Role, Schedule};
 pub(crate) use changes::Difference;
 pub(crate) use creation::Creation;
 pub(crate) use evaluation::{Evaluation, Workspace};
@@ -47,7 +47,7 @@ pub(crate) use monitor::Monitor;
 pub(crate) use pace::Pace;
 pub use plan::{
     Change, Constraint, Direction, Functor, JoinFunction, Output, Plan, Procedure, QueryPlan,
-    Reading, RelationPlan, Results, Role, Site, Update,
+    Reading, RelationPlan, Results, Site, Update,
 };
 pub use scratch::Scratch;
 pub(crate) use search::sort_like;

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use backfix_plan::{Schedule, Shape, Stratum};
+use backfix_plan::{Role, Schedule, Shape, Stratum};
 
 use super::{Arguments, Datum, Join, Scratch};
 use crate::files::Transfer;
@@ -190,19 +190,6 @@ pub struct RelationPlan {
     pub inputs: &'static [Transfer],
     /// What is reported of it.
     pub outputs: &'static [Output],
-}
-
-/// Where a relation's tuples come from, and how long they stay.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    /// From the user.
-    Input,
-    /// Derived, and read after the procedure ends.
-    Kept,
-    /// Derived, and freed after its last use.
-    Temporary,
-    /// Derived from what a transaction changes, while that is checked.
-    Transient,
 }
 
 /// An `.output` or a `.printsize`.
