@@ -70,13 +70,17 @@ pub(crate) fn use_leaders(
             program.rules.push(rule);
             continue;
         };
-        leaders.read(&mut rule, |read| strata.get(&read) == Some(stratum));
         // A query or a commit must not come to pay for a whole auxiliary relation.
         let is_computed_whole = !per_call.contains(&head)
-            && (!program.transactional || program.relations[head].equivalence);
-        let rewritten = (is_computed_whole && !has_guards(&rule, program))
-            .then(|| by_classes(&rule, &leaders, &mut auxiliaries, program));
-        program.rules.extend(rewritten.flatten().unwrap_or_else(|| vec![rule]));
+            && (!program.transactional || program.relations[head].equivalence)
+            && !has_guards(&rule, program);
+        if is_computed_whole {
+            let rules = by_classes(rule, &leaders, &mut auxiliaries, program);
+            program.rules.extend(rules);
+        } else {
+            leaders.read(&mut rule, |read| strata.get(&read) == Some(stratum));
+            program.rules.push(rule);
+        }
     }
     Equivalences { leaders: leaders.derive(program), auxiliaries: auxiliaries.relations() }
 }
@@ -96,24 +100,22 @@ fn free_strata(program: &Program) -> BTreeMap<RelationId, usize> {
     free.flat_map(|(number, it)| it.relations.into_iter().map(move |id| (id, number))).collect()
 }
 
-/// The rules that take the place of `rule`, if it can do with less than pairs.
+/// The rules that take the place of `rule`.
 fn by_classes(
-    rule: &Rule,
+    mut rule: Rule,
     leaders: &Leaders,
     auxiliaries: &mut Auxiliaries,
     program: &mut Program,
-) -> Option<Vec<Rule>> {
-    let is_equivalence = program.relations[rule.head.relation].equivalence;
+) -> Vec<Rule> {
     let mut atoms = rule.body.iter().flat_map(Literal::atoms);
-    if !is_equivalence && !atoms.any(|it| leaders.0.contains_key(&it.relation) || leaders.has(it)) {
-        return None;
+    if atoms.any(|atom| leaders.0.contains_key(&atom.relation)) {
+        leaders.read(&mut rule, |_| true);
+        leaders.regroup_aggregates(&mut rule);
+        projection::project_atoms(&mut rule, leaders, auxiliaries, program);
     }
-    let mut rule = rule.clone();
-    leaders.read(&mut rule, |_| true);
-    let is_regrouped = leaders.regroup_aggregates(&mut rule);
-    let is_projected = projection::project_atoms(&mut rule, leaders, auxiliaries, program);
-    let stars = is_equivalence.then(|| stars::as_stars(&rule, auxiliaries, program)).flatten();
-    stars.or_else(|| (is_regrouped || is_projected).then(|| vec![rule]))
+    let is_equivalence = program.relations[rule.head.relation].equivalence;
+    let stars = is_equivalence.then(|| stars::as_stars(&rule, auxiliaries, program));
+    stars.flatten().unwrap_or_else(|| vec![rule])
 }
 
 /// For each equivalence relation, the relation of its leaders.
@@ -168,8 +170,8 @@ impl Leaders {
     }
 
     /// Turns `m = min y : e(x, y)` into `leader(x, r), m = min y : leader(y, r)`, and likewise for the
-    /// other aggregators. Tells whether there was any such aggregate.
-    fn regroup_aggregates(&self, rule: &mut Rule) -> bool {
+    /// other aggregators.
+    fn regroup_aggregates(&self, rule: &mut Rule) {
         let outer = outer_variables(&rule.body);
         let mut hoisted = Vec::new();
         for position in 0..rule.body.len() {
@@ -184,8 +186,7 @@ impl Leaders {
                 aggregate.body[place] = leader.atom(&partner, class);
             }
         }
-        rule.body.extend_from_slice(&hoisted);
-        !hoisted.is_empty()
+        rule.body.extend(hoisted);
     }
 
     /// The atom through which alone the aggregate `literal` of `body` depends on an element.

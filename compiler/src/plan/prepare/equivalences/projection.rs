@@ -11,20 +11,17 @@ use super::auxiliary::{Auxiliaries, Part, bound_by_atom, shared_variables};
 use crate::ir::{Literal, Program, Rule, VarId};
 use crate::logic::as_atom;
 
-/// Projects each atom of `rule` that can be, and tells whether there was any.
+/// Projects each atom of `rule` that can be.
 pub(super) fn project_atoms(
     rule: &mut Rule,
     leaders: &Leaders,
     auxiliaries: &mut Auxiliaries,
     program: &mut Program,
-) -> bool {
-    let mut is_projected = false;
+) {
     while let Some((part, rest)) = (0..rule.body.len()).find_map(|it| split(rule, it, leaders)) {
         let atom = auxiliaries.atom(&part, rule, program);
         rule.body = [atom].into_iter().chain(rest).collect();
-        is_projected = true;
     }
-    is_projected
 }
 
 /// The atom at `position` with all that concerns its elements, and the rest of the body.
