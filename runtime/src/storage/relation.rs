@@ -150,6 +150,8 @@ impl Relation {
         if can_share {
             self.main.share_set(key, source);
             self.catch_up();
+            let column = self.shape.set_column;
+            with_tuple(key, 0, column, |any| self.change_secondaries(any, Table::insert));
         }
         can_share
     }
@@ -183,8 +185,8 @@ impl Relation {
                 with_key(tuple, column, |key, id| table.insert(key, id));
             }
             self.sorted.iter_mut().for_each(|(_, sorted)| sorted.insert(tuple));
-            self.change_inverted(tuple, Table::insert);
             self.catch_up();
+            self.change_secondaries(tuple, Table::insert);
         }
         is_new
     }
@@ -200,7 +202,7 @@ impl Relation {
             with_key(tuple, column, |key, id| table.remove(key, id));
             is_wasteful |= table.is_mostly_vacant();
         }
-        self.change_inverted(tuple, Table::remove);
+        self.change_secondaries(tuple, Table::remove);
         if is_wasteful {
             let mut table = Table::new(self.main.width());
             table.absorb(&self.main);
@@ -281,11 +283,13 @@ impl Relation {
             update_others();
             main.absorb(&added.main);
         }
-        for (secondary, index) in self.secondaries.iter_mut().filter(|(it, _)| it.is_inverted()) {
-            let table = self.tables.get(secondary.set_column).unwrap_or(&self.main);
-            secondary.add_tuples(index, table, added.table(Index::Table(secondary.set_column)));
-        }
         self.catch_up();
+        for (secondary, index) in self.secondaries.iter_mut() {
+            let table = self.tables.get(secondary.set_column).unwrap_or(&self.main);
+            if secondary.needs_tuples(index, table) {
+                secondary.add_tuples(index, table, added.table(Index::Table(secondary.set_column)));
+            }
+        }
     }
 
     /// Removes every tuple and frees the memory.
@@ -343,13 +347,15 @@ impl Relation {
         }
     }
 
-    /// Makes `change` to the entry of `tuple` in each inverted index.
-    fn change_inverted(&mut self, tuple: &[Id], change: fn(&mut Table, &[Id], Id) -> bool) {
-        for (secondary, index) in self.secondaries.iter_mut().filter(|(it, _)| it.is_inverted()) {
+    /// Makes `change` to the entry of `tuple` in each secondary index that needs it.
+    fn change_secondaries(&mut self, tuple: &[Id], change: fn(&mut Table, &[Id], Id) -> bool) {
+        for (secondary, index) in self.secondaries.iter_mut() {
             let table = self.tables.get(secondary.set_column).unwrap_or(&self.main);
-            let (ids, slot) =
-                with_key(tuple, secondary.set_column, |key, id| secondary.entry(table, key, id));
-            change(index, &ids, slot);
+            if secondary.needs_tuples(index, table) {
+                let entry = |key: &[Id], id| secondary.entry(table, key, id);
+                let (ids, slot) = with_key(tuple, secondary.set_column, entry);
+                change(index, &ids, slot);
+            }
         }
     }
 

@@ -2,7 +2,7 @@
 
 use backfix_plan::Columns;
 
-use super::{Id, Table};
+use super::{Id, Share, Table};
 
 /// Names a table from the ids in some columns to the slots of the keys that have them.
 ///
@@ -25,30 +25,38 @@ impl Secondary {
     /// The index of `table`.
     pub(super) fn build(self, table: &Table) -> Table {
         let width = self.by.len();
-        let entries = if self.is_inverted() { table.len() } else { table.slots() };
+        let entries = if self.is_inverted() { table.len() } else { table.key_count() };
         let mut rows = Vec::with_capacity(entries * (width + 1));
-        for slot in 0..table.slots() {
+        for (slot, set) in table.slots_in(Share::ALL) {
             let mut enter = |id| {
                 rows.extend(self.ids(table.keys.row(slot), id));
                 rows.push(slot as Id);
             };
-            if self.is_inverted() { table.sets.get(slot).for_each(enter) } else { enter(0) }
+            if self.is_inverted() { set.open().for_each(enter) } else { enter(0) }
         }
         Table::from_rows(rows, width + 1, width)
     }
 
-    /// Enters the keys that `table` has gained into an `index` that is not inverted.
+    /// Whether `index` may have to be told of the tuples that `table` has just gained or lost.
+    ///
+    /// It lists only the keys that have ids, or a search would go through all that were ever removed.
+    pub(super) fn needs_tuples(self, index: &Table, table: &Table) -> bool {
+        self.is_inverted() || index.len() != table.key_count()
+    }
+
+    /// Enters the keys that have got new slots in `table` into an `index` that is not inverted.
     pub(super) fn add_new_keys(self, index: &mut Table, table: &Table) {
         let mut ids = Vec::new();
-        // Each slot is in one set, so the size of the index tells which slots are new.
-        for slot in index.len()..table.slots() {
+        // Each slot is in one set, so the size of the index tells how many can be new.
+        let missing = table.key_count().saturating_sub(index.len());
+        for slot in (table.slots() - missing..table.slots()).filter(|&it| table.at(it).is_some()) {
             ids.clear();
             ids.extend(self.ids(table.keys.row(slot), 0));
             index.insert(&ids, slot as Id);
         }
     }
 
-    /// Enters the tuples of `added`, which `table` has absorbed, into an inverted `index`.
+    /// Enters the tuples of `added`, which `table` has absorbed, into `index`.
     pub(super) fn add_tuples(self, index: &mut Table, table: &Table, added: &Table) {
         let mut ids = Vec::new();
         added.for_each(|key, set| {
@@ -61,7 +69,7 @@ impl Secondary {
         });
     }
 
-    /// The entry in an inverted index for the tuple of `table` that has `key` and `id`.
+    /// The entry for the tuple of `table` that has `key` and `id`.
     pub(super) fn entry(self, table: &Table, key: &[Id], id: Id) -> (Vec<Id>, Id) {
         (self.ids(key, id).collect(), slot_of(table, key))
     }
