@@ -145,7 +145,7 @@ fn lay_out(
         let all_rules: Vec<_> = stratum.relations.iter().flat_map(rules_of).collect();
         let columns = propagated_columns(program, stratum, &all_rules);
         for relation in &stratum.relations {
-            let set_columns = match &columns {
+            let mut set_columns = match &columns {
                 Some(columns) => vec![columns[relation]],
                 // The runtime looks the result of an aggregate up by its group.
                 None if upkeep.accumulations.contains_key(relation) => {
@@ -156,6 +156,9 @@ fn lay_out(
                     layout::derived_set_columns(program, *relation, stratum, &own_rules, &storage)
                 }
             };
+            // If the members of a set agree on every choice domain, only one has to be tried.
+            let domains = &program.relations[*relation].choice_domains;
+            set_columns.sort_by_key(|column| domains.iter().any(|it| it.contains(column)));
             storage[*relation].shape.set_column = set_columns[0];
             storage[*relation].set_columns = set_columns;
         }

@@ -93,6 +93,11 @@ impl<'a> Set<'a> {
         }
     }
 
+    /// The least id.
+    pub(crate) fn least(self) -> Option<Id> {
+        if let Self::Hashed(_) = self { self.iter().min() } else { self.iter().next() }
+    }
+
     /// Appends the ids to `list`, in ascending order.
     pub(crate) fn append_to(self, list: &mut Vec<Id>) {
         let start = list.len();
