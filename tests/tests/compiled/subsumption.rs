@@ -97,18 +97,36 @@ backfix::datalog! {
         distance(x, d, _), x < 500, x % 25 = 0, y = range(1000, 2000).
     distance(y + 1000, d + 1, y) :- distance(y, d, _), y >= 1000, y < 20000.
     distance(x, a, _) <= distance(x, b, _) :- b < a.
-    .output knapsack, distance
+
+    // Longest paths, along edges that ascend in one column and descend in the other.
+    .decl up(task: number, time: number)
+    .decl down(job: number, task: number, time: number)
+    up(t, 1) :- t = range(0, 1000).
+    up(t + k, time + 2 * k - k / 2) :- up(t, time), k = range(1, 4), t + k < 1000.
+    up(t, early) <= up(t, late) :- early < late.
+    down(t % 2, t, 1) :- t = range(0, 1000).
+    down((t - k) % 2, t - k, time + 1) :- down(_, t, time), k = range(1, 4), t >= k.
+    down(j, t, early) <= down(j, t, late) :- early < late.
+    .output knapsack, distance, up, down
 }
 
 #[test]
-fn best_first_is_used_where_it_saves_work_and_nowhere_else() {
+fn recursions_go_in_an_order_that_wastes_little() {
     let mut tables = Tables::new();
     let results = tables.run_with(&Options::new().threads(1).profile(true)).unwrap();
-    let sizes = [("knapsack", results.knapsack().len()), ("distance", results.distance().len())];
-    for (relation, size) in sizes {
+    for (relation, size, multiple) in [
+        ("knapsack", results.knapsack().len(), 3),
+        ("distance", results.distance().len(), 3),
+        ("up", results.up().len(), 40),
+        ("down", results.down().len(), 40),
+    ] {
         let rules = results.profile().unwrap().rules.iter().filter(|it| it.relation == relation);
         let derived: usize = rules.map(|rule| rule.tuples).sum();
-        assert!((size - 1..3 * size).contains(&derived), "{derived} for {size} in {relation}");
+        assert!(
+            (size - 1..multiple * size).contains(&derived),
+            "{derived} for {size} in {relation}"
+        );
     }
     assert!(results.distance().contains((20_999, 1544, 19_999)));
+    assert!(results.up().contains((999, 1999)) && results.down().contains((0, 0, 1000)));
 }

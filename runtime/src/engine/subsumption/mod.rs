@@ -6,9 +6,11 @@
 //! tuples of each key are also kept in order, as its [front](fronts). Admitted tuples then wait in
 //! the [frontier] for their turn in the recursion.
 
+mod best_first;
 mod frontier;
 mod fronts;
 mod ranking;
+mod sweep;
 
 use backfix_plan::Dominance;
 
@@ -69,4 +71,10 @@ fn admit_best_values(
             admitted.extend_from_slice(tuple);
         });
     });
+}
+
+/// Those of `tuples`, which are laid end to end, that `total` still has.
+fn present(tuples: &[Id], total: &Relation) -> Vec<Id> {
+    let tuples = tuples.chunks(total.shape().arity);
+    tuples.filter(|tuple| total.contains(tuple)).flatten().copied().collect()
 }

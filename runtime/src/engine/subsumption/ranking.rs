@@ -23,6 +23,17 @@ impl Ranking<'_> {
         self.of_values(self.dominance.objectives[0], a, b)
     }
 
+    /// What `tuples`, which are laid end to end, have in the first objective.
+    pub(super) fn values(self, tuples: &[Id]) -> impl Iterator<Item = Id> {
+        let column = self.dominance.objectives[0].column;
+        tuples.chunks(self.columns.len()).map(move |tuple| tuple[column])
+    }
+
+    /// The best of those.
+    pub(super) fn best(self, tuples: &[Id]) -> Option<Id> {
+        self.values(tuples).min_by(|&a, &b| self.by_first(a, b))
+    }
+
     /// The order of two tuples by one `objective`.
     #[inline]
     pub(super) fn by(self, objective: Objective, a: &[Id], b: &[Id]) -> Ordering {
