@@ -42,6 +42,8 @@ pub struct Database {
     profile: Option<Profile>,
     /// The work that each stratum took when it was last computed.
     costs: Vec<u64>,
+    /// The size of each relation that the last run has freed.
+    freed_sizes: Vec<usize>,
     /// What the joins of transactions have learnt.
     histories: Histories,
     /// What the calls of each query have left to later ones.
@@ -77,6 +79,7 @@ impl Database {
             is_complete: false,
             profile: None,
             costs: vec![0; plan.schedule.main.len()],
+            freed_sizes: Vec::new(),
             histories: Histories::default(),
             sessions: vec![Sessions::default(); plan.queries.len()],
             differences: Vec::new(),

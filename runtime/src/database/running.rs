@@ -2,7 +2,7 @@
 
 use super::retention::Retention;
 use super::{Database, Solution, State};
-use crate::engine::{Creation, Evaluation, Monitor, Role};
+use crate::engine::{Creation, Evaluation, Monitor, Output, Role};
 use crate::stress;
 use crate::threads::{self, with_threads};
 use crate::{Error, Options};
@@ -16,6 +16,8 @@ const WORTH_OVERLAPPING: u64 = 20_000;
 pub(crate) enum Keep {
     /// The relations that are wanted. An input that is not is freed too, never to come back.
     Wanted,
+    /// The same, but of a relation that only has a `.printsize`, just its size.
+    Reported,
     /// Also all that they read, with every index, as transactions need it.
     Everything,
 }
@@ -77,7 +79,10 @@ impl Database {
     ) -> Result<(), Error> {
         self.discard_stale();
         let mut is_kept = vec![false; self.relations.len()];
-        wanted.iter().for_each(|&relation| is_kept[relation] = true);
+        for &relation in wanted {
+            let outputs = self.plan.main.relations[relation].outputs;
+            is_kept[relation] = keep != Keep::Reported || !matches!(outputs, [Output::Size]);
+        }
         if keep == Keep::Everything {
             self.with_all_reads(self.lasting().chain(self.state_violations()))
                 .into_iter()
@@ -88,11 +93,21 @@ impl Database {
         let mut outcome = Ok(());
         if !strata.is_empty() {
             self.is_complete = false;
-            let retention = &mut Retention::new(self.plan, &strata, is_kept, keep);
-            outcome = with_threads(options.threads, || self.evaluate(&strata, retention, &monitor));
+            let mut retention = Retention::new(self.plan, &strata, is_kept, keep);
+            outcome =
+                with_threads(options.threads, || self.evaluate(&strata, &mut retention, &monitor));
+            self.freed_sizes = retention.sizes;
         }
         self.profile = monitor.take_profile();
         outcome.inspect_err(|_| options.report_stop(self.profile.as_ref()))
+    }
+
+    /// The size of a relation that the last run wanted.
+    pub(super) fn size_of(&self, relation: usize) -> usize {
+        match self.states[relation] {
+            State::Freed => self.freed_sizes.get(relation).copied().unwrap_or(0),
+            State::Current | State::Changed => self.relations[relation].len(),
+        }
     }
 
     fn keep(&self) -> Keep {
@@ -182,6 +197,11 @@ impl Database {
             let derived = || stratum.relations();
             derived().for_each(|relation| evaluation.relations()[relation].clear());
             derived().for_each(|relation| states[relation] = State::Freed);
+            if stratum.is_recursive() {
+                let seeding = retention.only_seeding(stratum, evaluation.relations());
+                seeding.iter().for_each(|&relation| states[relation] = State::Freed);
+                evaluation.free_after_seeding(seeding);
+            }
             self.costs[position] = evaluation.compute(stratum).inspect_err(|_| {
                 derived().for_each(|relation| evaluation.relations()[relation].clear());
             })?;

@@ -130,11 +130,14 @@ impl Solution<'_> {
         let database = self.database;
         let reader = database.reader();
         let mut requests = Vec::new();
-        for (plan, tuples) in database.plan.main.relations.iter().zip(&database.relations) {
+        for (number, plan) in database.plan.main.relations.iter().enumerate() {
+            let tuples = &database.relations[number];
             let written =
                 files::Output { relation: plan.site.name, columns: plan.columns, reader, tuples };
             requests.extend(plan.outputs.iter().map(|output| match output {
-                Output::Size => Request::Size(written),
+                Output::Size => {
+                    Request::Size { relation: written.relation, size: database.size_of(number) }
+                }
                 Output::Tuples(transfer) => Request::Tuples(written, transfer),
             }));
         }

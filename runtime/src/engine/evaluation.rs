@@ -44,6 +44,8 @@ pub(crate) struct Evaluation<'a> {
     pub(super) workers: Vec<Worker>,
     /// Memory from the last run of a join, for the next.
     pub(super) spare_cursors: Cell<Vec<Cursor>>,
+    /// The relations that only the current stratum's rules without recursion still need.
+    seeding: Vec<usize>,
     /// The relation whose tuples the sinks take.
     pub(super) opened: usize,
     /// Whether a draft may have a value that the dictionaries could take.
@@ -111,6 +113,7 @@ impl<'a> Evaluation<'a> {
             histories,
             workers,
             spare_cursors: Cell::default(),
+            seeding: Vec::new(),
             opened: 0,
             has_drafted: false,
             activity: Activity::on(""),
@@ -151,6 +154,16 @@ impl<'a> Evaluation<'a> {
     /// The relations that it fills.
     pub(crate) fn relations(&mut self) -> &mut [Relation] {
         self.store.own
+    }
+
+    /// Lets the next stratum free `relations` as soon as its recursion begins.
+    pub(crate) fn free_after_seeding(&mut self, relations: Vec<usize>) {
+        self.seeding = relations;
+    }
+
+    /// Notes that all rules without recursion have run.
+    pub(super) fn end_seeding(&mut self) {
+        self.seeding.drain(..).for_each(|relation| self.store.total_mut(relation).clear());
     }
 
     /// Computes the relations of `stratum`, which are empty, and gives the work that it took. After
@@ -196,6 +209,7 @@ impl<'a> Evaluation<'a> {
             Method::Cases { .. } => unreachable!("such a program does not compile without `sat`"),
         };
         self.store.deltas.clear();
+        self.end_seeding();
         self.discard_drafts();
         outcome
     }

@@ -47,6 +47,7 @@ impl Evaluation<'_> {
             if !is_recursive || is_stable || derivations.iter().any(|one| self.is_at_limit(one)) {
                 return Ok(());
             }
+            self.end_seeding();
             self.drop_unread_indexes(stratum);
             self.activity.round += 1;
             if self.activity.round.is_multiple_of(256) || stress().is_some() {

@@ -134,7 +134,8 @@ fn compute_once(
 ) -> Result<(), Error> {
     let mut wanted = question.map_or_else(|| outputs(plan), |it| database.read_by(it.query));
     wanted.extend(database.state_violations().filter(|_| !arguments.unchecked));
-    database.compute(&wanted, Keep::Wanted, options)?;
+    let keep = if question.is_some() { Keep::Wanted } else { Keep::Reported };
+    database.compute(&wanted, keep, options)?;
     database.check()
 }
 

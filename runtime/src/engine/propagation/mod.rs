@@ -87,6 +87,7 @@ impl Evaluation<'_> {
             keys.push(numbering);
             seeds.push(sets);
         }
+        self.end_seeding();
         let seeded: usize = seeds.iter().map(Arena::total_len).sum();
         self.workers[0].sink.graph.keys = keys;
         let links = self.explore(stratum);

@@ -84,7 +84,7 @@ pub(crate) enum Request<'a> {
     /// The tuples, in ascending order.
     Tuples(Output<'a>, &'a Transfer),
     /// Their number, on standard output.
-    Size(Output<'a>),
+    Size { relation: &'a str, size: usize },
 }
 
 /// An output whose file or stream is open.
@@ -156,9 +156,9 @@ impl Writer {
         for request in requests {
             match *request {
                 Request::Tuples(output, transfer) => files.extend(self.begin(output, transfer)?),
-                Request::Size(Output { relation, tuples, .. }) => {
+                Request::Size { relation, size } => {
                     let mut sink = Sink::standard_output(relation);
-                    sink.write(format!("{relation}\t{}\n", tuples.len()));
+                    sink.write(format!("{relation}\t{size}\n"));
                     self.note(sink.finish().map(|()| None))?;
                 }
             }
