@@ -1,4 +1,4 @@
-//! Hints that make large tables quicker to search. None of them changes a result.
+//! Hints that make large tables quicker to search, or smaller. None of them changes a result.
 
 #![allow(unsafe_code)]
 
@@ -43,6 +43,28 @@ pub(crate) fn on_huge_pages<T: Clone + Default>(len: usize) -> Vec<T> {
     }
     values.resize(len, T::default());
     values
+}
+
+/// Has the allocator give each large block back to the system when it is freed.
+///
+/// Left alone, glibc raises its threshold for that whenever such a block is freed. Tables then grow
+/// inside the heap, where the holes that they leave add a fifth to the peak. This is a setting of the
+/// whole process, and so only for executables.
+pub(crate) fn return_large_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu", not(miri)))]
+    {
+        use std::ffi::c_int;
+        const M_TRIM_THRESHOLD: c_int = -1;
+        const M_MMAP_THRESHOLD: c_int = -3;
+        unsafe extern "C" {
+            fn mallopt(parameter: c_int, value: c_int) -> c_int;
+        }
+        // SAFETY: the function takes any two numbers, and these affect only where later blocks go.
+        unsafe {
+            mallopt(M_MMAP_THRESHOLD, 1 << 19);
+            mallopt(M_TRIM_THRESHOLD, 1 << 21);
+        }
+    }
 }
 
 #[cfg(test)]

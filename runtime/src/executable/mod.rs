@@ -22,6 +22,7 @@ use question::Question;
 use crate::database::{Database, Keep, Solution};
 use crate::engine::Plan;
 use crate::files::Writer;
+use crate::memory::return_large_blocks;
 use crate::threads::enlist_main_thread;
 use crate::{Error, Options};
 
@@ -74,6 +75,7 @@ pub fn main(plan: &'static Plan) -> ExitCode {
 }
 
 fn run(plan: &'static Plan, arguments: &Arguments) -> Result<(), Failure> {
+    return_large_blocks();
     enlist_main_thread(arguments.threads);
     let progress = ProgressLine::default();
     let options = Options::new().threads(arguments.threads).answer_limit(arguments.answer_limit);

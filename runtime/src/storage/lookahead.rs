@@ -10,6 +10,9 @@ use super::{BATCH, Id, Table};
 /// Lookups are prepared for at most this many ids of one set.
 const MEMBERS: usize = 8;
 
+/// Keys that differ by less than this, eight turns apart, are taken to be a run.
+const NEAR: Id = 64;
+
 /// A table that a scan leads to, and the key that it is searched for.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Prefetcher<'a> {
@@ -19,7 +22,15 @@ pub(crate) struct Prefetcher<'a> {
 
 impl Prefetcher<'_> {
     /// Prepares the lookups for these `slots` of the `scanned` table.
-    pub(super) fn prepare(self, scanned: &Table, slots: impl Iterator<Item = usize>) {
+    pub(super) fn prepare(self, scanned: &Table, slots: impl Iterator<Item = usize> + Clone) {
+        if let &[KeyPart::Column(column)] = self.key {
+            // The processor itself sees a run of near ids coming.
+            let mut ids = slots.clone().map(|slot| scanned.key_at(slot, &mut [0])[column]);
+            if ids.next().zip(ids.nth(7)).is_some_and(|(first, later)| first.abs_diff(later) < NEAR)
+            {
+                return;
+            }
+        }
         let width = self.key.len();
         let members = if self.key.contains(&KeyPart::Member) { MEMBERS } else { 0 };
         let mut keys = [0; BATCH * Lookahead::WIDEST];

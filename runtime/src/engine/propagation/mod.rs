@@ -8,6 +8,7 @@ mod components;
 mod sets;
 
 use std::mem;
+use std::ops::Range;
 
 use backfix_plan::Driver;
 use sets::Network;
@@ -37,8 +38,12 @@ struct Links {
     from: usize,
     /// The position of the relation in its head.
     to: usize,
-    /// How many keys of `from` it has been shown.
-    explored: usize,
+    /// How many keys of `from` it knows of.
+    seen: usize,
+    /// Those of them that it has yet to be shown, the newest last.
+    unexplored: Vec<Range<usize>>,
+    /// The one that it was shown last.
+    origin: Id,
     /// Each link's target and origin, as numbers of keys.
     pairs: Vec<[Id; 2]>,
 }
@@ -48,23 +53,29 @@ impl Graph {
         self.keys.iter().map(Numbering::len).sum()
     }
 
+    /// The next key to explore. The newest go first, so that the search follows a few paths to their
+    /// ends. Those tend to lie in order in memory, where a level of a breadth-first search would not.
     #[inline(never)]
     pub(super) fn next_node(&mut self) -> Option<&[Id]> {
-        let number = self.current.explored;
-        if number == self.keys[self.current.from].len() || self.waiting.len() >= WAITING {
+        let is_exhausted = self.current.unexplored.last().is_none_or(Range::is_empty);
+        if is_exhausted || self.waiting.len() >= WAITING {
             self.number_targets();
+            let Links { from, seen, unexplored, .. } = &mut self.current;
+            unexplored.pop_if(|numbers| Range::is_empty(numbers));
+            let len = self.keys[*from].len();
+            if len > *seen {
+                unexplored.push(mem::replace(seen, len)..len);
+            }
         }
-        let keys = &self.keys[self.current.from];
-        (number < keys.len()).then(|| {
-            self.current.explored += 1;
-            keys.row(number)
-        })
+        let number = self.current.unexplored.last_mut()?.next()?;
+        self.current.origin = number as Id;
+        Some(self.keys[self.current.from].row(number))
     }
 
     #[inline]
     pub(super) fn link(&mut self, key: &[Id]) {
         self.keys[self.current.to].prefetch(key);
-        self.waiting.push((self.current.explored - 1) as Id);
+        self.waiting.push(self.current.origin);
         self.waiting.extend(key.iter().copied());
     }
 
