@@ -24,7 +24,7 @@ struct Part {
     run: fn(),
 }
 
-const PARTS: [Part; 9] = [
+const PARTS: [Part; 10] = [
     Part { name: "race", run: race::against_peers },
     Part { name: "scaling", run: race::with_ten_times_the_data },
     Part { name: "idioms", run: idioms::run },

@@ -15,8 +15,10 @@ use crate::workloads::{CHILD, WORKLOADS, Workload};
 const LIMIT: Duration = Duration::from_secs(20);
 
 pub fn against_peers() {
-    println!("| Workload | Backfix | on two threads | Ascent | Soufflé | Speed-up | Memory |");
-    println!("|---|--:|--:|--:|--:|--:|--:|");
+    println!(
+        "| Workload | Backfix | on two threads | Ascent | Soufflé | Speed-up | Memory | Serial share |"
+    );
+    println!("|---|--:|--:|--:|--:|--:|--:|--:|");
     let mut bars = Vec::new();
     for workload in &WORKLOADS {
         let folder = facts(workload, 1);
@@ -32,12 +34,13 @@ pub fn against_peers() {
         let least = |of: fn(&Run) -> f64| peers.iter().flatten().map(of).fold(f64::NAN, f64::min);
         let (speed_up, memory) =
             (least(|run| run.seconds) / ours.seconds, ours.mebibytes / least(|run| run.mebibytes));
+        let serial = 100.0 * serial_share(ours.seconds, on_two.seconds);
         let cells = [Some(ours), Some(on_two)]
             .into_iter()
             .chain(peers)
             .map(|run| run.map_or("-".to_owned(), |run| cell(&run)));
         println!(
-            "| `{}` | {} | {speed_up:.1}× | {memory:.2}× |",
+            "| `{}` | {} | {speed_up:.1}× | {memory:.2}× | {serial:.0}% |",
             workload.name,
             Vec::from_iter(cells).join(" | ")
         );
@@ -48,6 +51,12 @@ pub fn against_peers() {
     let path = env::current_exe().unwrap().with_file_name("performance.svg");
     fs::write(&path, chart(&bars)).unwrap();
     println!("The chart is in {}.", path.display());
+}
+
+/// The part of a run that would have to be serial, by Amdahl's law, to explain the times on one thread
+/// and on two (the Karp-Flatt metric). It includes what sharing the work costs.
+fn serial_share(on_one: f64, on_two: f64) -> f64 {
+    (2.0 * on_two / on_one - 1.0).clamp(0.0, 1.0)
 }
 
 pub fn with_ten_times_the_data() {
