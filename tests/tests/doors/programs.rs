@@ -16,7 +16,7 @@
 use std::fs;
 use std::path::Path;
 
-use backfix_tests::cli::{Folder, Ran, words};
+use backfix_tests::cli::{Folder, Ran, backfix, words};
 use backfix_tests::workspace::{files, repository};
 
 use crate::sorted;
@@ -71,5 +71,14 @@ fn each_program_gives_what_its_comments_say() {
             check_output_files(&program, rows, &folder);
         }
         parts.for_each(|check| check_command(&program, check, &folder));
+    }
+}
+
+#[test]
+fn the_idioms_of_the_benchmark_have_no_errors() {
+    let idioms = files(&repository().join("tests/bench/idioms"), "dl");
+    assert!(!idioms.is_empty());
+    for idiom in idioms {
+        Ran::of(backfix().arg("check").arg(idiom), "").success();
     }
 }

@@ -3,11 +3,11 @@ use std::fs;
 
 use super::{
     ADDRESS, COMMAS, CSV, DOUBLE, FLOAT, HEADED, KEY, LIST, NUMBER, OPAQUE, Relation, SYMBOL, TABS,
-    TREE, UNSIGNED, delimited, random_id,
+    TREE, UNSIGNED, delimited, file, random_id,
 };
 use crate::files::notation::{Notation, Printer};
-use crate::files::{Channel, Format, literal};
-use crate::storage::Id;
+use crate::files::{Channel, Format, Output, Request, Writer, literal};
+use crate::storage::{self, Id, Shape};
 use crate::threads::with_threads;
 use crate::values::{Field, Reader, Values};
 
@@ -177,5 +177,40 @@ fn a_row_that_would_not_read_back_is_found_among_many() {
     for threads in [1, 3] {
         let error = with_threads(Some(threads), || relation.save(&ids)).unwrap_err();
         assert!(error.to_string().contains(r"`8\ta` would not read back"), "{error}");
+    }
+}
+
+#[test]
+fn files_that_are_written_side_by_side_warn_and_fail_in_order() {
+    let mut relation = Relation::new(&[SYMBOL], TABS);
+    let mut tuples_of = |symbols: &[&str]| {
+        let mut tuples = storage::Relation::new(Shape { arity: 1, set_column: 0 });
+        symbols.iter().for_each(|symbol| _ = tuples.insert(&relation.ids(&format!("{symbol:?}"))));
+        tuples
+    };
+    let doubtful = [tuples_of(&[""]), tuples_of(&["b", "", "a"])];
+    let refused = [tuples_of(&["\ta"]), tuples_of(&["a", "\tb"])];
+    let transfers = Vec::from_iter((0..40).map(|at| file(at.to_string().leak(), TABS)));
+    let reader = Reader::new(&relation.dictionaries, None);
+    let write = |relations: &[storage::Relation]| {
+        let requests = transfers.iter().zip(relations.iter().cycle()).map(|(transfer, tuples)| {
+            let output = Output { relation: "r", columns: &[SYMBOL], reader, tuples };
+            Request::Tuples(output, transfer)
+        });
+        let mut writer = Writer::to_folder(relation.folder.path());
+        with_threads(Some(3), || writer.write(&Vec::from_iter(requests)))?;
+        writer.commit()
+    };
+
+    assert!(write(&refused).unwrap_err().to_string().contains(r"`\ta`"));
+    assert!(relation.listing().is_empty());
+    let warnings = write(&doubtful).unwrap();
+    assert_eq!(warnings.len(), transfers.len());
+    for (at, warning) in warnings.iter().enumerate() {
+        assert!(warning.path().unwrap().ends_with(at.to_string()));
+        assert_eq!(
+            fs::read_to_string(warning.path().unwrap()).unwrap(),
+            ["\n", "\na\nb\n"][at % 2]
+        );
     }
 }
