@@ -230,9 +230,10 @@ fn median_slot(pairs: &[Pair]) -> Id {
 fn partition(pairs: &mut [Pair], pivot: usize, workers: usize) -> usize {
     let is_low = |pair: &Pair| (pair[0] as usize) < pivot;
     if workers == 1 || pairs.len() < PARALLEL {
-        let mut low = pairs.iter().take_while(|pair| is_low(pair)).count();
+        let start = pairs.iter().take_while(|pair| is_low(pair)).count();
         let end = pairs.iter().rposition(is_low).map_or(0, |last| last + 1);
-        for index in low..end {
+        let mut low = start;
+        for index in start..end {
             let step = usize::from(is_low(&pairs[index]));
             pairs.swap(low, index);
             low += step;
