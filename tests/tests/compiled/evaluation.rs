@@ -43,7 +43,17 @@ fn assert_batch(batch: &Batch) {
     }
 }
 
-pub fn assert_outputs(batch: &Batch, sample: &Sample, mode: Mode) {
+/// Compiles `sample` alone, and checks its outputs as it comes and under stress.
+pub fn assert_sample(sample: Sample) {
+    let batch = Batch::build(vec![sample], "");
+    for stress in [None, Some(0), Some(1)] {
+        let mode = Mode { threads: 1 + usize::from(stress.is_some()), stress };
+        batch.run(mode, &[], &[0]);
+        assert_outputs(&batch, &batch.samples[0], mode);
+    }
+}
+
+fn assert_outputs(batch: &Batch, sample: &Sample, mode: Mode) {
     for (id, relation) in
         sample.program.relations.iter().filter(|(_, relation)| relation.is_output())
     {

@@ -6,8 +6,7 @@ use backfix::Options;
 use backfix_tests::random::{Sample, seeds};
 use fastrand::Rng;
 
-use crate::batch::{Batch, Mode};
-use crate::evaluation::assert_outputs;
+use crate::evaluation::assert_sample;
 
 /// Conditions under which `r(k, x, y, z)` dominates `r(k, a, b, c)`. Each is an order, and still holds
 /// if both tuples get the same added to them.
@@ -70,14 +69,7 @@ fn sample(seed: u64) -> Sample {
 
 #[test]
 fn orders_on_columns_agree_with_the_reference_evaluator() {
-    for seed in seeds(1) {
-        let batch = Batch::build(vec![sample(seed)], "");
-        for stress in [None, Some(0), Some(1)] {
-            let mode = Mode { threads: 1 + usize::from(stress.is_some()), stress };
-            batch.run(mode, &[], &[0]);
-            assert_outputs(&batch, &batch.samples[0], mode);
-        }
-    }
+    seeds(1).map(sample).for_each(assert_sample);
 }
 
 backfix::datalog! {
