@@ -212,6 +212,12 @@ impl Relation {
         true
     }
 
+    /// Whether it is large, and more removals would soon make it rebuild its tables.
+    pub(crate) fn is_thinning(&self) -> bool {
+        let others = self.tables.keys().filter_map(|column| self.tables.get(column));
+        others.chain([&self.main]).any(Table::is_thinning)
+    }
+
     /// Removes each tuple of `removed`.
     pub(crate) fn remove_all(&mut self, removed: &Self) {
         let mut tuples = removed.tuples();

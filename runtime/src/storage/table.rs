@@ -237,9 +237,19 @@ impl Table {
 
     /// Whether most slots belong to keys whose tuples have all been removed.
     pub(super) fn is_mostly_vacant(&self) -> bool {
-        self.slots()
-            > 2048
-                + if self.direct { 8 * affordable_slots(self.occupied) } else { 2 * self.occupied }
+        self.slots() > 2048 + self.tolerated_slots()
+    }
+
+    /// Whether it is large, and not far from being [mostly vacant](Self::is_mostly_vacant).
+    pub(super) fn is_thinning(&self) -> bool {
+        match stress() {
+            Some(seed) => seed % 4 == 2 && self.slots() > self.occupied,
+            None => self.slots() > 4 * CACHED && self.slots() > self.tolerated_slots() / 4 * 3,
+        }
+    }
+
+    fn tolerated_slots(&self) -> usize {
+        if self.direct { 8 * affordable_slots(self.occupied) } else { 2 * self.occupied }
     }
 
     /// Empties the table, sets a new key `width`, and keeps the memory.

@@ -5,6 +5,9 @@
 //! This is a replicating garbage collector (Nettles and O'Toole, 1993): the database works on as before,
 //! each transaction starts by copying a few more tuples, and what the last one changed is changed in the
 //! replicas too. When they are complete, with all indexes, they take the place of the relations.
+//!
+//! A table keeps the slot of a key whose tuples have gone, and is rebuilt in one go when most slots are
+//! vacant. A large relation is replicated before it comes to that, alone and with the same ids.
 
 mod translation;
 
@@ -12,7 +15,7 @@ use std::mem;
 
 use super::Database;
 use crate::engine::{Role, sort_like, stress};
-use crate::storage::{Pass, Relation, Replica};
+use crate::storage::{Id, Pass, Relation, Replica};
 use crate::values::{Dictionaries, Domain};
 use translation::Translation;
 
@@ -33,11 +36,12 @@ pub(super) struct Compaction {
     retired: Vec<Relation>,
 }
 
-/// A copy of the database that is being made.
+/// A copy of some relations that is being made.
 #[derive(Clone)]
 struct Replication {
-    translation: Translation,
-    /// The replica of each relation whose ids change, with its number.
+    /// Without one, the replicas keep their ids.
+    translation: Option<Translation>,
+    /// The replica of each relation that is copied, with its number.
     replicas: Vec<(usize, Replica)>,
     /// How many tuples a transaction copies. It doubles whenever work has to be done again, so that the
     /// copy is finished however the database changes.
@@ -53,15 +57,21 @@ impl Database {
         let mut replication = match self.compaction.replication.take() {
             // Changes outside transactions leave no differences to follow.
             Some(stale) if !(stale.is_current && self.is_complete) => {
-                self.replication(stale.stride.saturating_mul(2))
+                if stale.translation.is_none() {
+                    return;
+                }
+                self.renumbering(stale.stride.saturating_mul(2))
             }
             Some(mut replication) => {
                 self.follow_differences(&mut replication);
                 replication
             }
-            None if stress().is_some() => self.replication(16),
-            None if self.has_many_unused_values() => self.replication(FIRST_STRIDE),
-            None => return,
+            None if self.has_many_unused_values() => self.renumbering(FIRST_STRIDE),
+            None => match self.thinned_relation() {
+                Some(number) => self.replication([number], None, FIRST_STRIDE),
+                None if stress().is_some() => self.renumbering(16),
+                None => return,
+            },
         };
         if self.copy_more(&mut replication) {
             self.switch_to(replication);
@@ -85,7 +95,14 @@ impl Database {
         values >= in_use + in_use / 2 + FEW_VALUES
     }
 
-    fn replication(&self, stride: usize) -> Replication {
+    /// A relation from which the last commit has removed tuples, and that would soon be rebuilt.
+    fn thinned_relation(&self) -> Option<usize> {
+        let mut relations = self.differences.iter().zip(&self.relations);
+        relations.position(|(it, relation)| !it.removed.is_empty() && relation.is_thinning())
+    }
+
+    /// A replication that gives all values new ids.
+    fn renumbering(&self, stride: usize) -> Replication {
         let is_copied = |&number: &usize| {
             let relation = &self.plan.main.relations[number];
             let mut domains = relation.columns.iter().map(|it| self.plan.domains[it.domain]);
@@ -93,9 +110,23 @@ impl Database {
                 && (relation.role == Role::Input || !self.plan.schedule.uses_ord)
         };
         let copied = (0..self.relations.len()).filter(is_copied);
+        self.replication(
+            copied,
+            Some(Translation::new(Dictionaries::new(self.plan.domains))),
+            stride,
+        )
+    }
+
+    fn replication(
+        &self,
+        relations: impl IntoIterator<Item = usize>,
+        translation: Option<Translation>,
+        stride: usize,
+    ) -> Replication {
+        let replica = |number: usize| (number, Replica::new(self.relations[number].shape()));
         Replication {
-            translation: Translation::new(Dictionaries::new(self.plan.domains)),
-            replicas: copied.map(|it| (it, Replica::new(self.relations[it].shape()))).collect(),
+            translation,
+            replicas: relations.into_iter().map(replica).collect(),
             stride,
             is_current: self.is_complete,
         }
@@ -112,10 +143,9 @@ impl Database {
                 *replica = Replica::new(relation.shape());
                 is_set_back = true;
             } else if !difference.is_empty() {
-                let columns = self.plan.main.relations[*number].columns;
                 let [removed, inserted] = [&difference.removed, &difference.inserted].map(|side| {
                     let mut rows = side.rows();
-                    translation.translate(self.reader(), columns, &mut rows);
+                    self.translate(translation, *number, &mut rows);
                     rows
                 });
                 replica.change(&removed, inserted);
@@ -131,17 +161,29 @@ impl Database {
         let mut is_set_back = false;
         for (number, replica) in &mut *replicas {
             let relation = &self.relations[*number];
-            let columns = self.plan.main.relations[*number].columns;
-            let mut translate =
-                |rows: &mut [_]| translation.translate(self.reader(), columns, rows);
+            let mut translate = |rows: &mut [_]| self.translate(translation, *number, rows);
             is_set_back |= replica.copy(relation, &mut budget, &mut translate) == Pass::Repeated;
-            sort_like(replica.relation(), relation, translation.reader());
+            let reader = translation.as_ref().map_or(self.reader(), Translation::reader);
+            sort_like(replica.relation(), relation, reader);
         }
         *stride = stride.saturating_mul(1 + usize::from(is_set_back));
         replicas.iter().all(|(number, replica)| replica.is_complete(&self.relations[*number]))
     }
 
-    fn switch_to(&mut self, Replication { mut translation, replicas, .. }: Replication) {
+    /// Gives their new ids, if any, to `rows` of the relation that has `number`.
+    fn translate(&self, translation: &mut Option<Translation>, number: usize, rows: &mut [Id]) {
+        if let Some(translation) = translation {
+            translation.translate(self.reader(), self.plan.main.relations[number].columns, rows);
+        }
+    }
+
+    fn switch_to(&mut self, Replication { translation, replicas, .. }: Replication) {
+        self.compaction.retired.clear();
+        for (number, replica) in replicas {
+            let retired = mem::replace(&mut self.relations[number], replica.into_relation());
+            self.compaction.retired.push(retired);
+        }
+        let Some(mut translation) = translation else { return };
         let mut accumulators = mem::take(&mut self.accumulators);
         for (accumulators, stratum) in accumulators.iter_mut().zip(&self.plan.schedule.main) {
             let columns = self.plan.main.relations[stratum.derivations[0].relation].columns;
@@ -149,11 +191,8 @@ impl Database {
         }
         self.accumulators = accumulators;
         self.dictionaries = translation.into_dictionaries();
-        self.compaction = Compaction::default();
-        for (number, replica) in replicas {
-            let retired = mem::replace(&mut self.relations[number], replica.into_relation());
-            self.compaction.retired.push(retired);
-        }
+        self.compaction.discarded = 0;
+        self.compaction.values_in_use = None;
         if self.plan.schedule.uses_ord {
             // What `ord` has made of the old ids cannot be translated.
             let was_solved = mem::take(&mut self.is_solved);
