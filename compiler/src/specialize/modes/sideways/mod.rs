@@ -21,7 +21,7 @@ use super::entry::{Entries, Entry, Guess, Known};
 use super::spread::Spread;
 use crate::ids::IdVec;
 use crate::ir::{Atom, Literal, Rule, Term, VarId};
-use crate::logic::{Flow, as_atom};
+use crate::logic::Flow;
 
 /// Whether a call should be factored.
 pub(super) struct Factoring {
