@@ -5,6 +5,7 @@
 use super::Join;
 use super::scratch::Memo;
 use crate::storage::Id;
+use crate::values::PROVISIONAL;
 
 /// One worker's memos, by the number of the join and the position of the aggregate in its rule.
 #[derive(Default)]
@@ -14,6 +15,11 @@ impl Aggregates {
     /// Forgets all results.
     pub(super) fn clear(&mut self) {
         self.0.clear();
+    }
+
+    /// Forgets the results of each aggregate that may have met a provisional id.
+    pub(super) fn forget_provisional(&mut self) {
+        self.0.retain(|(_, memo)| memo.greatest_id < PROVISIONAL);
     }
 }
 

@@ -120,7 +120,7 @@ impl Evaluation<'_> {
     pub(super) fn discard_drafts(&mut self) {
         for worker in &mut self.workers {
             worker.draft.clear();
-            worker.sink.aggregates.clear();
+            worker.sink.aggregates.forget_provisional();
         }
         self.has_drafted = false;
     }

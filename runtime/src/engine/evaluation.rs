@@ -211,6 +211,7 @@ impl<'a> Evaluation<'a> {
         self.store.deltas.clear();
         self.end_seeding();
         self.discard_drafts();
+        self.workers.iter_mut().for_each(|worker| worker.sink.aggregates.clear());
         outcome
     }
 

@@ -99,6 +99,8 @@ pub struct Memo {
     credit: isize,
     /// How many more rows pass unchecked.
     pause: usize,
+    /// The greatest id among the rows and the results that it remembers.
+    pub(super) greatest_id: Id,
 }
 
 impl Memo {
@@ -137,6 +139,7 @@ impl Memo {
     pub fn remember(&mut self, row: &[Id], result: Option<Id>) -> Option<Id> {
         self.rows.number_any(row);
         self.results.push(result);
+        self.greatest_id = row.iter().copied().chain(result).fold(self.greatest_id, Id::max);
         result
     }
 }

@@ -12,7 +12,7 @@ use super::{Dictionaries, Extension};
 use crate::storage::Id;
 
 /// The first provisional id in each domain.
-pub(super) const PROVISIONAL: Id = 3 << 30;
+pub(crate) const PROVISIONAL: Id = 3 << 30;
 
 /// The values that one worker has created.
 pub(crate) struct Draft {

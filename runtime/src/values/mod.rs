@@ -30,7 +30,7 @@ pub use number::Number;
 pub use reader::Reader;
 
 pub(crate) use dictionaries::{Dictionary, Value};
-pub(crate) use draft::Draft;
+pub(crate) use draft::{Draft, PROVISIONAL};
 pub(crate) use loan::{Holding, Loan};
 pub(crate) use number::{Widened, with_number_type};
 pub(crate) use numbers::Numbers;

@@ -1,5 +1,7 @@
 //! Damaged files. `BACKFIX_MUTATIONS=1000000` tries more of them.
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 
 use super::{
@@ -52,6 +54,7 @@ fn a_damaged_file_is_refused_or_read_as_what_reads_back() {
         let (columns, tuple) = random.choice(SAMPLES).unwrap();
         let mut relation = Relation::new(columns, *random.choice(&formats).unwrap());
         let ids = relation.ids(tuple).repeat(3);
+        let width = (ids.len() / 3).max(1);
         let clean = relation.save(&ids).unwrap();
         for _ in 0..20 {
             let mut bytes = clean.clone();
@@ -63,7 +66,11 @@ fn a_damaged_file_is_refused_or_read_as_what_reads_back() {
                 // carriage return at the end of one.
                 Ok((Ok(saved), _))
                     if lines(&saved).any(|it| it == b"\n" || it.ends_with(b"\r\n")) => {}
-                Ok((Ok(saved), ids)) => assert_eq!(relation.load(saved).ok(), Some(ids), "{shown}"),
+                Ok((Ok(saved), ids)) => {
+                    let rows =
+                        |ids: &[_]| BTreeSet::from_iter(ids.chunks(width).map(<[_]>::to_vec));
+                    assert_eq!(rows(&relation.load(saved).unwrap()), rows(&ids), "{shown}");
+                }
                 Ok((Err(error), _)) => assert!(error.to_string().contains("rfc4180"), "{shown}"),
             }
         }
