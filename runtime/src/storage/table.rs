@@ -10,7 +10,7 @@ use crate::{stress, threads};
 /// How many searches are prefetched together.
 pub(crate) const BATCH: usize = 32;
 /// Fewer keys than this, with short sets, are not worth adding on several threads.
-const PARALLEL: usize = 4096;
+const PARALLEL: usize = 8192;
 /// A table with fewer slots than this stays in the nearest caches.
 const CACHED: usize = 1 << 13;
 
@@ -139,7 +139,7 @@ impl Table {
 
     /// Adds every tuple of `other`, which has the same layout.
     pub(crate) fn absorb(&mut self, other: &Self) {
-        let is_large = other.occupied + other.len / 16 >= PARALLEL || stress().is_some();
+        let is_large = other.occupied + other.len / 256 >= PARALLEL || stress().is_some();
         if is_large && threads::available() > 1 {
             return self.absorb_in_parts(other, 2 * threads::available());
         } else if other.direct {

@@ -24,7 +24,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// How often a thread with nothing to do yields before it sleeps or leaves. The next task or result
 /// tends to come sooner than a sleeping thread wakes.
-const YIELDS: usize = 32;
+const YIELDS: usize = 512;
 
 /// The threads of one run.
 pub(super) struct Team {

@@ -29,7 +29,7 @@ const LEAST_INTERVAL: u64 = 20_000;
 /// A review also comes when the [scale](Evaluation::scale) of a join has grown or shrunk by this factor.
 const RESCALED: usize = 4;
 /// A run that is expected to take less work than this stays on one thread.
-const WORTH_DIVIDING: f64 = 8192.0;
+const WORTH_DIVIDING: f64 = 4096.0;
 
 /// What the joins of one procedure have learnt, by their numbers.
 #[derive(Clone, Default)]
