@@ -85,7 +85,9 @@ impl Evaluation<'_> {
         budget: u64,
     ) -> u64 {
         let Runnable { order, function, known } = runnable;
-        order.reads.values().for_each(|&read| self.store.note_use(read));
+        if self.store.borrowed.is_some() {
+            order.reads.values().for_each(|&read| self.store.note_use(read));
+        }
         let drafts = order.creates_values
             && self.creation.can_draft()
             && (cursors.len() > 1 || self.schedule.shows_ids);
@@ -99,17 +101,13 @@ impl Evaluation<'_> {
         let Self { store, monitor, activity, workers, creation, plan, .. } = self;
         let store = &*store;
         let known = store.known(known);
-        let budget = budget / cursors.len() as u64;
+        let budget = if cursors.len() > 1 { budget / cursors.len() as u64 } else { budget };
         let run = |sink: &mut Sink,
                    meter: &mut Meter,
                    scratch: &mut Scratch,
                    cursor: &mut Cursor,
                    values: Values<'_>,
                    share| {
-            meter.start(order, cursor, budget);
-            if cursor.is_finished {
-                return;
-            }
             let mut join = Join {
                 store,
                 order,
@@ -122,13 +120,16 @@ impl Evaluation<'_> {
                 monitor,
                 activity: *activity,
             };
-            match function {
-                Some(function) => function(&mut join, scratch),
-                None => interpret(&mut join, scratch),
+            join.meter.start(order, cursor, budget);
+            if !cursor.is_finished {
+                match function {
+                    Some(function) => function(&mut join, scratch),
+                    None => interpret(&mut join, scratch),
+                }
+                monitor.spend(STARTING + join.meter.report());
+                join.meter.advance(order, cursor);
             }
             *meter = join.meter;
-            monitor.spend(STARTING + meter.report());
-            meter.advance(order, cursor);
             // Products are cheaper the more of them are carried out together.
             if cursor.is_finished { sink.flush(known) } else { sink.flush_tuples(known) }
         };

@@ -50,11 +50,17 @@ impl<'a> Join<'a> {
     }
 
     /// The same for callers that do not know the width.
+    #[inline]
     pub(super) fn slots(&self, loop_number: usize, table: &'a Table, share: Share) -> Slots<'a> {
-        let slots = table.slots_in(share);
-        if table.key_count() < BATCH && stress().is_none() {
-            return slots;
+        let mut slots = table.slots_in(share);
+        if table.key_count() >= BATCH || stress().is_some() {
+            slots.prefetchers = self.prefetchers(loop_number);
         }
+        slots
+    }
+
+    #[inline(never)]
+    fn prefetchers(&self, loop_number: usize) -> Vec<Prefetcher<'a>> {
         let lookaheads = self.order.lookaheads.iter().filter(|it| it.scan == loop_number);
         let prefetchers = lookaheads.filter_map(|Lookahead { table, key, .. }| {
             let Read { source, index } = self.order.reads[*table];
@@ -62,7 +68,7 @@ impl<'a> Join<'a> {
             let table = relation.has(index).then(|| relation.table(index))?;
             table.is_scattered().then_some(Prefetcher { table, key })
         });
-        slots.prefetching(prefetchers.collect())
+        prefetchers.collect()
     }
 
     /// This worker's part of the loop that the workers divide.

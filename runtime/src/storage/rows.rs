@@ -23,6 +23,7 @@ impl Share {
     pub const ALL: Self = Self { worker: 0, workers: 1 };
 
     /// This worker's blocks of the positions below `len`.
+    #[inline]
     fn blocks(self, len: usize) -> Blocks {
         let size =
             if self.workers == 1 { len } else { (len / (self.workers * 256)).clamp(1, 1024) };
@@ -107,7 +108,8 @@ pub(crate) struct Slots<'a> {
     blocks: Blocks,
     /// The slots that a secondary index gave.
     chosen: Ids<'a>,
-    prefetchers: Vec<Prefetcher<'a>>,
+    /// These get ready for each block of slots, ahead of its turns.
+    pub(crate) prefetchers: Vec<Prefetcher<'a>>,
 }
 
 impl<'a> Slots<'a> {
@@ -124,12 +126,8 @@ impl<'a> Slots<'a> {
         }
     }
 
-    /// The same slots, for which `prefetchers` get ready ahead of their turns.
-    pub(crate) fn prefetching(self, prefetchers: Vec<Prefetcher<'a>>) -> Self {
-        Self { prefetchers, ..self }
-    }
-
     /// Their keys, which have `K` columns.
+    #[inline]
     pub(crate) fn rows<const K: usize>(self) -> Rows<'a, K> {
         Rows(self)
     }
@@ -220,6 +218,7 @@ impl Table {
     }
 
     /// The slots in `share` that have ids.
+    #[inline]
     pub(crate) fn slots_in(&self, share: Share) -> Slots<'_> {
         Slots::new(self, share.blocks(self.slots()), Set::EMPTY)
     }

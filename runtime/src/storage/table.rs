@@ -166,7 +166,8 @@ impl Table {
     /// prefetching; Chen, Ailamaki, Gibbons and Mowry, 2004).
     #[inline]
     pub(crate) fn prefetch_all<'k>(&self, keys: impl Iterator<Item = &'k [Id]> + Clone) {
-        if self.slots() < CACHED && stress().is_none() {
+        let is_alone = || keys.clone().nth(1).is_none();
+        if (self.slots() < CACHED || is_alone()) && stress().is_none() {
             return;
         }
         let mut slots = [usize::MAX; BATCH];

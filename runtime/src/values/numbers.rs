@@ -29,6 +29,11 @@ impl<K: Key> Numbers<K> {
         self.table.len() * 2 > self.keys.len()
     }
 
+    /// Starts to load the numbers that have these `ids`.
+    pub fn prefetch_values(&self, ids: &[Id]) {
+        ids.iter().filter_map(|&id| self.keys.get(id as usize)).for_each(prefetch);
+    }
+
     /// The bits of the number that has `id`.
     #[inline]
     pub fn bits(&self, id: Id) -> Option<u128> {

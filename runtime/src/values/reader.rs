@@ -40,10 +40,13 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Starts to load the symbols that have these `ids`, if `domain` is one of symbols.
+    /// Starts to load the symbols or the numbers that have these `ids`.
     pub(crate) fn prefetch(self, domain: usize, ids: &[Id]) {
-        if let Dictionary::Symbols(symbols) = self.base.get(domain) {
-            symbols.prefetch_texts(ids);
+        match self.base.get(domain) {
+            Dictionary::Symbols(symbols) => symbols.prefetch_texts(ids),
+            Dictionary::Numbers32(numbers) => numbers.prefetch_values(ids),
+            Dictionary::Numbers64(numbers) => numbers.prefetch_values(ids),
+            _ => {}
         }
     }
 

@@ -29,6 +29,8 @@ const EXPLORATION: u64 = 32;
 const TELLING: u64 = 600;
 /// Compiled code takes about this part of the time of the interpreter.
 const COMPILED: f64 = 0.75;
+/// The work that a run takes the interpreter beside its turns.
+const STARTING_INTERPRETER: f64 = 32.0;
 /// Another order is preferred to the incumbent only if it seems this much cheaper.
 const INERTIA: f64 = 0.75;
 /// The most that one run of a recursive join bears of an index that later rounds can use too.
@@ -60,10 +62,12 @@ impl Contender {
 
     /// What it would cost to do the whole run, and the part `left` of it, in comparable units.
     fn cost(&self, left: f64) -> f64 {
-        let speed = if self.attempt.candidate.function().is_some() { COMPILED } else { 1.0 };
+        let is_compiled = self.attempt.candidate.function().is_some();
+        let speed = if is_compiled { COMPILED } else { 1.0 };
+        let starting = if is_compiled { 0.0 } else { STARTING_INTERPRETER };
         let inertia = if self.is_incumbent { INERTIA } else { 1.0 };
         let indexing = if self.attempt.work > 0 { 0.0 } else { self.estimate.indexing };
-        self.total() * left * speed * inertia + indexing
+        (self.total() * left * speed + starting) * inertia + indexing
     }
 
     fn cost_to_finish(&self) -> f64 {

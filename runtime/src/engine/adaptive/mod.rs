@@ -28,6 +28,8 @@ use crate::{Error, Limit};
 const LEAST_INTERVAL: u64 = 20_000;
 /// A review also comes when the [scale](Evaluation::scale) of a join has grown or shrunk by this factor.
 const RESCALED: usize = 4;
+/// A run of this much work is over before it would pay to watch it.
+const BRIEF: u64 = 256;
 /// A run that is expected to take less work than this stays on one thread.
 const WORTH_DIVIDING: f64 = 4096.0;
 
@@ -163,13 +165,18 @@ impl Evaluation<'_> {
         if scale == 0 {
             return Ok(());
         }
+        self.activity.rule = Some(task.rule.site);
+        self.activity.join = join.number;
+        let mut history = self.histories.take(join).unwrap_or_default();
+        if self.run_briefly(task, &mut history, scale) {
+            self.histories.put(join, history);
+            self.activity.rule = None;
+            return Ok(());
+        }
+
         let started = self.monitor.now();
         let pending = self.pending();
         let work = self.work;
-        self.activity.rule = Some(task.rule.site);
-        self.activity.join = join.number;
-
-        let mut history = self.histories.take(join).unwrap_or_default();
         let outcome = match stress().map_or(Ok(false), |seed| self.run_stressed(task, seed)) {
             Ok(false) => self.run_adaptively(task, &mut history, scale),
             outcome => outcome.map(drop),
@@ -197,6 +204,28 @@ impl Evaluation<'_> {
             }
             _ => sizes.min().unwrap_or(1),
         }
+    }
+
+    /// Runs a join that took only a few turns last time, with none of the bookkeeping of an attempt,
+    /// which would cost more than those turns. Tells whether a few were enough again.
+    #[inline]
+    fn run_briefly(&mut self, task: Task, history: &mut History, scale: usize) -> bool {
+        let Some(incumbent) = &history.incumbent else { return false };
+        let order = incumbent.order();
+        let is_brief = history.last_run.work < BRIEF / 4
+            && scale as u64 <= BRIEF / 16
+            && order.is_repeatable
+            && history.allowance(scale) > BRIEF
+            && self.work + BRIEF < self.work_limit;
+        if !is_brief || self.monitor.is_recording() || stress().is_some() {
+            return false;
+        }
+        let runnable = Runnable { order, function: incumbent.function(), known: task.known };
+        let mut cursors = [Cursor::default()];
+        let work = self.run_order(runnable, &mut cursors, BRIEF);
+        history.work += work;
+        history.last_run = Run { work, scale };
+        cursors[0].is_finished && self.monitor.outcome().is_ok()
     }
 
     fn run_adaptively(

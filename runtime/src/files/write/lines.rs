@@ -10,7 +10,7 @@ use crate::files::notation::{Notation, Printer, push_integer};
 use crate::storage::Id;
 use crate::values::{Domain, Field, Number, Reader, Scalar, Widened, with_number_type};
 
-/// The symbols of so many tuples are loaded at once.
+/// The values of so many tuples are loaded at once.
 const PREFETCHED: usize = 32;
 /// The most values of a column that its cache holds.
 const CACHED_VALUES: usize = 1 << 12;
@@ -125,7 +125,7 @@ impl<'a> Lines<'a> {
 
     fn prefetch(&self, rows: &[Id]) {
         for (index, column) in self.columns.iter().enumerate() {
-            if let Form::Symbol = column.form {
+            if let Form::Symbol | Form::Integer(_) = column.form {
                 let mut ids = [0; PREFETCHED];
                 let mut count = 0;
                 for &id in rows[index..].iter().step_by(self.columns.len()) {
